@@ -1,0 +1,36 @@
+package model
+
+import (
+	"cmp"
+	"slices"
+)
+
+// LFU returns the policy that fills capacity with the most requested objects
+// of p and holds no others. No policy does better by bytes on independent
+// requests. It takes no account of the characteristic time.
+func (p Popularity) LFU(capacity float64) Policy {
+	byRate := slices.SortedFunc(slices.Values(p), func(a, b Bin) int { return cmp.Compare(b.Rate, a.Rate) })
+	// Objects above the cut are held; those exactly at it share what is left.
+	var cut, shareAtCut float64
+	for len(byRate) > 0 && byRate[0].Rate > 0 {
+		tied := 1
+		for tied < len(byRate) && byRate[tied].Rate == byRate[0].Rate {
+			tied++
+		}
+		volume := Popularity(byRate[:tied]).Volume()
+		if volume > capacity {
+			cut, shareAtCut = byRate[0].Rate, capacity/volume
+			break
+		}
+		capacity, byRate = capacity-volume, byRate[tied:]
+	}
+	return func(b Bin, _ float64) (hit, held float64) {
+		switch {
+		case b.Rate > cut:
+			return 1, 1
+		case b.Rate == cut:
+			return shareAtCut, shareAtCut
+		}
+		return 0, 0
+	}
+}
