@@ -1,0 +1,46 @@
+package trace
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+)
+
+// An oracleGeneral record is little-endian:
+//
+//	0       4              12      16             24
+//	| time  | object       | size  | next access  |
+const oracleRecordSize = 24
+
+// looksLikeOracle reports whether each record's next access is "never" or a
+// plausible position. Text in any encoding puts larger numbers there.
+func looksLikeOracle(head []byte) bool {
+	for at := 0; at+oracleRecordSize <= len(head); at += oracleRecordSize {
+		next := int64(binary.LittleEndian.Uint64(head[at+16:]))
+		if next != math.MaxInt64 && (next < -2 || next >= 1<<35) {
+			return false
+		}
+	}
+	return len(head) >= oracleRecordSize
+}
+
+func oracleRecords(r io.Reader) func() (Record, error) {
+	var (
+		record [oracleRecordSize]byte
+		name   []byte
+		count  int64
+	)
+	return func() (Record, error) {
+		count++
+		if _, err := io.ReadFull(r, record[:]); errors.Is(err, io.EOF) {
+			return Record{}, io.EOF
+		} else if err != nil {
+			return Record{}, fmt.Errorf("oracleGeneral record %d: %w", count, explainTruncation(err))
+		}
+		name = strconv.AppendUint(name[:0], binary.LittleEndian.Uint64(record[4:]), 10)
+		return Record{Name: name, Size: int64(binary.LittleEndian.Uint32(record[12:]))}, nil
+	}
+}
