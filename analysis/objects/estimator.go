@@ -1,0 +1,177 @@
+package objects
+
+import (
+	"math"
+	"slices"
+
+	"github.com/chestore/chestore/analysis"
+)
+
+const (
+	// leastRequests is how many requests a pool must see to be predicted.
+	leastRequests = 100
+	// step is how many requests are observed between checks for a due refit.
+	step = 256
+)
+
+// Forecast is what the models expect of one class. All but Mix is cumulative,
+// so the ratio over a period is a quotient of differences.
+type Forecast struct {
+	// Ready is false while there is too little to predict from.
+	Ready bool
+	// Seen is the traffic that OPC covers: every request not relayed.
+	Seen analysis.Hits
+	// OPC is the expected hits under that policy, whichever is in use. A
+	// request that no store would hold counts as a miss.
+	OPC analysis.Hits
+	// Reads counts requests for the first chunk of a segmented object, and
+	// Looped those expected to meet looped replacement under LRU.
+	Reads, Looped float64
+	// Mix describes the recent traffic.
+	Mix Mix
+}
+
+// An Estimator watches requests and keeps a [Forecast] for each class.
+type Estimator struct {
+	config  []analysis.Class
+	classes []class
+	// pools ends with one of no capacity, for classes that bypass the store.
+	pools   []pool
+	sample  sample
+	scratch scratch
+}
+
+// class is the state of one traffic class.
+type class struct {
+	pool *pool
+	// threshold bounds the hashes that are sampled; see [sampled].
+	threshold uint64
+	tally
+	total  Forecast
+	recent analysis.Hits // decayed traffic, for the shares
+	looped float64       // the share of reads expected to loop, as last fitted
+}
+
+// tally is a class's traffic since it was last added to its forecast.
+type tally struct {
+	requests, bytes, reads uint64
+	// Misses are what is scaled up from the sample, since the popular objects,
+	// whose presence in it is a matter of luck, hardly have any.
+	misses analysis.Hits
+}
+
+// New returns an estimator for the given pools and classes.
+func New(pools []analysis.Pool, classes []analysis.Class) *Estimator {
+	e := &Estimator{}
+	e.Reconfigure(pools, classes)
+	return e
+}
+
+// Reconfigure changes the budgets and classes. What was learnt is kept unless
+// the classes differ. The cumulative values of a class index never fall.
+func (e *Estimator) Reconfigure(pools []analysis.Pool, classes []analysis.Class) {
+	e.settle()
+	if len(e.pools) != len(pools)+1 || !slices.Equal(e.config, classes) {
+		e.restart(len(pools), classes)
+	}
+	for i, p := range pools {
+		e.pools[i].capacity = float64(max(p.Memory, p.Flash))
+		e.fit(&e.pools[i])
+	}
+}
+
+func (e *Estimator) restart(pools int, classes []analysis.Class) {
+	old := e.classes
+	e.config, e.sample = slices.Clone(classes), sample{}
+	e.pools, e.classes = make([]pool, pools+1), make([]class, len(classes))
+	for i, c := range classes {
+		if c.Pool == analysis.NoPool {
+			c.Pool = pools
+		}
+		e.classes[i] = class{pool: &e.pools[c.Pool], threshold: math.MaxUint64}
+		if i < len(old) {
+			e.classes[i].total = old[i].total
+			e.classes[i].total.Mix = Mix{}
+		}
+	}
+}
+
+// Observe learns from requests, which must come in order of arrival.
+func (e *Estimator) Observe(batch []analysis.Request) {
+	for part := range slices.Chunk(batch, step) {
+		for i := range part {
+			e.observe(&part[i])
+		}
+		for i := range e.pools {
+			e.maintain(&e.pools[i])
+		}
+	}
+}
+
+func (e *Estimator) observe(r *analysis.Request) {
+	if r.Path == analysis.Relayed || int(r.Class) >= len(e.classes) {
+		return
+	}
+	c := &e.classes[r.Class]
+	c.pool.now++
+	c.requests++
+	c.bytes += uint64(r.Size)
+	level := levelOf(r)
+	if level > 0 && r.Segment == 0 {
+		c.reads++
+	}
+	if r.Size == 0 {
+		c.misses.Requests++
+		return
+	}
+	if !sampled(r.Object, level, c.threshold) {
+		return
+	}
+	s := e.sample.find(r.Object, level)
+	if s == nil {
+		if s = e.admit(r, level); s == nil {
+			return
+		}
+	}
+	miss := float64(s.observe(r, c.pool) * s.weight)
+	c.misses.Requests += miss
+	c.misses.Bytes += miss * float64(r.Size)
+}
+
+// Refresh brings the forecasts up to date with all that was observed.
+func (e *Estimator) Refresh() {
+	e.settle()
+	for i := range e.pools {
+		if p := &e.pools[i]; p.now-p.fitted > p.span()/64 {
+			e.fit(p)
+		}
+	}
+	e.shareOut()
+}
+
+// settle adds each class's tally to its forecast.
+func (e *Estimator) settle() {
+	for i := range e.classes {
+		c := &e.classes[i]
+		requests, bytes := float64(c.requests), float64(c.bytes)
+		c.total.Ready = c.pool.now >= leastRequests
+		c.total.Seen.Requests += requests
+		c.total.Seen.Bytes += bytes
+		c.recent.Requests += requests
+		c.recent.Bytes += bytes
+		c.total.Reads += float64(c.reads)
+		c.total.Looped += float64(c.reads) * c.looped
+
+		// A sample may by chance stand for more misses than there were
+		// requests. The excess is carried over, as dropping it would be a bias.
+		missed := analysis.Hits{Requests: min(c.misses.Requests, requests), Bytes: min(c.misses.Bytes, bytes)}
+		if c.pool.capacity > 0 {
+			c.total.OPC.Requests += requests - missed.Requests
+			c.total.OPC.Bytes += bytes - missed.Bytes
+		}
+		c.tally = tally{misses: analysis.Hits{Requests: c.misses.Requests - missed.Requests, Bytes: c.misses.Bytes - missed.Bytes}}
+	}
+}
+
+// Forecast returns the forecast for a class, as of the last [Estimator.Refresh].
+func (e *Estimator) Forecast(class int) Forecast { return e.classes[class].total }

@@ -1,0 +1,142 @@
+package objects
+
+import (
+	"math"
+
+	"github.com/chestore/chestore/analysis/model"
+)
+
+// scratch is the working space of a fit.
+type scratch struct {
+	// The pool's traffic by charge: all of it, and what OPC could hold.
+	all, holdable bins
+	// The class being surveyed: its segmented objects by number, and its mix.
+	segmented bins
+	census    census
+	object    []*stretch
+
+	// Sums over the pool's requests.
+	requests, readTime, charge float64
+}
+
+// fit solves a pool's models on the counts in its span.
+func (e *Estimator) fit(p *pool) {
+	e.settle()
+	p.fitted = p.now
+	span := float64(max(1, p.span()))
+	w := &e.scratch
+	w.requests, w.readTime, w.charge = 0, 0, 0
+	segmented := map[*class]model.Popularity{}
+	for i := range e.classes {
+		if c := &e.classes[i]; c.pool == p {
+			e.survey(uint8(i), span)
+			c.total.Mix = w.census.take(c.total.Mix)
+			segmented[c] = append(segmented[c], w.segmented.take()...)
+		}
+	}
+
+	p.time = span * solve(w.holdable.take(), thinnedOPC, p.capacity)
+	p.tune()
+	p.setPeriod(w.readTime/max(1, w.requests), w.charge/max(1, w.requests), len(e.sample.stretches))
+
+	all, lruTau := w.all.take(), -1.0
+	for c, objects := range segmented {
+		if c.looped = 0; len(objects) == 0 || p.capacity == 0 {
+			continue
+		}
+		if lruTau < 0 {
+			lruTau = solve(all, thinnedLRU, p.capacity)
+		}
+		for _, b := range objects {
+			c.looped += b.Count * b.Rate * thinnedLooped(b, lruTau)
+		}
+		c.looped /= objects.Requests()
+	}
+}
+
+// solve returns the characteristic time as a share of the span, or +Inf if all
+// that was seen fits.
+func solve(traffic model.Popularity, policy model.Policy, capacity float64) float64 {
+	const rounding = 1 + 1e-6 // an object cut to the capacity fits
+	switch {
+	case capacity == 0:
+		return 0
+	case traffic.Volume() <= capacity*rounding:
+		return math.Inf(1)
+	}
+	return min(1, traffic.Time(policy, capacity))
+}
+
+// survey adds every sampled object of a class to the scratch space.
+func (e *Estimator) survey(class uint8, span float64) {
+	w := &e.scratch
+	for i := range e.sample.stretches {
+		s := &e.sample.stretches[i]
+		switch {
+		case s.class != class:
+		case s.level == 0:
+			n, _ := s.count()
+			w.addStretch(s, n, float64(s.charge), float64(s.charge), span)
+			w.census.add(n, float64(s.weight), float64(s.size), float64(s.charge))
+		case s.level == 1 || e.sample.find(s.object, s.level-1) == nil:
+			for w.object = w.object[:0]; s != nil; s = e.sample.find(s.object, s.level+1) {
+				w.object = append(w.object, s)
+			}
+			w.addObject(e.classes[class].pool.capacity, span)
+		}
+	}
+}
+
+// addObject adds the consecutive stretches of one object that are in w.object.
+func (w *scratch) addObject(capacity, span float64) {
+	w.timeObject()
+	var size, charge float64
+	for _, s := range w.object {
+		n, chunks := s.count()
+		whole := chunks * float64(s.charge)
+		// OPC holds a prefix, so what lies beyond the capacity is never held.
+		holdable := max(0, min(whole, capacity-charge))
+		if s.limit = math.MaxUint32; holdable < whole {
+			s.limit = s.low + uint32(s.width()*holdable/whole)
+		}
+		w.addStretch(s, n, whole, holdable, span)
+		size += chunks * float64(s.size)
+		charge += whole
+	}
+	// An object is in the sample if its last stretch is.
+	first, weight := w.object[0], float64(w.object[len(w.object)-1].weight)
+	n, _ := first.count()
+	w.segmented.add(weight, n, float64(first.readTime)/span)
+	w.census.add(n, weight, size, charge)
+}
+
+// timeObject gives each stretch in w.object the time that those who reach it
+// spend on the object. That is less for the head if readers leave early.
+func (w *scratch) timeObject() {
+	var elapsed, passed float32
+	for _, s := range w.object {
+		elapsed += s.elapsed
+		passed += s.passed
+	}
+	for i, s := range w.object {
+		reached, _ := s.count()
+		segments := float64(s.low - w.object[0].low)
+		for _, later := range w.object[i:] {
+			n, _ := later.count()
+			segments += later.width() * min(1, float64(n)/float64(reached))
+		}
+		if s.readTime = 0; passed > 0 {
+			s.readTime = float32(segments-1) * elapsed / passed
+		}
+	}
+}
+
+func (w *scratch) addStretch(s *stretch, readers uint32, whole, holdable, span float64) {
+	weight := float64(s.weight)
+	w.all.add(weight*whole, readers, 0)
+	w.holdable.add(weight*holdable, readers, float64(s.readTime)/span)
+	requests := weight * float64(s.requests[0]+s.requests[1])
+	w.requests += requests
+	w.readTime += requests * float64(s.readTime)
+	w.charge += requests * float64(s.charge)
+}

@@ -1,0 +1,97 @@
+package objects
+
+import "math"
+
+// A pool learns from a span of two periods: the current one and the last.
+const (
+	// A period lasts several characteristic times and several read times, since
+	// the thinned formulas are exact only as both become small against the span.
+	periodInTimes, periodInReads = 3, 10
+	// A period is at least this many requests, and as many per stretch as make
+	// the cost of going through the sample small.
+	leastPeriod, periodPerStretch = 1 << 15, 8
+	// periodInStores caps the read time's say, in fills of the store: an
+	// endless stream takes for ever to read.
+	periodInStores = 1024
+	// longestPeriod keeps the counts of two periods within 32 bits.
+	longestPeriod = 1 << 30
+)
+
+// pool is the model of one share of the store. Its clock counts its requests.
+type pool struct {
+	capacity float64
+
+	now    uint64
+	starts [2]uint64 // of this period and the one before
+	period uint64    // how long this one should last
+	fitted uint64    // when time was last solved for
+	tuned  uint64    // when tau was last derived from it
+
+	time float64 // OPC's characteristic time; +Inf while everything fits
+	tau  float64 // time as a share of the span, at most 1
+	// survive[n] is (1 − tau)^n, for as long as that is worth telling from 0.
+	survive []float32
+}
+
+func (p *pool) span() uint64 { return p.now - p.starts[1] }
+
+// tune keeps tau in step with the span, which grows between fits.
+func (p *pool) tune() {
+	const negligible, longest = 1e-4, 1024
+	p.tuned = p.now
+	p.tau = min(1, p.time/float64(max(1, p.span())))
+	p.survive = p.survive[:0]
+	for x := 1.0; len(p.survive) < longest; x *= 1 - p.tau {
+		if x < negligible {
+			p.survive = append(p.survive, 0)
+			break
+		}
+		p.survive = append(p.survive, float32(x))
+	}
+}
+
+// missSingle is [pool.miss] for an object that takes no time to read.
+func (p *pool) missSingle(others uint32) float32 {
+	last := len(p.survive) - 1
+	if last < 0 {
+		return 1
+	}
+	if miss := p.survive[min(others, uint32(last))]; miss == 0 || others <= uint32(last) {
+		return miss
+	}
+	return p.miss(others, 0)
+}
+
+// miss is the probability that a reader misses, given the others in the span.
+func (p *pool) miss(others uint32, readTime float32) float32 {
+	miss, _ := cycleMiss(float64(others), p.tau, float64(readTime)/float64(p.span()))
+	return float32(miss)
+}
+
+// maintain does whatever the passing of time has made due in a pool.
+func (e *Estimator) maintain(p *pool) {
+	// Early on the model changes fast; later, fits are spaced to cost little.
+	interval := max(p.span()/8, min(p.now/16, 2*periodPerStretch*uint64(len(e.sample.stretches))))
+	switch {
+	case p.now-p.starts[0] > max(p.period, leastPeriod):
+		e.startPeriod(p)
+	case p.now-p.fitted > interval:
+		e.fit(p)
+	case p.now-p.tuned > p.span()/64:
+		p.tune()
+	}
+}
+
+// startPeriod forgets the period before the one that has just ended.
+func (e *Estimator) startPeriod(p *pool) {
+	e.sample.filter(func(s *stretch) bool { return e.classes[s.class].pool != p || s.age() })
+	p.starts = [2]uint64{p.now, p.starts[0]}
+	p.tune()
+}
+
+// setPeriod chooses the length of the period from the results of a fit.
+func (p *pool) setPeriod(readTime, chunkCharge float64, stretches int) {
+	reading := min(periodInReads*readTime, periodInStores*p.capacity/max(1, chunkCharge))
+	period := max(periodInTimes*p.time, reading, float64(periodPerStretch*stretches))
+	p.period = uint64(math.Min(period, longestPeriod))
+}

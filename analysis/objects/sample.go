@@ -1,0 +1,140 @@
+package objects
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/chestore/chestore/analysis"
+)
+
+const (
+	// maxStretches keeps the sample within 3.5 MiB, and its positions in 16 bits.
+	maxStretches = 45_000
+	// maxSingles is the most unsegmented objects sampled in a class. They are
+	// alike in size, so more would add little but time spent waiting for memory.
+	maxSingles = 16_000
+)
+
+// sample is a hash table of stretches, by object and level.
+type sample struct {
+	stretches []stretch
+	// slots holds positions in stretches plus 1, by linear probing. The
+	// multiplier is random, so that no choice of names makes probes long.
+	slots      []uint16
+	multiplier uint64
+	singles    [math.MaxUint8 + 1]uint16 // stretches of level 0, by class
+}
+
+// sampled reports whether a stretch belongs in the sample. Each level doubles
+// the odds, so if one stretch of an object is sampled, all later ones are.
+func sampled(object uint64, level uint8, threshold uint64) bool {
+	return object>>(level&63) <= threshold
+}
+
+// weightOf is the inverse of the probability of being sampled.
+func weightOf(level uint8, threshold uint64) float32 {
+	return float32(max(1, math.Ldexp(1/float64(threshold), 64-int(level))))
+}
+
+func (t *sample) home(object uint64, level uint8) int {
+	return int((object+uint64(level))*t.multiplier>>40) & (len(t.slots) - 1)
+}
+
+func (t *sample) find(object uint64, level uint8) *stretch {
+	if len(t.slots) == 0 {
+		return nil
+	}
+	for i := t.home(object, level); t.slots[i] != 0; i = (i + 1) & (len(t.slots) - 1) {
+		if s := &t.stretches[t.slots[i]-1]; s.object == object && s.level == level {
+			return s
+		}
+	}
+	return nil
+}
+
+func (t *sample) add(s stretch) *stretch {
+	n := len(t.stretches)
+	if n == cap(t.stretches) {
+		t.stretches = append(make([]stretch, 0, min(max(64, 2*n), maxStretches)), t.stretches...)
+		t.slots = make([]uint16, min(max(512, 16*n), 1<<17))
+		t.multiplier = rand.Uint64() | 1
+		t.reindex()
+	}
+	t.stretches = append(t.stretches, s)
+	t.index(n)
+	return &t.stretches[n]
+}
+
+func (t *sample) index(position int) {
+	s := &t.stretches[position]
+	i := t.home(s.object, s.level)
+	for t.slots[i] != 0 {
+		i = (i + 1) & (len(t.slots) - 1)
+	}
+	t.slots[i] = uint16(position + 1)
+	if s.level == 0 {
+		t.singles[s.class]++
+	}
+}
+
+func (t *sample) reindex() {
+	clear(t.slots)
+	clear(t.singles[:])
+	for i := range t.stretches {
+		t.index(i)
+	}
+}
+
+// filter drops the stretches for which keep, which may change them, is false.
+func (t *sample) filter(keep func(*stretch) bool) {
+	n := 0
+	for i := range t.stretches {
+		if keep(&t.stretches[i]) {
+			t.stretches[n] = t.stretches[i]
+			n++
+		}
+	}
+	t.stretches = t.stretches[:n]
+	t.reindex()
+}
+
+// largestClass returns the class with the most stretches.
+func (t *sample) largestClass() uint8 {
+	var counts [math.MaxUint8 + 1]int
+	for i := range t.stretches {
+		counts[t.stretches[i].class]++
+	}
+	return uint8(slices.Index(counts[:], slices.Max(counts[:])))
+}
+
+// admit adds the stretch that r is for. It returns nil if making room for it
+// took it out of the sample.
+func (e *Estimator) admit(r *analysis.Request, level uint8) *stretch {
+	for e.sample.singles[r.Class] >= maxSingles {
+		e.thin(r.Class)
+	}
+	for len(e.sample.stretches) >= maxStretches {
+		e.thin(e.sample.largestClass())
+	}
+	threshold := e.classes[r.Class].threshold
+	if !sampled(r.Object, level, threshold) {
+		return nil
+	}
+	s := e.sample.add(newStretch(r, level))
+	s.weight = weightOf(level, threshold)
+	return s
+}
+
+// thin lowers a class's threshold, and drops what no longer passes it.
+func (e *Estimator) thin(class uint8) {
+	c := &e.classes[class]
+	c.threshold = c.threshold / 5 * 4
+	e.sample.filter(func(s *stretch) bool {
+		if s.class != class {
+			return true
+		}
+		s.weight = weightOf(s.level, c.threshold)
+		return c.threshold > 0 && sampled(s.object, s.level, c.threshold)
+	})
+}
