@@ -1,0 +1,77 @@
+package live
+
+import (
+	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/analysis/live/internal/learn"
+)
+
+// windowSlots is the number of whole slots in the window. With the slot that
+// is filling, ratios cover the window and up to a sixteenth more.
+const windowSlots = 16
+
+// account is the record of one class.
+type account struct {
+	name string
+	pool *pool // nil if the class bypasses the store
+	// store and group are the class's parts of its pool's two streams.
+	store, group *learn.Class
+	occupancy    Tiers
+
+	open  tally // since the last posting
+	slots [windowSlots + 1]tally
+	total tally
+	// shown is total.predicted kept from ever going down or outrunning the
+	// requests, which an unbiased estimate from a sample may briefly do.
+	shown [seriesCount]analysis.Hits
+}
+
+// expect adds to a prediction.
+func (a *account) expect(s series, hits analysis.Hits) { add(&a.open.predicted[s], hits, 1) }
+
+// expectJoined predicts a request that no store can hold, and that joined a
+// pending one: every model takes that for a hit.
+func (a *account) expectJoined(r *analysis.Request) {
+	var one measured
+	one.count(r)
+	for s := range seriesCount {
+		a.expect(s, one.covered(s))
+	}
+}
+
+// expectAlike books requests that the models never saw, and predicts that they
+// fare like those in the window.
+func (a *account) expectAlike(skipped *measured) {
+	a.open.measured.add(skipped)
+	window := a.window()
+	for s := range seriesCount {
+		ratio, traffic := ratioOf(window.predicted[s], window.measured.covered(s)), skipped.covered(s)
+		a.expect(s, analysis.Hits{Requests: traffic.Requests * ratio.Requests, Bytes: traffic.Bytes * ratio.Bytes})
+	}
+}
+
+// post moves the open tally to the total and to a slot of the window.
+func (a *account) post(slot int) {
+	a.slots[slot].add(&a.open)
+	a.total.add(&a.open)
+	for s := range seriesCount {
+		shown, want, most := &a.shown[s], a.total.predicted[s], a.open.measured.covered(s)
+		shown.Requests = clamp(want.Requests, shown.Requests, shown.Requests+most.Requests)
+		shown.Bytes = clamp(want.Bytes, shown.Bytes, shown.Bytes+most.Bytes)
+	}
+	a.open = tally{}
+}
+
+func (a *account) window() (sum tally) {
+	for i := range a.slots {
+		sum.add(&a.slots[i])
+	}
+	return sum
+}
+
+func (a *account) cumulative() tally {
+	t := a.total
+	t.predicted = a.shown
+	return t
+}
+
+func clamp(x, low, high float64) float64 { return max(low, min(x, high)) }

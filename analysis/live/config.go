@@ -1,0 +1,72 @@
+package live
+
+import (
+	"time"
+
+	"github.com/chestore/chestore/analysis"
+)
+
+// Config describes the cache to predict.
+type Config struct {
+	// Window is the period that ratios cover, and the least that the models
+	// learn from. The default is a minute.
+	Window time.Duration
+	// Policy is the store's. The default is LRU.
+	Policy Policy
+	Pools  []analysis.Pool
+	// Classes have distinct names, other than [All]. Requests of any other
+	// class are ignored.
+	Classes []analysis.Class
+	// FlashOverhead is what a packet takes on flash beyond its size, in bytes.
+	FlashOverhead int
+	Group         Group
+}
+
+// All is the name of the sum of the classes.
+const All = "all"
+
+// Policy is how a store chooses what to keep.
+type Policy string
+
+// The policies.
+const (
+	PolicyLRU Policy = "lru"
+	PolicyOPC Policy = "opc"
+	PolicyLFU Policy = "lfu"
+)
+
+// Group describes the peers that share names with this node. The members are
+// taken to be alike in their users' traffic and in how they divide their stores.
+type Group struct {
+	Mode Mode
+	// Size is the number of members that are up, this node included.
+	Size int
+	// Share is the part of the names that this node owns; the default is 1/Size.
+	// Ownership follows capacity, so the joint budget is this node's over Share.
+	Share float64
+}
+
+// Mode is how the members of a group work together.
+type Mode string
+
+// The modes. Any other value means that the node has no peers.
+const (
+	LoadSharing Mode = "load-sharing"
+	Cooperative Mode = "cooperative"
+)
+
+func (g Group) active() bool { return g.Mode == LoadSharing || g.Mode == Cooperative }
+
+func (c Config) withDefaults() Config {
+	if c.Window <= 0 {
+		c.Window = time.Minute
+	}
+	if c.Policy == "" {
+		c.Policy = PolicyLRU
+	}
+	c.Group.Size = max(c.Group.Size, 1)
+	if c.Group.Share <= 0 {
+		c.Group.Share = 1 / float64(c.Group.Size)
+	}
+	return c
+}

@@ -1,0 +1,123 @@
+package live
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/chestore/chestore/analysis"
+)
+
+// Estimator measures a cache's hits and predicts them.
+type Estimator struct {
+	inbox    inbox
+	wake     chan struct{}
+	running  atomic.Bool
+	snapshot atomic.Pointer[Snapshot]
+
+	mu    sync.Mutex // held for model work; guards what follows
+	spare *delivery
+	books books
+}
+
+// New returns an estimator that has seen nothing.
+func New(config Config) *Estimator {
+	e := &Estimator{wake: make(chan struct{}, 1), spare: newDelivery()}
+	e.inbox.filling = newDelivery()
+	e.Reconfigure(config)
+	return e
+}
+
+// Observe records requests that ended at about now. It does not keep batch.
+//
+// While Run is running, Observe only copies: it neither allocates nor waits
+// for the models. Otherwise it does their work itself from time to time, so
+// that a caller on a simulated clock loses nothing, however fast it goes.
+func (e *Estimator) Observe(now time.Time, batch []analysis.Request) {
+	for part := range slices.Chunk(batch, wakeAt) {
+		if !e.inbox.put(now, part) {
+			continue
+		}
+		if !e.running.Load() {
+			e.catchUp()
+			continue
+		}
+		select {
+		case e.wake <- struct{}{}:
+		default:
+		}
+	}
+}
+
+// Run does the models' work on the real clock until ctx ends, and refreshes
+// the snapshot at least once a second.
+func (e *Estimator) Run(ctx context.Context) {
+	e.running.Store(true)
+	defer e.running.Store(false)
+	timer := time.NewTimer(0)
+	defer timer.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-e.wake:
+			e.catchUp()
+		case <-timer.C:
+			e.Refresh(time.Now())
+			quarter := time.Duration(e.Snapshot().WindowSeconds / 4 * float64(time.Second))
+			timer.Reset(min(max(quarter, 10*time.Millisecond), 900*time.Millisecond))
+		}
+	}
+}
+
+// Refresh brings the snapshot up to now, with every request observed so far.
+// It is cheap enough to call for each scrape.
+func (e *Estimator) Refresh(now time.Time) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.drain(&e.books.config)
+	e.books.advance(now)
+	e.books.settle()
+	e.snapshot.Store(e.books.report())
+}
+
+// Snapshot returns the latest results, which the caller must not change.
+func (e *Estimator) Snapshot() *Snapshot { return e.snapshot.Load() }
+
+// Reconfigure applies config to the requests that follow. A class keeps its
+// counts by name, and a pool what it has learnt if it keeps one of its classes.
+func (e *Estimator) Reconfigure(config Config) {
+	config = config.withDefaults()
+	config.Pools, config.Classes = slices.Clone(config.Pools), slices.Clone(config.Classes)
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.drain(&config)
+	e.books.settle()
+	e.books.configure(config)
+	e.snapshot.Store(e.books.report())
+}
+
+func (e *Estimator) catchUp() {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.drain(&e.books.config)
+}
+
+// drain books what is in the inbox, and readies it for requests under next.
+func (e *Estimator) drain(next *Config) {
+	d := e.inbox.swap(e.spare, next)
+	for i, m := range d.marks {
+		end := len(d.requests)
+		if i+1 < len(d.marks) {
+			end = d.marks[i+1].offset
+		}
+		e.books.advance(m.time)
+		e.books.record(d.requests[m.offset:end])
+	}
+	if d.skipped > 0 {
+		e.books.recordSkipped(d)
+	}
+	e.spare = d
+}

@@ -1,0 +1,82 @@
+package live
+
+import (
+	"sync"
+	"time"
+
+	"github.com/chestore/chestore/analysis"
+)
+
+const (
+	// inboxRequests is some 20 ms of a busy node's traffic, for which the Go
+	// scheduler may keep the background work waiting.
+	inboxRequests = 48 << 10
+	// wakeAt is enough requests to be worth waking a goroutine for, and few
+	// enough for it to give its core back within about 50 µs.
+	wakeAt = 2 << 10
+	// inboxMarks bounds the slots of the window that one delivery tells apart.
+	inboxMarks = 64
+)
+
+// mark says that the requests from an offset on came at about a time.
+type mark struct {
+	offset int
+	time   time.Time
+}
+
+// delivery is the requests that came between two rounds of background work.
+type delivery struct {
+	requests []analysis.Request
+	marks    []mark
+	// overflow measures, by class, the requests that found no room.
+	overflow []measured
+	skipped  uint64
+}
+
+// newDelivery reserves its memory at once, so that Observe never allocates.
+// The system backs only the pages that traffic comes to touch.
+func newDelivery() *delivery {
+	return &delivery{requests: make([]analysis.Request, 0, inboxRequests), marks: make([]mark, 0, inboxMarks)}
+}
+
+// inbox carries requests from the faces to the background work.
+type inbox struct {
+	mu       sync.Mutex
+	filling  *delivery
+	slot     time.Duration // the length of a slot of the window
+	slotEnds time.Time     // when the next mark is due
+}
+
+// put copies a batch, and reports whether the inbox is worth emptying.
+func (in *inbox) put(now time.Time, batch []analysis.Request) (due bool) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	d := in.filling
+	if (len(d.marks) == 0 || !now.Before(in.slotEnds)) && len(d.marks) < inboxMarks {
+		d.marks = append(d.marks, mark{len(d.requests), now})
+		in.slotEnds = now.Add(in.slot / 4)
+	}
+	fits := min(len(batch), inboxRequests-len(d.requests))
+	d.requests = append(d.requests, batch[:fits]...)
+	for i := fits; i < len(batch); i++ {
+		if r := &batch[i]; int(r.Class) < len(d.overflow) {
+			d.overflow[r.Class].count(r)
+			d.skipped++
+		}
+	}
+	return len(d.requests) >= wakeAt || len(d.marks) == inboxMarks
+}
+
+// swap returns what has come, and from then on fills empty, for a
+// configuration with so many classes and that window.
+func (in *inbox) swap(empty *delivery, config *Config) *delivery {
+	empty.requests, empty.marks = empty.requests[:0], empty.marks[:0]
+	if empty.skipped > 0 || len(empty.overflow) != len(config.Classes) {
+		empty.overflow, empty.skipped = make([]measured, len(config.Classes)), 0
+	}
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	full := in.filling
+	in.filling, in.slot = empty, config.Window/windowSlots
+	return full
+}

@@ -1,0 +1,174 @@
+package learn
+
+import (
+	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/analysis/live/internal/names"
+)
+
+// Class is what a [Stream] has learnt of one class of traffic.
+type Class struct {
+	// The step's requests: in all, by count and by gap.
+	total mass
+	step  counts
+	gaps  histogram
+	// noise is Σ w(w − 1) over the step's sampled gaps: their variance.
+	noise float64
+	// span has the requests of both epochs before this step, by their counts
+	// in both. epoch has the current one's by their counts in it alone, and so
+	// is ready to become the span.
+	span, epoch counts
+}
+
+// Stream learns from the requests that compete for one pool.
+type Stream struct {
+	names   *names.Table
+	classes []*Class
+
+	stepEnd     int64 // the time at which the step is long enough
+	spanStart   int64
+	epochStart  int64
+	unsettled   int64     // where the step began
+	periodGaps  histogram // of the history's growing period
+	periodTotal mass
+	histories   [2]history // by Tier
+	distinct    mass       // every name so far, counted once
+	span        counts     // of all classes, at the middle of the step
+}
+
+// NewStream returns a stream whose sample of names takes at most maxBytes.
+// A packet on flash costs its size and flashOverhead.
+func NewStream(maxBytes, flashOverhead int) *Stream {
+	s := &Stream{names: names.New(maxBytes), stepEnd: minStep}
+	s.histories[Memory] = history{price{charge: 1}, make([]period, 1)}
+	s.histories[Flash] = history{price{requests: float64(flashOverhead), size: 1}, make([]period, 1)}
+	return s
+}
+
+// Assign sets the stream's classes and its memory limit, between steps.
+func (s *Stream) Assign(classes []*Class, maxBytes int) {
+	s.classes = classes
+	s.names.Limit(maxBytes)
+}
+
+// Add records a request of one of the stream's classes, and reports whether
+// the step is now long enough to end.
+func (s *Stream) Add(c *Class, r *analysis.Request) (due bool) {
+	m := mass{1, float64(r.Size), float64(r.Charge)}
+	past := s.names.Request(r.Key)
+	count, recent := bucketOf(int64(past.Count)), bucketOf(int64(past.Recent))
+	c.step.plain.at(count).add(m, 1)
+	c.epoch.plain.at(recent).add(m, 1)
+	gap := c.gaps.at(bucketOf(past.Gap))
+	gap.add(m, 1)
+	if past.Weight > 1 {
+		extra := float64(past.Weight - 1)
+		if past.Count <= 1 { // the gap begins at the weighted request
+			gap.add(m, extra)
+			c.gaps[0].add(m, -extra)
+			c.noise += extra * (extra + 1)
+		}
+		if past.Count > 0 {
+			c.step.extra.at(count).add(m, extra)
+		}
+		if past.Count > 0 && past.Count == past.Recent {
+			c.epoch.extra.at(recent).add(m, extra)
+		}
+	}
+	return s.names.Clock() >= s.stepEnd
+}
+
+// Pending reports whether the step has any request.
+func (s *Stream) Pending() bool { return s.names.Clock() > s.unsettled }
+
+// Prepare takes the step's requests into account, for the forecasts to follow.
+func (s *Stream) Prepare() {
+	s.span.reset()
+	for _, c := range s.classes {
+		c.total = mass{}
+		for _, m := range c.step.plain {
+			c.total.add(m, 1)
+		}
+		if len(c.gaps) > 0 {
+			s.distinct.add(c.gaps[0], 1)
+			c.gaps[0] = mass{} // first sightings have no gap
+		}
+		s.periodGaps.add(c.gaps, 1)
+		s.periodTotal.add(c.total, 1)
+		s.span.add(&c.span, 1)
+		s.span.add(&c.step, 0.5)
+	}
+	for i := range s.histories {
+		h := &s.histories[i]
+		h.periods[len(h.periods)-1].set(s.periodGaps, h.cost, s.periodTotal)
+	}
+}
+
+// Retention says how far back a stream should remember, in requests. Each length
+// may be +Inf.
+type Retention struct {
+	// Time is the characteristic time of the real cache.
+	Time float64
+	// Epoch is the least that counts should cover. They cover up to twice that.
+	Epoch float64
+	// Horizon is the longest gap of interest.
+	Horizon float64
+}
+
+// The bounds of a step. Forecasts take the traffic within one as steady, and
+// each costs about as much as a few thousand requests.
+const (
+	minStep      = 64
+	ampleStep    = 1 << 16
+	stepsPerSpan = 32
+	stepsPerTime = 8
+)
+
+// EndStep starts the next step, and reports whether it starts an epoch too.
+func (s *Stream) EndStep(keep Retention) (newEpoch bool) {
+	now := s.names.Clock()
+	s.unsettled = now
+	newEpoch = float64(now-s.epochStart) >= keep.Epoch
+	for _, c := range s.classes {
+		c.span.add(&c.step, 1)
+		c.step.reset()
+		c.gaps, c.noise = c.gaps[:0], 0
+		if newEpoch {
+			c.span, c.epoch = c.epoch, c.span
+			c.epoch.reset()
+		}
+	}
+	if newEpoch {
+		s.names.NextEpoch(keep.Horizon)
+		s.spanStart, s.epochStart = s.epochStart, now
+	}
+	if now >= s.stepEnd {
+		for i := range s.histories {
+			s.histories[i].close(keep.Horizon)
+		}
+		s.periodGaps, s.periodTotal = s.periodGaps[:0], mass{}
+		step := min(float64(now-s.spanStart)/stepsPerSpan, max(ampleStep, keep.Time/stepsPerTime))
+		s.stepEnd = now + max(minStep, int64(step))
+	}
+	return newEpoch
+}
+
+// Sampling is the chance that a request for an unknown name is remembered.
+func (s *Stream) Sampling() float64 { return 1 / s.names.Weight() }
+
+// Novelty is the share of the latest requests that were for unknown names.
+func (s *Stream) Novelty() float64 {
+	const latest = 8 // periods
+	var novel, all float64
+	periods := s.histories[Memory].periods
+	for _, p := range periods[max(0, len(periods)-latest):] {
+		if p.length > 0 {
+			novel, all = novel+p.beyond[len(p.beyond)-1], all+p.beyond[0]
+		}
+	}
+	return novel / max(all, 1)
+}
+
+// Span is how many requests the counts cover, at the middle of the step.
+func (s *Stream) Span() float64 {
+	return float64(s.names.Clock()+s.unsettled)/2 - float64(s.spanStart)
+}

@@ -1,0 +1,160 @@
+package live
+
+import (
+	"time"
+
+	"github.com/chestore/chestore/analysis"
+)
+
+// Snapshot is everything measured and predicted up to one moment. Ratios run
+// from 0 to 1. What is not known is absent, and no number is NaN or infinite.
+type Snapshot struct {
+	Time          time.Time `json:"time"`
+	WindowSeconds float64   `json:"window_seconds"`
+	Policy        Policy    `json:"policy"`
+	// Ready is false while there is too little to predict from.
+	Ready bool `json:"ready"`
+	// Skipped counts requests that came faster than the models could take them.
+	// They are measured, and predicted to fare like the others of their class.
+	Skipped uint64      `json:"skipped_requests"`
+	All     Traffic     `json:"all"`
+	Classes []Traffic   `json:"classes"`
+	Pools   []PoolState `json:"pools"`
+}
+
+// Traffic is the account of one class, or of all.
+type Traffic struct {
+	Name string `json:"name"`
+	// Total covers every request since the start. Its counts never go down.
+	Total Period `json:"total"`
+	// Window covers the latest requests.
+	Window Period `json:"window"`
+	// Occupancy is the share of the budget that Che's approximation gives the
+	// class under LRU.
+	Occupancy *Tiers `json:"predicted_occupancy_bytes,omitempty"`
+}
+
+// Tiers is a number of bytes on each tier.
+type Tiers struct {
+	Memory float64 `json:"memory"`
+	Flash  float64 `json:"flash,omitempty"`
+}
+
+// Model names a predictor.
+type Model string
+
+// The models.
+const (
+	Che   Model = "che"   // LRU, were requests independent
+	Reuse Model = "reuse" // LRU, on the observed gaps between requests
+	OPC   Model = "opc"   // object-oriented packet caching
+	LFU   Model = "lfu"   // frequency admission; only under that policy
+)
+
+// Period sets measurement and predictions for the same requests side by side.
+type Period struct {
+	// Traffic is what was looked up in this node's store, and Outcomes its parts.
+	Traffic  analysis.Hits `json:"traffic"`
+	Outcomes Outcomes      `json:"outcomes"`
+	// Measured is the share that this node did not fetch.
+	Measured  Estimate           `json:"measured"`
+	Predicted map[Model]Estimate `json:"predicted"`
+	// Memory is the part of the prediction that needs no flash, with that tier.
+	Memory map[Model]Estimate `json:"predicted_memory,omitempty"`
+	Gap    *Gap               `json:"gap,omitempty"`
+	// WhatIf is the reuse model from 1/16 to 4 times the budgets.
+	WhatIf []WhatIf `json:"what_if,omitempty"`
+	// Group is present when the node has peers.
+	Group *GroupPeriod `json:"group,omitempty"`
+}
+
+// Outcomes is traffic by what the node did with it.
+type Outcomes struct {
+	MemoryHit  analysis.Hits `json:"memory_hit"`
+	FlashHit   analysis.Hits `json:"flash_hit"`
+	Aggregated analysis.Hits `json:"aggregated"`
+	Stale      analysis.Hits `json:"stale"`
+	Miss       analysis.Hits `json:"miss"`
+}
+
+// Estimate is an amount of hits, counted or expected.
+type Estimate struct {
+	Hits analysis.Hits `json:"hits"`
+	// Ratio is absent without requests, and from a prediction until it is ready.
+	Ratio *Ratio `json:"ratio,omitempty"`
+}
+
+// Ratio is hits as a share of traffic.
+type Ratio struct {
+	Requests float64 `json:"requests"`
+	Bytes    float64 `json:"bytes"`
+	// Uncertainty is how far chance alone may put the measured ratio by
+	// requests from a predicted one: two standard deviations.
+	Uncertainty float64 `json:"uncertainty,omitempty"`
+}
+
+// Gap splits the measured hit ratio less Che's into its causes:
+//
+//	Total = Locality − Stale + PolicyGain + Unexplained
+type Gap struct {
+	Total float64 `json:"total"`
+	// Locality is reuse − che. It is negative behind other caches.
+	Locality float64 `json:"locality"`
+	// Stale is the share of requests that MustBeFresh kept from hitting.
+	Stale float64 `json:"stale"`
+	// PolicyGain is what the policy's model expects beyond plain LRU.
+	PolicyGain float64 `json:"policy_gain"`
+	// Unexplained points to a fault when it is well beyond Uncertainty.
+	Unexplained float64 `json:"unexplained"`
+	Uncertainty float64 `json:"uncertainty"`
+}
+
+// WhatIf is the hit ratio that an LRU store of another size would have had.
+type WhatIf struct {
+	// Factor multiplies every budget. Bytes is the resulting size of the
+	// largest tier.
+	Factor float64 `json:"factor"`
+	Bytes  float64 `json:"budget_bytes"`
+	Ratio  Ratio   `json:"ratio"`
+	// Reached is false if the requests so far would not have filled such a
+	// store. The ratio is then that of one still warming up: a lower bound.
+	Reached bool `json:"reached"`
+}
+
+// GroupPeriod is the account of a node's own users in a peer group.
+type GroupPeriod struct {
+	Mode Mode `json:"mode"`
+	Size int  `json:"size"`
+	// Users is their traffic, whether it was looked up here or relayed.
+	Users analysis.Hits `json:"users"`
+	// MeasuredLocal is the part that this node's store answered, and
+	// PredictedLocal the same by Che's approximation.
+	MeasuredLocal  Estimate `json:"measured_local"`
+	PredictedLocal Estimate `json:"predicted_local"`
+	// PredictedGroup is the part that any member's store should answer.
+	PredictedGroup Estimate `json:"predicted_group"`
+	// ForPeers is what other members asked of this node's store, and
+	// MeasuredForPeers the part that it answered.
+	ForPeers         analysis.Hits `json:"for_peers"`
+	MeasuredForPeers Estimate      `json:"measured_for_peers"`
+}
+
+// PoolState describes one pool of the store, in the order configured.
+type PoolState struct {
+	Classes []string `json:"classes"`
+	Budget  Tiers    `json:"budget_bytes"`
+	// Time is the characteristic time by model: how long a packet that nobody
+	// asks for stays. It is absent while everything seen fits.
+	Time map[Model]Span `json:"characteristic_time,omitempty"`
+	// Learnt is how far back the counts go that Che is computed from.
+	Learnt Span `json:"learning_span"`
+	// Sampling is the chance that a request for an unknown name is remembered.
+	Sampling float64 `json:"sampling"`
+}
+
+// Span is a length of time.
+type Span struct {
+	Requests float64 `json:"requests"`
+	// Seconds is at the window's request rate, and absent if that is 0.
+	Seconds float64 `json:"seconds,omitempty"`
+}

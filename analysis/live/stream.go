@@ -1,0 +1,43 @@
+package live
+
+import (
+	"time"
+
+	"github.com/chestore/chestore/analysis/live/internal/learn"
+)
+
+// Che learns from at least spanTimes characteristic times, and from the window
+// if that is longer. More than maxSpanTimes would add no accuracy, and would
+// overflow the counts of names that still matter.
+const (
+	spanTimes    = 3
+	maxSpanTimes = 1000
+)
+
+// stream ties a learner, which counts time in requests, to the clock.
+type stream struct {
+	*learn.Stream
+	epochBegan time.Time
+}
+
+// assign returns s, or a new stream if s is nil, with those classes and limit.
+func (s *stream) assign(classes []*learn.Class, maxBytes int, config *Config) *stream {
+	if s == nil {
+		s = &stream{Stream: learn.NewStream(maxBytes, config.FlashOverhead)}
+	}
+	s.Assign(classes, maxBytes)
+	return s
+}
+
+// endStep ends a step, and lets the epoch end too once it has lasted for window.
+func (s *stream) endStep(keep learn.Retention, now time.Time, window time.Duration) {
+	if s.epochBegan.IsZero() {
+		s.epochBegan = now
+	}
+	if now.Sub(s.epochBegan) < window {
+		keep.Epoch = max(keep.Epoch, maxSpanTimes*keep.Time)
+	}
+	if s.EndStep(keep) {
+		s.epochBegan = now
+	}
+}

@@ -1,0 +1,93 @@
+package live
+
+import "github.com/chestore/chestore/analysis"
+
+const (
+	paths    = int(analysis.Relayed) + 1
+	outcomes = int(analysis.Miss) + 1
+)
+
+// measured is traffic by path and outcome.
+type measured [paths][outcomes]analysis.Hits
+
+func (m *measured) count(r *analysis.Request) {
+	h := &m[r.Path][r.Outcome]
+	h.Requests++
+	h.Bytes += float64(r.Size)
+}
+
+func (m *measured) add(other *measured) {
+	for path := range m {
+		for outcome := range m[path] {
+			add(&m[path][outcome], other[path][outcome], 1)
+		}
+	}
+}
+
+// upTo sums the outcomes up to last over some paths.
+func (m *measured) upTo(last analysis.Outcome, over ...analysis.Path) (sum analysis.Hits) {
+	for _, path := range over {
+		for _, h := range m[path][:last+1] {
+			add(&sum, h, 1)
+		}
+	}
+	return sum
+}
+
+// lookedUp is the traffic of the node's store, and users that of its users.
+func (m *measured) lookedUp() analysis.Hits {
+	return m.upTo(analysis.Miss, analysis.Local, analysis.ForPeer)
+}
+
+func (m *measured) users() analysis.Hits {
+	return m.upTo(analysis.Miss, analysis.Local, analysis.Relayed)
+}
+
+func add(sum *analysis.Hits, h analysis.Hits, times float64) {
+	sum.Requests += h.Requests * times
+	sum.Bytes += h.Bytes * times
+}
+
+// series is one of the predictions kept for every class.
+type series int
+
+const (
+	// Of the requests of the node's users.
+	groupLocal series = iota
+	groupWhole
+	// Of the requests looked up in its store.
+	cheWhole
+	cheMemory
+	reuseMemory
+	lfuWhole
+	opcWhole
+	whatIfFirst // the reuse model at each point of the what-if curve
+
+	reuseWhole  = whatIfFirst + whatIfActual
+	seriesCount = whatIfFirst + whatIfPoints
+)
+
+// tally is what happened, and was expected to, over some time.
+type tally struct {
+	measured  measured
+	predicted [seriesCount]analysis.Hits
+	// storeNoise and groupNoise are the variance that sampling adds to each.
+	storeNoise, groupNoise float64
+}
+
+func (t *tally) add(other *tally) {
+	t.measured.add(&other.measured)
+	for s := range t.predicted {
+		add(&t.predicted[s], other.predicted[s], 1)
+	}
+	t.storeNoise += other.storeNoise
+	t.groupNoise += other.groupNoise
+}
+
+// covered is the traffic that a series is a prediction for.
+func (m *measured) covered(s series) analysis.Hits {
+	if s < cheWhole {
+		return m.users()
+	}
+	return m.lookedUp()
+}
