@@ -1,0 +1,101 @@
+package ndn
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/chestore/chestore/ndn/tlv"
+)
+
+// Name is a name's components, encoded back to back. Each is in its shortest
+// form, so names are equal, or prefixes of each other, exactly when their
+// bytes are. The empty Name is "/".
+type Name []byte
+
+// Component is one part of a name. The zero Component stands for none.
+type Component struct {
+	Type  tlv.Type
+	Value []byte
+}
+
+// Equal reports whether two names are the same.
+func (n Name) Equal(other Name) bool { return bytes.Equal(n, other) }
+
+// HasPrefix reports whether n is prefix or lies under it.
+func (n Name) HasPrefix(prefix Name) bool { return bytes.HasPrefix(n, prefix) }
+
+// Append returns a new name with one more component.
+func (n Name) Append(t tlv.Type, value []byte) Name {
+	return tlv.Append(slices.Clip(n), t, value)
+}
+
+// AppendNumber returns a new name with one more component, such as a
+// [Segment] or a [Version], that holds a number.
+func (n Name) AppendNumber(t tlv.Type, v uint64) Name {
+	return tlv.AppendNumber(slices.Clip(n), t, v)
+}
+
+// First splits off the first component.
+func (n Name) First() (first Component, rest Name) {
+	first.Type, first.Value, rest = tlv.Next(n)
+	return first, rest
+}
+
+// Last splits off the last component.
+func (n Name) Last() (parent Name, last Component) {
+	start := 0
+	for rest := n; len(rest) > 0; {
+		start = len(n) - len(rest)
+		last.Type, last.Value, rest = tlv.Next(rest)
+	}
+	return n[:start:start], last
+}
+
+// Components yields the components in order.
+func (n Name) Components() iter.Seq[Component] {
+	return func(yield func(Component) bool) {
+		for rest := n; len(rest) > 0; {
+			var c Component
+			if c, rest = rest.First(); !yield(c) {
+				return
+			}
+		}
+	}
+}
+
+// Valid reports whether n, which came from outside, is a well-formed name.
+func (n Name) Valid() bool {
+	_, ok := n.scan()
+	return ok
+}
+
+// nameShape is what one pass over a name finds out.
+type nameShape struct {
+	components        int
+	parametersDigests int
+	lastType          tlv.Type
+}
+
+func (n Name) scan() (shape nameShape, ok bool) {
+	for len(n) > 0 {
+		t, value, rest := tlv.Next(n)
+		if t == 0 || t > math.MaxUint16 || tlv.Size(t, len(value)) != len(n)-len(rest) {
+			return shape, false
+		}
+		if t <= ParametersDigest && len(value) != sha256.Size {
+			return shape, false
+		}
+		if t == ParametersDigest {
+			shape.parametersDigests++
+		}
+		shape.components++
+		shape.lastType, n = t, rest
+	}
+	return shape, true
+}
+
+// Number reads the component's value as a non-negative integer.
+func (c Component) Number() (uint64, bool) { return tlv.Number(c.Value) }
