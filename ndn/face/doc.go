@@ -1,0 +1,14 @@
+// Package face carries NDN packets over TCP, UDP, Unix sockets and WebSocket.
+//
+// A [Set] owns listeners and faces. Each socket has one goroutine, which reads
+// packets in batches and calls the set's [Handler] with them; the packets point
+// into that goroutine's buffer and are valid only during the call.
+//
+// Sending has two steps, both safe from any goroutine and neither of which
+// waits. [Face.Send] copies a packet into a bounded queue, and [Face.Flush]
+// writes what the socket takes at once. The rest is left to a goroutine of
+// that socket's own, so a slow face delays nobody else.
+//
+// The Linux build batches datagrams with recvmmsg, sendmmsg, GRO and GSO. The
+// build tag "portable" selects the path that other systems use.
+package face

@@ -1,0 +1,59 @@
+package face
+
+import (
+	"time"
+
+	"github.com/chestore/chestore/ndn"
+)
+
+// inbox turns the frames that one goroutine reads into batches of packets.
+type inbox struct {
+	set     *Set
+	now     time.Time
+	heard   *Face // whose lastHeard is already now
+	batch   [MaxBatch]Packet
+	filled  int
+	request bool // the batch holds an Interest
+}
+
+// begin notes the time at which the next frames were read.
+func (in *inbox) begin(set *Set) {
+	in.set, in.now, in.heard = set, time.Now(), nil
+}
+
+func (in *inbox) full() bool { return in.filled == MaxBatch }
+
+// add takes a frame, which must stay unchanged until the next deliver. The
+// inbox must not be full.
+func (in *inbox) add(f *Face, frame []byte) {
+	if f != in.heard {
+		f.lastHeard.Store(int64(in.now.Sub(in.set.start)))
+		in.heard = f
+	}
+	p := &in.batch[in.filled]
+	wire, frag, err := ndn.ParseFrame(frame, &p.Link)
+	if err == nil && frag.Count > 1 {
+		wire = in.set.reassembler.add(in.now, f, wire, frag, &p.Link)
+	}
+	switch {
+	case err == nil && len(wire) == 0: // an idle packet, or a fragment that awaits others
+	case err != nil || p.Link.CheckPayload(wire) != nil:
+		in.set.drop(DropMalformed)
+	case len(wire) > in.set.limits.PacketSize:
+		in.set.drop(DropOversized)
+	default:
+		p.Face, p.Wire = f, wire
+		f.in.count(wire, &p.Link)
+		in.request = in.request || wire[0] == ndn.TypeInterest
+		in.filled++
+	}
+}
+
+// deliver hands the batch over, and reports whether it held an Interest.
+func (in *inbox) deliver() (request bool) {
+	if in.filled > 0 {
+		in.set.handler.Receive(in.now, in.batch[:in.filled])
+	}
+	request, in.request, in.filled = in.request, false, 0
+	return request
+}

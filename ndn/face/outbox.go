@@ -1,0 +1,206 @@
+package face
+
+import (
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/chestore/chestore/ndn"
+)
+
+const (
+	// inlineBlocks is the most that a caller of flush writes itself. Others may
+	// keep the queue full, and it has its own socket to read.
+	inlineBlocks = 8
+	// stallTimeout is how long a far end may take to read one block.
+	stallTimeout = 30 * time.Second
+	// maxPause is how long reading waits for the replies to earlier requests
+	// to leave. It is bounded, or two forwarders could wait for each other.
+	maxPause = 250 * time.Millisecond
+)
+
+var errWouldBlock = errors.New("the socket is full")
+
+// writer is the sending half of a socket.
+type writer interface {
+	// write sends the rest of b. Unless it may wait, it stops with
+	// errWouldBlock when the socket is full.
+	write(b *block, wait bool) error
+}
+
+// outbox is the queue of one socket. At most one goroutine writes at a time:
+// a caller of flush, or the outbox's own once the socket has been full.
+type outbox struct {
+	set    *Set
+	writer writer
+	// fail ends the socket after a write error.
+	fail func(error)
+
+	mu         sync.Mutex
+	head, tail *block
+	queued     int // bytes, from put until their block is done with
+	writing    bool
+	closed     bool
+	wake       chan struct{} // nil until the outbox's goroutine is first needed
+	room       chan struct{} // closed when the queue is short again, if anyone waits
+}
+
+// put queues one frame, unless the queue is full or closed.
+func (o *outbox) put(payload []byte, headers *ndn.Link, frag ndn.Fragment, to *endpoint) bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if o.closed || o.queued+len(payload) > o.set.limits.QueueBytes {
+		return false
+	}
+	if o.tail == nil || len(o.tail.bytes)+len(payload)+ndn.MaxLinkOverhead > blockSize {
+		if o.tail != nil && o.writing && o.set.blocks.scarce() {
+			return false
+		}
+		o.grow()
+	}
+	b := o.tail
+	start := len(b.bytes)
+	if headers == nil {
+		b.bytes = append(b.bytes, payload...)
+	} else {
+		b.bytes = ndn.AppendFrame(b.bytes, payload, headers, frag)
+	}
+	b.frames = append(b.frames, frame{len(b.bytes) - start, to})
+	o.queued += len(b.bytes) - start
+	return true
+}
+
+func (o *outbox) grow() {
+	b := o.set.blocks.get()
+	if o.tail == nil {
+		o.head = b
+	} else {
+		o.tail.next = b
+	}
+	o.tail = b
+}
+
+func (o *outbox) flush() {
+	o.mu.Lock()
+	if o.writing || o.head == nil {
+		o.mu.Unlock()
+		return
+	}
+	o.writing = true
+	o.mu.Unlock()
+
+	b := o.next(nil)
+	for n := 0; b != nil; n++ {
+		if n == inlineBlocks || !o.write(b, false) {
+			o.handOver(b)
+			return
+		}
+		b = o.next(b)
+	}
+}
+
+// write reports whether b is done with, for better or worse.
+func (o *outbox) write(b *block, wait bool) bool {
+	err := o.writer.write(b, wait)
+	if errors.Is(err, errWouldBlock) {
+		return false
+	}
+	if err != nil {
+		o.set.dropped[DropSendFailed].Add(uint64(b.unsent()))
+		o.fail(err)
+	}
+	return true
+}
+
+// next gives back the block that the writer is done with, if any, and takes
+// the following one. When there is none, the caller is the writer no longer.
+func (o *outbox) next(done *block) *block {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if done != nil {
+		o.queued -= len(done.bytes)
+		o.set.blocks.put(done)
+	}
+	if o.room != nil && !o.congested() {
+		close(o.room)
+		o.room = nil
+	}
+	b := o.head
+	if o.writing = b != nil; o.writing {
+		if o.head = b.next; o.head == nil {
+			o.tail = nil
+		}
+	}
+	return b
+}
+
+// handOver puts b back, and makes the outbox's goroutine the writer.
+func (o *outbox) handOver(b *block) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if b.next, o.head = o.head, b; o.tail == nil {
+		o.tail = b
+	}
+	if o.closed {
+		o.discard()
+		return
+	}
+	if o.wake == nil {
+		o.wake = make(chan struct{}, 1)
+		o.set.running.Go(o.drain)
+	}
+	o.wake <- struct{}{}
+}
+
+func (o *outbox) drain() {
+	for range o.wake {
+		for b := o.next(nil); b != nil; b = o.next(b) {
+			o.write(b, true)
+		}
+	}
+}
+
+func (o *outbox) congested() bool {
+	return o.queued > o.set.limits.QueueBytes/2 || o.writing && o.tail != nil && o.set.blocks.scarce()
+}
+
+// pause holds up the socket's reader while its queue is long, so that a far
+// end that asks faster than it reads is slowed down rather than dropped.
+func (o *outbox) pause() {
+	o.mu.Lock()
+	if o.closed || !o.congested() {
+		o.mu.Unlock()
+		return
+	}
+	if o.room == nil {
+		o.room = make(chan struct{})
+	}
+	room := o.room
+	o.mu.Unlock()
+
+	select {
+	case <-room:
+	case <-time.After(maxPause):
+	}
+}
+
+// close drops what is queued, and all that comes later.
+func (o *outbox) close() {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.closed = true
+	o.discard()
+	if o.wake != nil {
+		close(o.wake)
+	}
+}
+
+func (o *outbox) discard() {
+	for o.head != nil {
+		b := o.head
+		o.head = b.next
+		o.set.dropped[DropSendFailed].Add(uint64(b.unsent()))
+		o.set.blocks.put(b)
+	}
+	o.tail = nil
+}

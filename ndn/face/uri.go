@@ -1,0 +1,105 @@
+package face
+
+import (
+	"cmp"
+	"fmt"
+	"net"
+	"net/netip"
+	"net/url"
+	"strconv"
+	"strings"
+)
+
+// URI is the address of a listener or of a face's far end.
+type URI struct {
+	// Scheme is tcp or udp, either with an optional 4 or 6, or unix or ws.
+	Scheme string
+	// Address is host:port, or a Unix socket's path.
+	Address string
+}
+
+// maxSocketPath is what sockaddr_un holds on every supported system.
+const maxSocketPath = 103
+
+// ParseURI reads an address such as "tcp://192.0.2.1:6363", "udp6://[::1]" or
+// "unix:///run/nfd/nfd.sock". The port defaults to 6363, or 9696 for ws.
+func ParseURI(text string) (URI, error) {
+	scheme, rest, found := strings.Cut(strings.TrimSpace(text), "://")
+	scheme = strings.ToLower(scheme)
+	switch {
+	case !found:
+		return URI{}, fmt.Errorf("address %q has no scheme: write it as tcp://HOST:PORT, udp://HOST:PORT, unix:///PATH or ws://HOST:PORT", text)
+	case scheme == "unix" && (rest == "" || len(rest) > maxSocketPath):
+		return URI{}, fmt.Errorf("address %q needs a path of 1 to %d bytes, as in unix:///run/nfd/nfd.sock", text, maxSocketPath)
+	case scheme == "unix":
+		return URI{scheme, rest}, nil
+	}
+	port := "6363"
+	switch scheme {
+	case "tcp", "tcp4", "tcp6", "udp", "udp4", "udp6":
+	case "ws":
+		port = "9696"
+	default:
+		return URI{}, fmt.Errorf("address %q has the unknown scheme %q: use tcp, udp, unix or ws", text, scheme)
+	}
+	// NFD writes an IPv6 zone with a bare percent sign, which a URL may not have.
+	u, err := url.Parse("//" + strings.Replace(strings.Replace(rest, "%25", "%", 1), "%", "%25", 1))
+	if err != nil || u.Host == "" || u.User != nil || strings.Trim(u.Path, "/") != "" || u.RawQuery != "" ||
+		strings.Count(u.Host, ":") > 1 && u.Host[0] != '[' {
+		return URI{}, fmt.Errorf("address %q must be %s://HOST:PORT, with an IPv6 host in brackets", text, scheme)
+	}
+	port = cmp.Or(u.Port(), port)
+	if _, err := strconv.ParseUint(port, 10, 16); err != nil {
+		return URI{}, fmt.Errorf("address %q has port %s: the highest is 65535", text, port)
+	}
+	return URI{scheme, net.JoinHostPort(strings.ToLower(u.Hostname()), port)}, nil
+}
+
+func (u URI) String() string { return u.Scheme + "://" + u.Address }
+
+// MarshalText gives the form that [ParseURI] reads, or nothing for the zero URI.
+func (u URI) MarshalText() ([]byte, error) {
+	if u == (URI{}) {
+		return nil, nil
+	}
+	return []byte(u.String()), nil
+}
+
+// UnmarshalText is the reverse of [URI.MarshalText].
+func (u *URI) UnmarshalText(text []byte) (err error) {
+	if *u = (URI{}); len(text) > 0 {
+		*u, err = ParseURI(string(text))
+	}
+	return err
+}
+
+// Transport is the scheme without its IP version: tcp, udp, unix or ws.
+func (u URI) Transport() string { return strings.TrimRight(u.Scheme, "46") }
+
+// Loopback reports whether only this machine can reach the address.
+func (u URI) Loopback() bool {
+	host, _, _ := net.SplitHostPort(u.Address)
+	ip, err := netip.ParseAddr(host)
+	return u.Scheme == "unix" || host == "localhost" || err == nil && ip.IsLoopback()
+}
+
+// ipURI is the canonical form of an IP endpoint, as NFD writes it.
+func ipURI(transport string, at netip.AddrPort) URI {
+	at = netip.AddrPortFrom(at.Addr().Unmap(), at.Port())
+	switch {
+	case transport == "ws":
+	case at.Addr().Is4():
+		transport += "4"
+	default:
+		transport += "6"
+	}
+	return URI{transport, at.String()}
+}
+
+// socketURI is the canonical form of one end of a socket.
+func socketURI(transport string, addr net.Addr) URI {
+	if at, err := netip.ParseAddrPort(addr.String()); err == nil && transport != "unix" {
+		return ipURI(transport, at)
+	}
+	return URI{transport, addr.String()}
+}

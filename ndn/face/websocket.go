@@ -1,0 +1,112 @@
+package face
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log"
+	"net"
+	"net/http"
+	"net/netip"
+	"time"
+
+	"github.com/coder/websocket"
+)
+
+const handshakeTimeout = 5 * time.Second
+
+// webSocket carries one frame in each binary message.
+type webSocket struct {
+	conn *websocket.Conn
+	at   URI
+}
+
+func dialWebSocket(ctx context.Context, remote URI) (connection, error) {
+	conn, _, err := websocket.Dial(ctx, remote.String(), nil) //nolint:bodyclose // the library closes it
+	if err != nil {
+		return nil, fmt.Errorf("connect to %s: %w", remote, err)
+	}
+	return &webSocket{conn, URI{Scheme: "ws"}}, nil
+}
+
+func (s *Set) serveWebSocket(l net.Listener, bound URI, options *Options) {
+	server := &http.Server{
+		ReadHeaderTimeout: handshakeTimeout,
+		MaxHeaderBytes:    16 << 10,
+		ErrorLog:          log.New(io.Discard, "", 0),
+		Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			s.upgrade(w, r, bound, options)
+		}),
+	}
+	server.SetKeepAlivesEnabled(false)
+	s.running.Go(func() {
+		_ = server.Serve(l) // until the listener is closed
+		_ = server.Close()
+	})
+}
+
+func (s *Set) upgrade(w http.ResponseWriter, r *http.Request, bound URI, options *Options) {
+	if !s.join() {
+		return
+	}
+	defer s.running.Done()
+	// The library trusts a page from the host that the request names, which a
+	// page can choose by rebinding its own name. So name the listener instead.
+	r.Host = bound.Address
+	conn, err := websocket.Accept(w, r, &websocket.AcceptOptions{OriginPatterns: options.Origins})
+	if err != nil {
+		s.drop(DropNotAllowed)
+		return
+	}
+	from, _ := netip.ParseAddrPort(r.RemoteAddr)
+	s.serve(ipURI("ws", from), options, &webSocket{conn, bound})
+}
+
+func (ws *webSocket) near() URI { return ws.at }
+
+func (ws *webSocket) close() { _ = ws.conn.CloseNow() }
+
+func (ws *webSocket) read(f *Face, pause func()) error {
+	in, buffer := new(inbox), make([]byte, maxFrame+1)
+	ws.conn.SetReadLimit(maxDatagram)
+	for {
+		kind, message, err := ws.conn.Reader(context.Background())
+		if err != nil {
+			return err
+		}
+		n, err := io.ReadFull(message, buffer)
+		switch {
+		case err == nil:
+			f.set.drop(DropOversized)
+			if _, err := io.Copy(io.Discard, message); err != nil {
+				return err
+			}
+		case !errors.Is(err, io.ErrUnexpectedEOF) && !errors.Is(err, io.EOF):
+			return err
+		case kind != websocket.MessageBinary:
+			f.set.drop(DropMalformed)
+		default:
+			in.begin(f.set)
+			if in.add(f, buffer[:n]); in.deliver() {
+				pause()
+			}
+		}
+	}
+}
+
+// write always waits, because the library cannot try without waiting.
+func (ws *webSocket) write(b *block, wait bool) error {
+	if !wait {
+		return errWouldBlock
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), stallTimeout)
+	defer cancel()
+	for ; b.sentFrames < len(b.frames); b.advance(1) {
+		_, message := b.nextFrame()
+		if err := ws.conn.Write(ctx, websocket.MessageBinary, message); err != nil {
+			return err
+		}
+	}
+	return nil
+}
