@@ -41,25 +41,6 @@ type Estimator struct {
 	scratch scratch
 }
 
-// class is the state of one traffic class.
-type class struct {
-	pool *pool
-	// threshold bounds the hashes that are sampled; see [sampled].
-	threshold uint64
-	tally
-	total  Forecast
-	recent analysis.Hits // decayed traffic, for the shares
-	looped float64       // the share of reads expected to loop, as last fitted
-}
-
-// tally is a class's traffic since it was last added to its forecast.
-type tally struct {
-	requests, bytes, reads uint64
-	// Misses are what is scaled up from the sample, since the popular objects,
-	// whose presence in it is a matter of luck, hardly have any.
-	misses analysis.Hits
-}
-
 // New returns an estimator for the given pools and classes.
 func New(pools []analysis.Pool, classes []analysis.Class) *Estimator {
 	e := &Estimator{}
@@ -100,7 +81,18 @@ func (e *Estimator) restart(pools int, classes []analysis.Class) {
 func (e *Estimator) Observe(batch []analysis.Request) {
 	for part := range slices.Chunk(batch, step) {
 		for i := range part {
-			e.observe(&part[i])
+			r := &part[i]
+			if r.Path == analysis.Relayed || int(r.Class) >= len(e.classes) {
+				continue
+			}
+			c := &e.classes[r.Class]
+			c.all.add(r)
+			if r.Segment == 0 && r.Key != r.Object {
+				c.reads++
+			}
+			if r.Segment > 0 || !c.pool.resting {
+				e.study(r, c)
+			}
 		}
 		for i := range e.pools {
 			e.maintain(&e.pools[i])
@@ -108,18 +100,11 @@ func (e *Estimator) Observe(batch []analysis.Request) {
 	}
 }
 
-func (e *Estimator) observe(r *analysis.Request) {
-	if r.Path == analysis.Relayed || int(r.Class) >= len(e.classes) {
-		return
-	}
-	c := &e.classes[r.Class]
-	c.pool.now++
-	c.requests++
-	c.bytes += uint64(r.Size)
+// study forecasts a request, and then learns from it.
+func (e *Estimator) study(r *analysis.Request, c *class) {
+	c.pool.tick(r)
+	c.studied.add(r)
 	level := levelOf(r)
-	if level > 0 && r.Segment == 0 {
-		c.reads++
-	}
 	if r.Size == 0 {
 		c.misses.Requests++
 		return
@@ -138,38 +123,23 @@ func (e *Estimator) observe(r *analysis.Request) {
 	c.misses.Bytes += miss * float64(r.Size)
 }
 
-// Refresh brings the forecasts up to date with all that was observed.
+// Refresh brings the forecasts up to date with all that was observed. It is
+// meant to be called about once a second.
 func (e *Estimator) Refresh() {
 	e.settle()
 	for i := range e.pools {
-		if p := &e.pools[i]; p.now-p.fitted > p.span()/64 {
+		p := &e.pools[i]
+		p.refreshed, p.resting = p.now, false
+		if p.now-p.fitted > p.span()/64 {
 			e.fit(p)
 		}
 	}
 	e.shareOut()
 }
 
-// settle adds each class's tally to its forecast.
 func (e *Estimator) settle() {
 	for i := range e.classes {
-		c := &e.classes[i]
-		requests, bytes := float64(c.requests), float64(c.bytes)
-		c.total.Ready = c.pool.now >= leastRequests
-		c.total.Seen.Requests += requests
-		c.total.Seen.Bytes += bytes
-		c.recent.Requests += requests
-		c.recent.Bytes += bytes
-		c.total.Reads += float64(c.reads)
-		c.total.Looped += float64(c.reads) * c.looped
-
-		// A sample may by chance stand for more misses than there were
-		// requests. The excess is carried over, as dropping it would be a bias.
-		missed := analysis.Hits{Requests: min(c.misses.Requests, requests), Bytes: min(c.misses.Bytes, bytes)}
-		if c.pool.capacity > 0 {
-			c.total.OPC.Requests += requests - missed.Requests
-			c.total.OPC.Bytes += bytes - missed.Bytes
-		}
-		c.tally = tally{misses: analysis.Hits{Requests: c.misses.Requests - missed.Requests, Bytes: c.misses.Bytes - missed.Bytes}}
+		e.classes[i].settle()
 	}
 }
 

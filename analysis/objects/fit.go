@@ -16,7 +16,7 @@ type scratch struct {
 	object    []*stretch
 
 	// Sums over the pool's requests.
-	requests, readTime, charge float64
+	requests, unrepeated, readTime, charge float64
 }
 
 // fit solves a pool's models on the counts in its span.
@@ -25,7 +25,7 @@ func (e *Estimator) fit(p *pool) {
 	p.fitted = p.now
 	span := float64(max(1, p.span()))
 	w := &e.scratch
-	w.requests, w.readTime, w.charge = 0, 0, 0
+	w.requests, w.unrepeated, w.readTime, w.charge = 0, 0, 0, 0
 	segmented := map[*class]model.Popularity{}
 	for i := range e.classes {
 		if c := &e.classes[i]; c.pool == p {
@@ -36,6 +36,7 @@ func (e *Estimator) fit(p *pool) {
 	}
 
 	p.time = span * solve(w.holdable.take(), thinnedOPC, p.capacity)
+	p.novelty = w.unrepeated / max(1, w.requests)
 	p.tune()
 	p.setPeriod(w.readTime/max(1, w.requests), w.charge/max(1, w.requests), len(e.sample.stretches))
 
@@ -76,31 +77,35 @@ func (e *Estimator) survey(class uint8, span float64) {
 		case s.class != class:
 		case s.level == 0:
 			n, _ := s.count()
-			w.addStretch(s, n, float64(s.charge), float64(s.charge), span)
+			w.addStretch(s, n, float64(s.charge), 1, span)
 			w.census.add(n, float64(s.weight), float64(s.size), float64(s.charge))
-		case s.level == 1 || e.sample.find(s.object, s.level-1) == nil:
-			for w.object = w.object[:0]; s != nil; s = e.sample.find(s.object, s.level+1) {
+		case e.sample.neighbour(s, -1) == nil:
+			for w.object = w.object[:0]; s != nil; s = e.sample.neighbour(s, +1) {
 				w.object = append(w.object, s)
 			}
-			w.addObject(e.classes[class].pool.capacity, span)
+			w.addObject(e.classes[class].pool, span)
 		}
 	}
 }
 
-// addObject adds the consecutive stretches of one object that are in w.object.
-func (w *scratch) addObject(capacity, span float64) {
+// addObject adds the stretches of one object that are in w.object.
+func (w *scratch) addObject(p *pool, span float64) {
 	w.timeObject()
 	var size, charge float64
 	for _, s := range w.object {
 		n, chunks := s.count()
-		whole := chunks * float64(s.charge)
-		// OPC holds a prefix, so what lies beyond the capacity is never held.
-		holdable := max(0, min(whole, capacity-charge))
-		if s.limit = math.MaxUint32; holdable < whole {
-			s.limit = s.low + uint32(s.width()*holdable/whole)
+		if n > s.readers[0]+s.readers[1] {
+			s.miss = p.miss(n-1, s.readTime) // its readers skip the segment that updates this
 		}
-		w.addStretch(s, n, whole, holdable, span)
-		size += chunks * float64(s.size)
+		// OPC holds a prefix, so what lies beyond the capacity is never held.
+		whole := max(chunks, float64(s.firsts)) * float64(s.charge)
+		fits := 1.0
+		if s.limit = math.MaxUint32; whole > 0 && charge+whole > p.capacity {
+			fits = max(0, p.capacity-charge) / whole
+			s.limit = s.low + uint32(s.width()*fits)
+		}
+		w.addStretch(s, n, chunks*float64(s.charge), fits, span)
+		size += max(chunks, float64(s.firsts)) * float64(s.size)
 		charge += whole
 	}
 	// An object is in the sample if its last stretch is.
@@ -123,7 +128,8 @@ func (w *scratch) timeObject() {
 		segments := float64(s.low - w.object[0].low)
 		for _, later := range w.object[i:] {
 			n, _ := later.count()
-			segments += later.width() * min(1, float64(n)/float64(reached))
+			// One more, for a reader who is still on the way.
+			segments += later.width() * min(1, float64(n+1)/float64(reached))
 		}
 		if s.readTime = 0; passed > 0 {
 			s.readTime = float32(segments-1) * elapsed / passed
@@ -131,12 +137,15 @@ func (w *scratch) timeObject() {
 	}
 }
 
-func (w *scratch) addStretch(s *stretch, readers uint32, whole, holdable, span float64) {
+func (w *scratch) addStretch(s *stretch, readers uint32, charge, fits, span float64) {
 	weight := float64(s.weight)
-	w.all.add(weight*whole, readers, 0)
-	w.holdable.add(weight*holdable, readers, float64(s.readTime)/span)
+	w.all.add(weight*charge, readers, 0)
+	w.holdable.add(weight*charge*fits, readers, float64(s.readTime)/span)
 	requests := weight * float64(s.requests[0]+s.requests[1])
 	w.requests += requests
+	if readers == 1 {
+		w.unrepeated += requests
+	}
 	w.readTime += requests * float64(s.readTime)
 	w.charge += requests * float64(s.charge)
 }

@@ -1,6 +1,10 @@
 package objects
 
-import "math"
+import (
+	"math"
+
+	"github.com/chestore/chestore/analysis"
+)
 
 // A pool learns from a span of two periods: the current one and the last.
 const (
@@ -17,7 +21,13 @@ const (
 	longestPeriod = 1 << 30
 )
 
-// pool is the model of one share of the store. Its clock counts its requests.
+// Che's hit ratio does not change when requests are left out at random. So in
+// a flood of single-chunk objects, a pool whose model has settled studies
+// leastStudied requests after each refresh, and then one step in restSteps.
+const leastStudied, restSteps = 1 << 14, 16
+
+// pool is the model of one share of the store. Its clock counts the requests
+// that it has studied.
 type pool struct {
 	capacity float64
 
@@ -31,6 +41,28 @@ type pool struct {
 	tau  float64 // time as a share of the span, at most 1
 	// survive[n] is (1 − tau)^n, for as long as that is worth telling from 0.
 	survive []float32
+
+	resting   bool
+	sampling  bool // some objects are left out already
+	steps     uint8
+	refreshed uint64
+	segmented uint64  // when a chunk other than a first was last asked for
+	novelty   float64 // the share of the span's requests that were never repeated
+}
+
+func (p *pool) tick(r *analysis.Request) {
+	if p.now++; r.Segment > 0 {
+		p.segmented, p.resting = p.now, false
+	}
+}
+
+// rest decides whether the next step's requests are studied. While the store
+// is still filling, every one counts.
+func (p *pool) rest() {
+	p.steps++
+	settled := p.tau < 1.0/periodInTimes || p.novelty < 0.001
+	flood := p.segmented <= p.starts[1] && p.now-p.refreshed > leastStudied
+	p.resting = settled && flood && !p.sampling && p.steps%restSteps != 0
 }
 
 func (p *pool) span() uint64 { return p.now - p.starts[1] }
@@ -80,6 +112,7 @@ func (e *Estimator) maintain(p *pool) {
 	case p.now-p.tuned > p.span()/64:
 		p.tune()
 	}
+	p.rest()
 }
 
 // startPeriod forgets the period before the one that has just ended.

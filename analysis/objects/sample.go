@@ -10,7 +10,7 @@ import (
 
 const (
 	// maxStretches keeps the sample within 3.5 MiB, and its positions in 16 bits.
-	maxStretches = 45_000
+	maxStretches = 44_000
 	// maxSingles is the most unsegmented objects sampled in a class. They are
 	// alike in size, so more would add little but time spent waiting for memory.
 	maxSingles = 16_000
@@ -48,6 +48,18 @@ func (t *sample) find(object uint64, level uint8) *stretch {
 	for i := t.home(object, level); t.slots[i] != 0; i = (i + 1) & (len(t.slots) - 1) {
 		if s := &t.stretches[t.slots[i]-1]; s.object == object && s.level == level {
 			return s
+		}
+	}
+	return nil
+}
+
+// neighbour returns the next stretch of s's object in a direction, +1 or −1. A
+// node in a peer group may own nothing of the levels in between.
+func (t *sample) neighbour(s *stretch, direction int) *stretch {
+	const reach = 4
+	for i := 1; i <= reach && int(s.level)+i*direction > 0; i++ {
+		if next := t.find(s.object, uint8(int(s.level)+i*direction)); next != nil {
+			return next
 		}
 	}
 	return nil
@@ -129,7 +141,7 @@ func (e *Estimator) admit(r *analysis.Request, level uint8) *stretch {
 // thin lowers a class's threshold, and drops what no longer passes it.
 func (e *Estimator) thin(class uint8) {
 	c := &e.classes[class]
-	c.threshold = c.threshold / 5 * 4
+	c.threshold, c.pool.sampling = c.threshold/5*4, true
 	e.sample.filter(func(s *stretch) bool {
 		if s.class != class {
 			return true

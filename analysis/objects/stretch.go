@@ -34,6 +34,7 @@ type stretch struct {
 	class, level      uint8
 
 	low, high uint32 // the extreme segments seen
+	firsts    uint32 // how often high was passed: at least so many chunks exist
 	// limit is the last segment that fits in the pool behind those before it.
 	limit uint32
 	miss  float32 // the forecast for the latest reader
@@ -47,7 +48,7 @@ type stretch struct {
 func newStretch(r *analysis.Request, level uint8) stretch {
 	return stretch{
 		object: r.Object, class: r.Class, level: level,
-		low: r.Segment, high: r.Segment, cursor: r.Segment, limit: math.MaxUint32,
+		low: r.Segment, high: r.Segment, cursor: r.Segment, firsts: 1, limit: math.MaxUint32,
 	}
 }
 
@@ -89,6 +90,7 @@ func (s *stretch) advance(segment uint32, p *pool) float32 {
 	}
 	if segment > s.high {
 		s.high = segment
+		s.firsts++
 		return 1
 	}
 	if segment > s.limit {
