@@ -3,6 +3,7 @@ package live
 import (
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/analysis/live/internal/learn"
+	"github.com/chestore/chestore/analysis/objects"
 )
 
 // windowSlots is the number of whole slots in the window. With the slot that
@@ -16,6 +17,7 @@ type account struct {
 	// store and group are the class's parts of its pool's two streams.
 	store, group *learn.Class
 	occupancy    Tiers
+	objects      objects.Forecast // as last booked
 
 	open  tally // since the last posting
 	slots [windowSlots + 1]tally
@@ -36,6 +38,21 @@ func (a *account) expectJoined(r *analysis.Request) {
 	for s := range seriesCount {
 		a.expect(s, one.covered(s))
 	}
+}
+
+// expectObjects books what the object models have said since the last time.
+func (a *account) expectObjects(now objects.Forecast) {
+	if a.pool != nil && a.pool.segmented {
+		a.expect(opcWhole, now.OPC)
+		add(&a.open.predicted[opcWhole], a.objects.OPC, -1)
+	} else {
+		// For objects of one chunk the cycle model is Che's, which is estimated
+		// here from a larger sample.
+		a.open.predicted[opcWhole] = a.open.predicted[cheWhole]
+	}
+	a.open.reads += now.Reads - a.objects.Reads
+	a.open.looped += now.Looped - a.objects.Looped
+	a.objects = now
 }
 
 // expectAlike books requests that the models never saw, and predicts that they

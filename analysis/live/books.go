@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/analysis/objects"
 )
 
 // sampleBytes is the memory for sampled names, shared by all pools. With the
@@ -16,6 +17,7 @@ type books struct {
 	pools    []*pool
 	accounts []*account // by class index
 	known    []*account // former classes included
+	objects  *objects.Estimator
 
 	started, now time.Time
 	slot         int // the slot that is filling
@@ -50,6 +52,7 @@ func (b *books) advance(now time.Time) {
 // record measures requests and hands them to the models.
 func (b *books) record(requests []analysis.Request) {
 	b.unsettled = true
+	b.objects.Observe(requests)
 	for i := range requests {
 		r := &requests[i]
 		if int(r.Class) >= len(b.accounts) {
@@ -63,6 +66,9 @@ func (b *books) record(requests []analysis.Request) {
 				a.expectJoined(r)
 			}
 			continue
+		}
+		if r.Segment > 0 {
+			p.segmented = true
 		}
 		if r.Path != analysis.Relayed && p.store.Add(a.store, r) {
 			p.forecastStore(b.now)
@@ -92,7 +98,9 @@ func (b *books) settle() {
 		p.forecastStore(b.now)
 		p.forecastGroup(b.now)
 	}
-	for _, a := range b.accounts {
+	b.objects.Refresh()
+	for class, a := range b.accounts {
+		a.expectObjects(b.objects.Forecast(class))
 		a.post(b.slot)
 	}
 }
@@ -110,6 +118,10 @@ func (b *books) configure(config Config) {
 		if class.Pool != analysis.NoPool {
 			members[class.Pool] = append(members[class.Pool], b.accounts[i])
 		}
+	}
+	b.objects.Reconfigure(config.Pools, config.Classes)
+	for class, a := range b.accounts {
+		a.objects = b.objects.Forecast(class)
 	}
 	b.pools = inherit(members)
 	former := make(map[*account]*pool, len(b.known))

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/analysis/objects"
 )
 
 // Estimator measures a cache's hits and predicts them.
@@ -26,6 +27,7 @@ type Estimator struct {
 func New(config Config) *Estimator {
 	e := &Estimator{wake: make(chan struct{}, 1), spare: newDelivery()}
 	e.inbox.filling = newDelivery()
+	e.books.objects = objects.New(nil, nil)
 	e.Reconfigure(config)
 	return e
 }

@@ -28,6 +28,9 @@ type pool struct {
 	// local and whole are the laws of a cooperative group.
 	local, whole learn.Law
 
+	// segmented is set by the first request for a later chunk of an object.
+	segmented bool
+
 	// The latest characteristic times and learning span, in requests.
 	cheTime    float64
 	reuseTimes [whatIfPoints]float64
@@ -115,13 +118,22 @@ func (p *pool) forecastStore(now time.Time) {
 		}
 	}
 	t := p.reuseTimes[whatIfActual]
-	keep := learn.Retention{Time: t, Epoch: spanTimes * t, Horizon: 1.5 * p.reuseTimes[whatIfPoints-1]}
+	keep := learn.Retention{Time: t, Epoch: s.spanTimes() * t, Horizon: 1.5 * p.reuseTimes[whatIfPoints-1]}
+	window := p.config.Window
 	if p.config.Policy == PolicyLFU {
 		p.forecastLFU()
+		keep.Epoch, window = max(keep.Epoch, lfuSpan*s.Packets(tau)), 0
 	}
-	s.endStep(keep, now, p.config.Window)
+	s.endStep(keep, now, window)
 }
 
+// lfuSpan is how many requests per packet held the lfu model learns from,
+// whatever the window. Counts of 16 to 32 times the store rank names about as
+// well as the store's own, which halve; longer ones would promise the LFU bound.
+const lfuSpan = 16
+
+// forecastLFU expects a hit for the names that had the highest counts before
+// the request, as many as fill the pool.
 func (p *pool) forecastLFU() {
 	threshold := p.store.Threshold(p.capacity(1))
 	for _, a := range p.accounts {
@@ -150,5 +162,5 @@ func (p *pool) forecastGroup(now time.Time) {
 		a.open.groupNoise += a.group.Noise()
 	}
 	t := s.ReuseTime(capacity)
-	s.endStep(learn.Retention{Time: t, Epoch: max(spanTimes, p.whole.Reach()) * t, Horizon: 2 * t}, now, p.config.Window)
+	s.endStep(learn.Retention{Time: t, Epoch: max(s.spanTimes(), p.whole.Reach()) * t, Horizon: 2 * t}, now, p.config.Window)
 }

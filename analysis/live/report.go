@@ -2,6 +2,7 @@ package live
 
 import (
 	"math"
+	"slices"
 
 	"github.com/chestore/chestore/analysis"
 )
@@ -32,6 +33,9 @@ func (b *books) report() *Snapshot {
 		}
 		t, w := a.cumulative(), a.window()
 		s.Classes[i] = one.traffic(a.name, &t, &w, b.accounts[i:i+1])
+		if s.Ready && a.objects.Ready {
+			s.Classes[i].Mix = new(a.objects.Mix)
+		}
 	}
 	for i, p := range b.pools {
 		s.Pools[i] = p.state(b.windowSeconds(), s.Ready)
@@ -107,8 +111,10 @@ func (r reporter) period(t *tally) Period {
 			outcome(analysis.MemoryHit), outcome(analysis.FlashHit), outcome(analysis.Aggregated),
 			outcome(analysis.Stale), outcome(analysis.Miss),
 		},
-		Measured:  measurement(m.upTo(analysis.Aggregated, analysis.Local, analysis.ForPeer), m.lookedUp()),
-		Predicted: map[Model]Estimate{Che: r.prediction(t, cheWhole), Reuse: r.prediction(t, reuseWhole)},
+		Measured: measurement(m.upTo(analysis.Aggregated, analysis.Local, analysis.ForPeer), m.lookedUp()),
+		Predicted: map[Model]Estimate{
+			Che: r.prediction(t, cheWhole), Reuse: r.prediction(t, reuseWhole), OPC: r.prediction(t, opcWhole),
+		},
 	}
 	if r.config.Policy == PolicyLFU {
 		p.Predicted[LFU] = r.prediction(t, lfuWhole)
@@ -120,6 +126,12 @@ func (r reporter) period(t *tally) Period {
 	}
 	if r.ready && p.Traffic.Requests > 0 {
 		p.Gap, p.WhatIf = splitGap(&p, r.config.Policy), r.whatIf(t)
+	}
+	if t.reads > 0 {
+		p.Objects = &ObjectPeriod{Reads: t.reads, Looped: t.looped}
+		if opc := p.Predicted[OPC].Ratio; opc != nil && slices.ContainsFunc(r.pools, func(p *pool) bool { return p.segmented }) {
+			p.Objects.OPCGain = opc.Requests - p.Predicted[Reuse].Ratio.Requests
+		}
 	}
 	if r.config.Group.active() {
 		p.Group = r.group(t)

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/analysis/objects"
 )
 
 // Snapshot is everything measured and predicted up to one moment. Ratios run
@@ -32,6 +33,8 @@ type Traffic struct {
 	// Occupancy is the share of the budget that Che's approximation gives the
 	// class under LRU.
 	Occupancy *Tiers `json:"predicted_occupancy_bytes,omitempty"`
+	// Mix describes a class's recent traffic. The sum of the classes has none.
+	Mix *objects.Mix `json:"mix,omitempty"`
 }
 
 // Tiers is a number of bytes on each tier.
@@ -64,6 +67,8 @@ type Period struct {
 	Gap    *Gap               `json:"gap,omitempty"`
 	// WhatIf is the reuse model from 1/16 to 4 times the budgets.
 	WhatIf []WhatIf `json:"what_if,omitempty"`
+	// Objects is present if objects of several chunks were read.
+	Objects *ObjectPeriod `json:"objects,omitempty"`
 	// Group is present when the node has peers.
 	Group *GroupPeriod `json:"group,omitempty"`
 }
@@ -119,6 +124,16 @@ type WhatIf struct {
 	// Reached is false if the requests so far would not have filled such a
 	// store. The ratio is then that of one still warming up: a lower bound.
 	Reached bool `json:"reached"`
+}
+
+// ObjectPeriod is what packet LRU is expected to do to segmented objects.
+type ObjectPeriod struct {
+	// Reads counts requests for an object's first chunk, and Looped those that
+	// should find it gone and later chunks held: looped replacement.
+	Reads  float64 `json:"reads"`
+	Looped float64 `json:"predicted_looped"`
+	// OPCGain is the hit ratio that OPC should add to LRU's: opc − reuse.
+	OPCGain float64 `json:"opc_gain,omitempty"`
 }
 
 // GroupPeriod is the account of a node's own users in a peer group.

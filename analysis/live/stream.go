@@ -6,13 +6,9 @@ import (
 	"github.com/chestore/chestore/analysis/live/internal/learn"
 )
 
-// Che learns from at least spanTimes characteristic times, and from the window
-// if that is longer. More than maxSpanTimes would add no accuracy, and would
-// overflow the counts of names that still matter.
-const (
-	spanTimes    = 3
-	maxSpanTimes = 1000
-)
+// maxSpanTimes is the longest epoch in characteristic times, however long the
+// window. More would add no accuracy, and overflow counts that still matter.
+const maxSpanTimes = 1000
 
 // stream ties a learner, which counts time in requests, to the clock.
 type stream struct {
@@ -28,6 +24,10 @@ func (s *stream) assign(classes []*learn.Class, maxBytes int, config *Config) *s
 	s.Assign(classes, maxBytes)
 	return s
 }
+
+// spanTimes is the shortest epoch in characteristic times. A long one blurs
+// the order of requests, as Che should; a short one makes for a denser sample.
+func (s *stream) spanTimes() float64 { return 2 + 2*s.Sampling() }
 
 // endStep ends a step, and lets the epoch end too once it has lasted for window.
 func (s *stream) endStep(keep learn.Retention, now time.Time, window time.Duration) {

@@ -73,6 +73,8 @@ type tally struct {
 	predicted [seriesCount]analysis.Hits
 	// storeNoise and groupNoise are the variance that sampling adds to each.
 	storeNoise, groupNoise float64
+	// reads of segmented objects, and those expected to meet looped replacement.
+	reads, looped float64
 }
 
 func (t *tally) add(other *tally) {
@@ -82,6 +84,8 @@ func (t *tally) add(other *tally) {
 	}
 	t.storeNoise += other.storeNoise
 	t.groupNoise += other.groupNoise
+	t.reads += other.reads
+	t.looped += other.looped
 }
 
 // covered is the traffic that a series is a prediction for.

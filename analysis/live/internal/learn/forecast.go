@@ -48,6 +48,9 @@ func (c *Class) Che(law Law, tau float64) analysis.Hits {
 	return hits.hits()
 }
 
+// Packets is how many an LRU cache holds, by Che's approximation.
+func (s *Stream) Packets(tau float64) float64 { return s.span.held(tau).requests }
+
 // Held is the class's part of an LRU cache, by Che's approximation.
 func (s *Stream) Held(c *Class, tier Tier, tau float64) float64 {
 	held := c.span.held(tau)
