@@ -1,0 +1,11 @@
+// Package store is the memory tier: the Data that a node holds in RAM, under a
+// budget in bytes. The flash tier is in the subpackage flash.
+//
+// A packet is charged for its slot and for its rows in every index, so the
+// budget is what the process really spends. None of that memory holds
+// pointers, and the garbage collector never scans it.
+//
+// [Store.Find] and [Store.Touch] may run concurrently with each other, which
+// lets hits use every core. Any other call needs the store to itself, and ends
+// the validity of what Find returned. The caller does the locking.
+package store

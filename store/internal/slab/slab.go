@@ -1,0 +1,109 @@
+// Package slab keeps packets in large pointer-free pages, at a cost that
+// depends on each packet's size alone.
+//
+// Sizes are rounded up to a class. The slots of a class are always packed from
+// its first page on: freeing one moves the class's last packet into the gap.
+// So there is no fragmentation, whatever the order of eviction, and a class
+// wastes at most part of its last page.
+package slab
+
+import "encoding/binary"
+
+const (
+	pageSize = 128 << 10
+	step     = 64
+	// ownerSize is the header of a slot: the number that its owner gave.
+	ownerSize  = 4
+	sparePages = 8
+	// MaxSize is the largest packet that fits.
+	MaxSize = 140*step - ownerSize
+)
+
+type page [pageSize]byte
+
+// class is the slots of one size.
+type class struct {
+	pages             []*page
+	perPage, slotSize uint32
+	used              uint32
+}
+
+// Arena holds packets. Bytes is safe concurrently; Add and Free are not.
+type Arena struct {
+	classes [(MaxSize+ownerSize)/step + 1]*class
+	spare   []*page
+}
+
+// New returns an arena that has no pages yet.
+func New() *Arena {
+	a := new(Arena)
+	for i := 1; i < len(a.classes); i++ {
+		perPage := uint32(pageSize / (i * step))
+		if previous := a.classes[i-1]; previous != nil && previous.perPage == perPage {
+			a.classes[i] = previous
+		} else {
+			a.classes[i] = &class{perPage: perPage, slotSize: pageSize / perPage}
+		}
+	}
+	return a
+}
+
+func (a *Arena) classOf(size int) *class { return a.classes[(size+ownerSize+step-1)/step] }
+
+// Cost is the share of a page that a packet of this size takes.
+func (a *Arena) Cost(size int) int { return int(a.classOf(size).slotSize) + 1 }
+
+func (c *class) slot(i uint32) []byte {
+	return c.pages[i/c.perPage][i%c.perPage*c.slotSize:][:c.slotSize]
+}
+
+// Bytes is the packet of the given size in a slot, valid until the next Free.
+func (a *Arena) Bytes(slot uint32, size int) []byte {
+	return a.classOf(size).slot(slot)[ownerSize:][:size:size]
+}
+
+// Add copies a packet in, and returns its slot.
+func (a *Arena) Add(packet []byte, owner uint32) (slot uint32) {
+	c := a.classOf(len(packet))
+	if c.used%c.perPage == 0 {
+		c.pages = append(c.pages, a.takePage())
+	}
+	slot = c.used
+	c.used++
+	copy(c.slot(slot)[ownerSize:], packet)
+	a.SetOwner(slot, len(packet), owner)
+	return slot
+}
+
+// SetOwner changes the number that Free reports when it moves this packet.
+func (a *Arena) SetOwner(slot uint32, size int, owner uint32) {
+	binary.LittleEndian.PutUint32(a.classOf(size).slot(slot), owner)
+}
+
+// Free drops a packet. It returns the owner of the packet that is now in that
+// slot instead, or 0 if none was moved.
+func (a *Arena) Free(slot uint32, size int) (moved uint32) {
+	c := a.classOf(size)
+	if c.used--; slot != c.used {
+		copy(c.slot(slot), c.slot(c.used))
+		moved = binary.LittleEndian.Uint32(c.slot(slot))
+	}
+	if c.used%c.perPage == 0 {
+		last := len(c.pages) - 1
+		if len(a.spare) < sparePages {
+			a.spare = append(a.spare, c.pages[last])
+		}
+		c.pages[last], c.pages = nil, c.pages[:last]
+	}
+	return moved
+}
+
+func (a *Arena) takePage() *page {
+	last := len(a.spare) - 1
+	if last < 0 {
+		return new(page)
+	}
+	p := a.spare[last]
+	a.spare[last], a.spare = nil, a.spare[:last]
+	return p
+}

@@ -1,0 +1,182 @@
+package store
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"sync"
+	"time"
+
+	"github.com/chestore/chestore/chunking"
+	"github.com/chestore/chestore/ndn"
+)
+
+// maxPackets keeps row numbers, and those of their buckets, within 31 bits.
+const maxPackets = math.MaxInt32 / bucketsPerPacket
+
+// Store is the memory tier.
+type Store struct {
+	table    table
+	evictor  evictor
+	overhead int       // per packet, in the table and the evictor
+	epoch    time.Time // the time of the first insertion
+
+	layout    Layout
+	used      []int64 // by pool
+	classes   []Usage
+	evictions uint64
+	renewed   [1]Hit // scratch, so that renewing allocates nothing
+
+	// touching is written by every batch of hits, so it has a cache line to itself.
+	_        [64]byte
+	touching sync.Mutex
+	_        [64]byte
+}
+
+// New returns an empty store. It takes memory only as packets come.
+func New(policy Policy, layout Layout) (*Store, error) {
+	s := &Store{table: newTable()}
+	switch policy {
+	case LRU:
+		s.evictor = new(lru)
+	default:
+		return nil, fmt.Errorf("unknown policy %q", policy)
+	}
+	s.overhead = tableOverhead + s.evictor.overhead()
+	s.Rearrange(layout, nil)
+	return s, nil
+}
+
+// Charge is what holding a packet of this size costs. The size is at most
+// [ndn.MaxPacketSize].
+func (s *Store) Charge(size int) int { return s.table.arena.Cost(size) + s.overhead }
+
+// Evictions is how many packets have made way for others.
+func (s *Store) Evictions() uint64 { return s.evictions }
+
+// Result is how a look-up ended.
+type Result uint8
+
+// The results.
+const (
+	Absent Result = iota
+	Stale         // held, but ruled out by MustBeFresh
+	Found
+)
+
+// Hit is a packet that answers an Interest. Wire points into the store.
+type Hit struct {
+	Wire  []byte
+	ID    chunking.ID
+	Class uint8
+
+	ref  ref
+	pool int
+}
+
+// Find looks for Data that answers a parsed Interest, and describes it in hit
+// if there is some. It changes nothing: pass the hits on to [Store.Touch].
+func (s *Store) Find(now time.Time, interest *ndn.Interest, hit *Hit) Result {
+	freshAfter := neverFresh
+	if interest.MustBeFresh {
+		freshAfter = instant(now.Sub(s.epoch))
+	}
+	name, digest := interest.Target()
+	r, e, wire := s.table.exact(name)
+	if interest.CanBePrefix && digest == nil && (r == 0 || interest.MustBeFresh && e.freshUntil <= freshAfter) {
+		if r = s.table.under(name, freshAfter); r != 0 {
+			e = s.table.entries.At(r)
+			wire = s.table.wire(e)
+		}
+	}
+	switch {
+	case r == 0 || digest != nil && !ndn.HasDigest(wire, digest):
+		return Absent
+	case interest.MustBeFresh && e.freshUntil <= freshAfter:
+		return Stale
+	}
+	s.describe(hit, r, e, wire)
+	return Found
+}
+
+func (s *Store) describe(hit *Hit, r ref, e *entry, wire []byte) {
+	hit.Wire, hit.ID, hit.Class = wire, chunking.Identify(e.nameIn(wire)), e.class
+	hit.ref, hit.pool = r, s.layout.Pools[e.class]
+}
+
+// Touch tells the policy of hits, in the order in which they were served.
+func (s *Store) Touch(hits []Hit) {
+	s.touching.Lock()
+	defer s.touching.Unlock()
+	s.evictor.touch(hits)
+}
+
+// Insert offers the store a copy of wire, which data was parsed from. The
+// policy may decline it. A packet of the same name is renewed or replaced.
+func (s *Store) Insert(now time.Time, wire []byte, data *ndn.Data, class uint8) {
+	pool, charge := s.layout.Pools[class], int64(s.Charge(len(wire)))
+	if pool == NoPool || s.renew(now, wire, data) || charge > s.layout.Budgets[pool] {
+		return
+	}
+	// While a pool is being trimmed, make room for this packet and no more.
+	for ceiling := max(s.layout.Budgets[pool], s.used[pool]); s.used[pool]+charge > ceiling; {
+		s.evict(s.evictor.victim(pool))
+	}
+	if s.table.entries.Len() == maxPackets {
+		return
+	}
+	r := s.table.add(wire, class, s.freshUntil(now, data))
+	s.account(s.table.entries.At(r), 1)
+	s.evictor.add(r, pool)
+}
+
+// renew reports whether the store has these very bytes, which then count as
+// just arrived. It drops other Data of that name.
+func (s *Store) renew(now time.Time, wire []byte, data *ndn.Data) bool {
+	r, e, held := s.table.exact(data.Name)
+	if r == 0 {
+		return false
+	}
+	if !bytes.Equal(held, wire) {
+		s.remove(r)
+		return false
+	}
+	e.freshUntil = s.freshUntil(now, data)
+	s.table.refresh(e.branch)
+	s.describe(&s.renewed[0], r, e, held)
+	s.evictor.touch(s.renewed[:])
+	return true
+}
+
+func (s *Store) freshUntil(now time.Time, data *ndn.Data) instant {
+	if s.epoch.IsZero() {
+		s.epoch = now
+	}
+	if data.Freshness <= 0 {
+		return neverFresh
+	}
+	return instant(now.Sub(s.epoch) + data.Freshness)
+}
+
+// Erase drops up to limit packets under a prefix, and returns how many.
+func (s *Store) Erase(prefix ndn.Name, limit int) (erased int) {
+	for ; erased < limit; erased++ {
+		r := s.table.under(prefix, neverFresh)
+		if r == 0 {
+			break
+		}
+		s.remove(r)
+	}
+	return erased
+}
+
+func (s *Store) evict(r ref) {
+	s.evictions++
+	s.remove(r)
+}
+
+func (s *Store) remove(r ref) {
+	s.account(s.table.entries.At(r), -1)
+	s.evictor.remove(r)
+	s.table.remove(r)
+}

@@ -1,0 +1,91 @@
+package store
+
+import (
+	"hash/maphash"
+	"math"
+	"unsafe"
+
+	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/tlv"
+	"github.com/chestore/chestore/store/internal/dense"
+	"github.com/chestore/chestore/store/internal/slab"
+)
+
+// ref is a packet's row in the table. Rows are numbered from 1 without gaps:
+// removing one moves the last into its place, so index memory shrinks with the
+// number of packets.
+type ref = uint32
+
+// instant is nanoseconds since the store's epoch.
+type instant int64
+
+const neverFresh instant = math.MinInt64
+
+// entry is what the table knows of a packet. Two fit a cache line.
+type entry struct {
+	freshUntil instant
+	hash       uint32
+	chain      ref    // the next packet in its bucket
+	branch     uint32 // its parent in the prefix tree
+	slot       uint32
+	size       uint16
+	nameLen    uint16
+	nameAt     uint8
+	class      uint8
+}
+
+// tableOverhead is what the table spends on a packet beyond its slot.
+const tableOverhead = int(unsafe.Sizeof(entry{})+unsafe.Sizeof(branch{})) + bucketsPerPacket*4
+
+// table holds packets, and finds them by name and by prefix. It has no budget.
+type table struct {
+	// seed keys the hash, so that nobody outside can choose names that collide.
+	seed     maphash.Seed
+	arena    *slab.Arena
+	entries  dense.Array[entry]
+	buckets  dense.Array[ref]
+	branches dense.Array[branch]
+	root     node
+}
+
+func newTable() table { return table{seed: maphash.MakeSeed(), arena: slab.New()} }
+
+func (t *table) wire(e *entry) []byte { return t.arena.Bytes(e.slot, int(e.size)) }
+
+func (e *entry) nameIn(wire []byte) ndn.Name { return wire[e.nameAt:][:e.nameLen:e.nameLen] }
+
+func (t *table) name(r ref) ndn.Name {
+	e := t.entries.At(r)
+	return e.nameIn(t.wire(e))
+}
+
+// add stores a well-formed Data whose name the table does not have.
+func (t *table) add(wire []byte, class uint8, freshUntil instant) ref {
+	_, _, outer := tlv.Header(wire)
+	_, nameLen, inner := tlv.Header(wire[outer:])
+	e := entry{freshUntil: freshUntil, size: uint16(len(wire)), nameAt: uint8(outer + inner), nameLen: uint16(nameLen), class: class}
+	name := e.nameIn(wire)
+	e.hash, e.slot = t.hash(name), t.arena.Add(wire, t.entries.Len()+1)
+	r := t.entries.Push(e)
+	t.hashInsert(r)
+	t.treeInsert(r, name)
+	return r
+}
+
+// remove drops packet r. The packet that was last, if it is another, becomes r.
+func (t *table) remove(r ref) {
+	e := t.entries.At(r)
+	*t.linkTo(r) = e.chain
+	t.treeRemove(r)
+	if moved := t.arena.Free(e.slot, int(e.size)); moved != 0 {
+		t.entries.At(moved).slot = e.slot
+	}
+	if last := t.entries.Len(); last != r {
+		*t.linkTo(last) = r
+		*e = *t.entries.At(last)
+		*t.place(e.branch, leaf(last)) = leaf(r)
+		t.arena.SetOwner(e.slot, int(e.size), r)
+	}
+	t.entries.Pop()
+	t.shrinkBuckets()
+}

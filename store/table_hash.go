@@ -1,0 +1,84 @@
+package store
+
+import (
+	"hash/maphash"
+	"math/bits"
+
+	"github.com/chestore/chestore/ndn"
+)
+
+// The exact-name index is a linear hash table: it gains or loses one bucket at
+// a time, so it is never rebuilt and its size follows the packets exactly.
+
+const bucketsPerPacket = 2
+
+func (t *table) hash(name ndn.Name) uint32 { return uint32(maphash.Bytes(t.seed, name)) }
+
+// bucket is where the chain for a hash starts. There must be a bucket.
+func (t *table) bucket(hash uint32) *ref {
+	n := t.buckets.Len()
+	mask := uint32(1)<<bits.Len32(n) - 1
+	i := hash & mask
+	if i >= n { // that bucket is not split off yet
+		i &= mask >> 1
+	}
+	return t.buckets.At(i + 1)
+}
+
+// exact finds the packet of a name, or returns 0.
+func (t *table) exact(name ndn.Name) (r ref, e *entry, wire []byte) {
+	if t.buckets.Len() == 0 {
+		return 0, nil, nil
+	}
+	hash := t.hash(name)
+	for r = *t.bucket(hash); r != 0; r = e.chain {
+		if e = t.entries.At(r); e.hash != hash {
+			continue
+		}
+		if wire = t.wire(e); name.Equal(e.nameIn(wire)) {
+			return r, e, wire
+		}
+	}
+	return 0, nil, nil
+}
+
+// linkTo is the bucket or chain field that refers to r.
+func (t *table) linkTo(r ref) *ref {
+	link := t.bucket(t.entries.At(r).hash)
+	for *link != r {
+		link = &t.entries.At(*link).chain
+	}
+	return link
+}
+
+func (t *table) hashInsert(r ref) {
+	for t.buckets.Len() < bucketsPerPacket*t.entries.Len() {
+		n := t.buckets.Len()
+		if t.buckets.Push(0); n > 0 {
+			// The new bucket takes over from the one without its highest bit.
+			from := t.buckets.At(n&^(1<<(bits.Len32(n)-1)) + 1)
+			chain := *from
+			*from = 0
+			t.rehash(chain)
+		}
+	}
+	t.rehash(r)
+}
+
+// shrinkBuckets leaves some slack, so that replacing a packet moves no bucket.
+func (t *table) shrinkBuckets() {
+	for t.buckets.Len() > bucketsPerPacket*t.entries.Len()+1024 {
+		chain := *t.buckets.At(t.buckets.Len())
+		t.buckets.Pop()
+		t.rehash(chain)
+	}
+}
+
+// rehash files each packet of a detached chain in its bucket.
+func (t *table) rehash(chain ref) {
+	for chain != 0 {
+		e := t.entries.At(chain)
+		head := t.bucket(e.hash)
+		*head, e.chain, chain = chain, *head, e.chain
+	}
+}
