@@ -1,0 +1,109 @@
+package plan
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"math"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/analysis/trace"
+)
+
+// A Trace yields requests until io.EOF, as a [trace.Reader] does.
+type Trace interface {
+	Next() (trace.Record, error)
+}
+
+// A feed turns a trace into the daemon's kind of request, whose size has 16
+// bits. Sizes are therefore counted in grains, of which a typical object has
+// grainsPerObject; an object with too many for one request becomes several.
+type feed struct {
+	source     Trace
+	ahead      []sized // read to choose the grain
+	objectSize float64 // replaces the trace's sizes, if it is not 0
+	grain      float64
+	sized      bool
+}
+
+type sized struct {
+	key  uint64
+	size float64
+}
+
+const (
+	grainsPerObject = 128
+	batchSize       = 4096
+	// An object of more grains than this is taken for one that no cache holds.
+	maxGrains = 1 << 28
+)
+
+// newFeed reads the start of the trace. If that has no sizes and objectSize is
+// 0, objects have size 1.
+func newFeed(source Trace, objectSize float64) (*feed, error) {
+	f := &feed{source: source, objectSize: objectSize}
+	ahead, err := f.read(nil)
+	var total float64
+	for _, r := range ahead {
+		total += r.size
+	}
+	if f.ahead, f.sized = ahead, total > 0; f.sized {
+		f.grain = total / float64(len(ahead)) / grainsPerObject
+	} else {
+		f.objectSize, f.grain = 1, 1.0/grainsPerObject
+		for i := range ahead {
+			ahead[i].size = 1
+		}
+	}
+	return f, err
+}
+
+// read appends a batch, which is short only at the end of the trace.
+func (f *feed) read(batch []sized) ([]sized, error) {
+	for len(batch) < batchSize {
+		record, err := f.source.Next()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		batch = append(batch, sized{xxhash.Sum64(record.Name), cmp.Or(f.objectSize, float64(record.Size))})
+	}
+	return batch, nil
+}
+
+// drain passes the whole trace to observe, and returns its number of requests.
+func (f *feed) drain(observe func([]analysis.Request)) (count int64, err error) {
+	var requests []analysis.Request
+	for batch := f.ahead; ; {
+		for _, r := range batch {
+			if requests = f.appendRequests(requests, r); len(requests) >= batchSize {
+				observe(requests)
+				requests = requests[:0]
+			}
+		}
+		if count += int64(len(batch)); len(batch) < batchSize {
+			observe(requests)
+			return count, nil
+		}
+		if batch, err = f.read(batch[:0]); err != nil {
+			return 0, err
+		}
+	}
+}
+
+func (f *feed) appendRequests(requests []analysis.Request, r sized) []analysis.Request {
+	// Rounding by the key is the same for each request, and right on average.
+	grains := max(math.Floor(r.size/f.grain+float64(uint16(r.key))/(1<<16)), 1)
+	if grains > maxGrains {
+		return append(requests, analysis.Request{Key: r.key, Object: r.key, Size: math.MaxUint16, Outcome: analysis.Miss})
+	}
+	const golden = 0x9E3779B97F4A7C15 // spreads the keys of an object's parts evenly
+	for key := r.key; grains > 0; key, grains = key+golden, grains-math.MaxUint16 {
+		size := uint16(min(grains, math.MaxUint16))
+		requests = append(requests, analysis.Request{Key: key, Object: key, Size: size, Charge: size, Outcome: analysis.Miss})
+	}
+	return requests
+}

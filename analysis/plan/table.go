@@ -1,0 +1,107 @@
+package plan
+
+import (
+	"encoding/csv"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"unicode"
+
+	"github.com/dustin/go-humanize"
+)
+
+// A Table is a result in rows, for people or for a spreadsheet.
+type Table struct {
+	Columns []string
+	Rows    [][]Cell
+	Notes   []string // sentences for people
+}
+
+// A Cell has a rounded form with its unit, and an exact one without. The zero
+// value is blank.
+type Cell struct{ shown, exact string }
+
+// Text returns a cell that stays plain text in a terminal and in a spreadsheet.
+func Text(s string) Cell {
+	s = strings.Map(func(r rune) rune {
+		if unicode.IsPrint(r) {
+			return r
+		}
+		return unicode.ReplacementChar
+	}, s)
+	if strings.IndexAny(s, "=+-@") == 0 {
+		return Cell{s, "'" + s}
+	}
+	return Cell{s, s}
+}
+
+// Ratio returns a cell that shows four decimals.
+func Ratio(value float64) Cell { return shownAs(fmt.Sprintf("%.4f", value), value) }
+
+func shownAs(shown string, value float64) Cell {
+	return Cell{shown, strconv.FormatFloat(value, 'g', 10, 64)}
+}
+
+func number(value float64) Cell {
+	if math.Abs(value) < 100 {
+		return Ratio(value)
+	}
+	return shownAs(humanize.Commaf(math.Round(value)), value)
+}
+
+func (u Unit) cell(amount float64) Cell {
+	return shownAs(strings.TrimSuffix(u.format(amount), " objects"), amount)
+}
+
+func (u Unit) format(amount float64) string {
+	if u == InBytes {
+		return withPrefix(amount, "B")
+	}
+	return humanize.Commaf(math.Round(amount*10)/10) + " objects"
+}
+
+// withPrefix shows three digits and a decimal prefix, as in "206 TB".
+func withPrefix(value float64, unit string) string {
+	rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.2e", value), 64)
+	if rounded < 1 {
+		return humanize.Ftoa(rounded) + " " + unit
+	}
+	return humanize.SI(rounded, unit)
+}
+
+// Add appends a row.
+func (t *Table) Add(cells ...Cell) { t.Rows = append(t.Rows, cells) }
+
+// WriteText writes aligned columns, and then the notes.
+func (t Table) WriteText(w io.Writer) error {
+	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, line := range t.lines(func(c Cell) string { return c.shown }, strings.ToUpper) {
+		fmt.Fprintln(out, strings.Join(line, "\t"))
+	}
+	if len(t.Notes) > 0 {
+		fmt.Fprintf(out, "\n%s\n", strings.Join(t.Notes, "\n"))
+	}
+	return out.Flush()
+}
+
+// WriteCSV writes the exact values, in bytes and seconds, and no notes.
+func (t Table) WriteCSV(w io.Writer) error {
+	key := func(column string) string { return strings.ReplaceAll(column, " ", "_") }
+	return csv.NewWriter(w).WriteAll(t.lines(func(c Cell) string { return c.exact }, key))
+}
+
+func (t Table) lines(form func(Cell) string, heading func(string) string) [][]string {
+	lines := make([][]string, 1+len(t.Rows))
+	for _, column := range t.Columns {
+		lines[0] = append(lines[0], heading(form(Text(column))))
+	}
+	for i, row := range t.Rows {
+		for _, cell := range row {
+			lines[i+1] = append(lines[i+1], form(cell))
+		}
+	}
+	return lines
+}

@@ -1,0 +1,136 @@
+package plot
+
+import (
+	"bytes"
+	"fmt"
+	"image/color"
+	"os"
+	"path/filepath"
+	"strings"
+
+	gonum "gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// A Chart is one panel: curves over X, or the contours of a Surface.
+type Chart struct {
+	Title  string   `json:"title,omitempty"`
+	X      Axis     `json:"x"`
+	Y      Axis     `json:"y"`
+	Series []Series `json:"series,omitempty"`
+	// Surface[i][j] is a ratio at X.Values[i] and Y.Values[j]. Both axes are logarithmic.
+	Surface [][]float64 `json:"surface,omitempty"`
+}
+
+// A Series is a curve with one value for each of the chart's X.Values.
+type Series struct {
+	Name   string    `json:"name"`
+	Values []float64 `json:"values"`
+}
+
+// Save draws the charts two abreast, in the format that path's extension names.
+func Save(path string, charts []Chart) error {
+	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+	if format != "svg" && format != "png" {
+		return fmt.Errorf("plot file %q: want a name that ends in .svg or .png", path)
+	}
+	const width, height, gap = 12 * vg.Centimeter, 8.5 * vg.Centimeter, 3 * vg.Millimeter
+	tiles := draw.Tiles{
+		Cols: min(len(charts), 2), Rows: (len(charts) + 1) / 2,
+		PadX: 2 * gap, PadY: gap, PadTop: gap, PadBottom: gap, PadLeft: gap, PadRight: 2 * gap,
+	}
+	canvas, err := draw.NewFormattedCanvas(width*vg.Length(tiles.Cols), height*vg.Length(tiles.Rows), format)
+	if err != nil {
+		return err
+	}
+	page := draw.New(canvas)
+	page.SetColor(color.White)
+	page.Fill(page.Path())
+	for i, chart := range charts {
+		if err := chart.draw(tiles.At(page, i%2, i/2)); err != nil {
+			return fmt.Errorf("plot %q: %w", chart.Y.Label, err)
+		}
+	}
+	var image bytes.Buffer
+	if _, err := canvas.WriteTo(&image); err != nil {
+		return err
+	}
+	return os.WriteFile(path, image.Bytes(), 0o666)
+}
+
+func (c Chart) draw(area draw.Canvas) error {
+	p := gonum.New()
+	p.Title.Text = c.Title
+	for _, style := range []*draw.TextStyle{
+		&p.Title.TextStyle, &p.Legend.TextStyle, &p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label,
+	} {
+		style.Font.Variant, style.Font.Size = "Sans", 9
+	}
+	p.Title.TextStyle.Font.Size = 11
+	grid := plotter.NewGrid()
+	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 232}, color.Gray{Y: 232}
+	p.Add(grid)
+	if c.Surface != nil {
+		p.Add(contours{c, p.Legend.TextStyle})
+	} else if err := c.addCurves(p); err != nil {
+		return err
+	}
+	c.X.apply(&p.X)
+	c.Y.apply(&p.Y)
+	p.Draw(area)
+	return nil
+}
+
+func (c Chart) addCurves(p *gonum.Plot) error {
+	for i, series := range c.Series {
+		var points plotter.XYs
+		for j, y := range series.Values {
+			if y > 0 || !c.Y.Log {
+				points = append(points, plotter.XY{X: c.X.Values[j], Y: y})
+			}
+		}
+		line, err := plotter.NewLine(points)
+		if err != nil {
+			return err
+		}
+		line.LineStyle = lineStyle(i)
+		p.Add(line)
+		if len(c.Series) > 1 {
+			p.Legend.Add(series.Name, line)
+		}
+	}
+	p.Legend.Left, p.Legend.Top = c.emptiestCorner(p.Y.Min, p.Y.Max)
+	return nil
+}
+
+// emptiestCorner finds where a legend hides the fewest points.
+func (c Chart) emptiestCorner(low, high float64) (left, top bool) {
+	fewest := -1
+	for _, corner := range [][2]bool{{true, true}, {false, false}, {false, true}, {true, false}} {
+		hidden := 0
+		for _, series := range c.Series {
+			for j, value := range series.Values {
+				x, y := float64(j)/float64(len(series.Values)), c.Y.position(value, low, high)
+				if (corner[0] && x < 0.45 || !corner[0] && x > 0.55) && (corner[1] && y > 0.65 || !corner[1] && y < 0.35) {
+					hidden++
+				}
+			}
+		}
+		if fewest < 0 || hidden < fewest {
+			fewest, left, top = hidden, corner[0], corner[1]
+		}
+	}
+	return left, top
+}
+
+// lineStyle varies both colour and dashes, so that curves which coincide stay
+// visible. The colours are Okabe and Ito's, safe for colour-blind readers.
+func lineStyle(i int) draw.LineStyle {
+	colours := []color.RGBA{
+		{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255}, {230, 159, 0, 255}, {0, 0, 0, 255},
+	}
+	dashes := [][]vg.Length{nil, {6, 3}, {2, 2}, {8, 3, 2, 3}}
+	return draw.LineStyle{Color: colours[i%len(colours)], Dashes: dashes[i%len(dashes)], Width: 1.4}
+}

@@ -1,0 +1,97 @@
+package main
+
+import (
+	"encoding"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/chestore/chestore/analysis/input"
+	"github.com/chestore/chestore/analysis/plan"
+)
+
+func registerWorkload(flags *pflag.FlagSet, w *plan.Workload) {
+	flags.Float64Var(&w.Objects, "objects", 0, "the `number` of objects in the catalogue, such as 1e8")
+	flags.Var(newOptionalFloat(&w.Zipf), "zipf", "Zipf popularity with this `exponent`")
+	flags.Var(newOptionalFloat(&w.Geometric), "geometric", "each object is this `ratio` as popular as the one before")
+	flags.Var(newTextList(&w.Pieces), "pieces", "a power law in pieces, each `last-rank:exponent`: 1e5:0.6,1e8:0.8")
+	flags.Var(&w.ObjectSize, "object-size", "the size of each object")
+	flags.StringVar(&w.Mix, "mix", "", "a workload from the papers, by `name`: 2011, 2015, torrents or videos")
+	flags.Float64Var(&w.Rate, "rate", 0, "`requests` for objects a second")
+	flags.TextVar(&w.Traffic, "traffic", w.Traffic, "or the `bandwidth` requested, such as 10Gb/s")
+	flags.Var(newList(&w.ReadTimes, time.ParseDuration), "read-times", "the `durations` of reading an object: 30m,1h,2h")
+	flags.TextVar(&w.BitRate.Mean, "bit-rate", w.BitRate.Mean, "the `bandwidth` at which an object is read, such as 15Mb/s")
+}
+
+// parsedFlag is a flag that prints as it was written, and whose Set replaces
+// the whole value, so that setting it again changes nothing.
+type parsedFlag struct {
+	text  string
+	parse func(string) error
+}
+
+func (f *parsedFlag) String() string { return f.text }
+func (f *parsedFlag) Type() string   { return "value" }
+
+func (f *parsedFlag) Set(text string) error {
+	f.text = text
+	return f.parse(text)
+}
+
+func newOptionalFloat(into **float64) *parsedFlag {
+	return &parsedFlag{parse: func(text string) error {
+		value, err := strconv.ParseFloat(text, 64)
+		if err != nil {
+			return fmt.Errorf("want a number such as 0.8, not %q", text)
+		}
+		*into = &value
+		return nil
+	}}
+}
+
+// newList returns a flag of comma-separated values.
+func newList[T any](into *[]T, parse func(string) (T, error)) *parsedFlag {
+	return &parsedFlag{parse: func(text string) error {
+		*into = nil
+		for item := range strings.SplitSeq(text, ",") {
+			value, err := parse(strings.TrimSpace(item))
+			if err != nil {
+				return err
+			}
+			*into = append(*into, value)
+		}
+		return nil
+	}}
+}
+
+func newTextList[T any, P interface {
+	*T
+	encoding.TextUnmarshaler
+}](into *[]T) *parsedFlag {
+	return newList(into, func(text string) (value T, err error) {
+		err = P(&value).UnmarshalText([]byte(text))
+		return value, err
+	})
+}
+
+// readUnderFlags decodes the file that args names, if any, over *into, and then
+// puts back what the flags that are bound to it had set.
+func readUnderFlags[T any](args []string, into *T, flags *pflag.FlagSet) error {
+	if len(args) == 0 {
+		return nil
+	}
+	given := map[pflag.Value]string{}
+	flags.Visit(func(f *pflag.Flag) { given[f.Value] = f.Value.String() })
+	if err := input.ReadYAML(args[0], into); err != nil {
+		return err
+	}
+	for value, text := range given {
+		if err := value.Set(text); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,65 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/chestore/chestore/analysis/plan"
+	"github.com/chestore/chestore/analysis/plot"
+)
+
+func newPlanHitCommand() *cobra.Command {
+	q := &plan.Hit{Policy: "lru", Peering: "off"}
+	p := &planner{cmd: &cobra.Command{
+		Use:   "hit [FILE]",
+		Short: "Hit ratio of one cache or two levels, or the size that reaches a target",
+		Example: `  chestore plan hit --objects 10000 --zipf 0.8 --capacity 1000
+  chestore plan hit --objects 1e8 --zipf 0.8 --object-size 10MB --target 0.5
+  chestore plan hit --mix 2015 --capacity 1TB --capacity2 100TB --only vod
+  chestore plan hit --mix 2011 --contours --plot mix.png
+  chestore plan hit --trace requests.csv.zst --capacity 4GiB`,
+	}}
+	flags := p.cmd.Flags()
+	flags.TextVar(&q.Capacity, "capacity", q.Capacity, "the `size` of the cache, or of level 1")
+	flags.TextVar(&q.Capacity2, "capacity2", q.Capacity2, "the `size` of level 2")
+	flags.StringVar(&q.Policy, "policy", q.Policy, "lru, lfu (the bound), fifo or opc")
+	flags.Float64Var(&q.Target, "target", 0, "find the capacity for this byte hit `ratio`")
+	flags.StringVar(&q.Only, "only", "", "dedicate level 1 to this `class`")
+	flags.StringVar(&q.Peering, "peering", q.Peering, "at level 1: off, load-sharing or cooperative")
+	flags.IntVar(&q.Peers, "peers", 0, "nodes in the peer group, each of --capacity")
+	flags.IntVar(&q.Sites, "sites", 0, "level-1 caches under level 2, which matters to opc")
+	var contours, fit bool
+	flags.BoolVar(&contours, "contours", false, "vary both levels: print the grid, or draw its contours with --plot")
+	flags.BoolVar(&fit, "fit", false, "plan with the Zipf law that fits --trace, in place of replaying it")
+	p.cmd.RunE = func(_ *cobra.Command, args []string) error {
+		if err := readUnderFlags(args, q, flags); err != nil {
+			return err
+		}
+		if p.trace.path != "" && !fit && !contours {
+			return replay(p, *q)
+		}
+		if err := p.observe(&q.Workload); err != nil {
+			return err
+		}
+		if contours {
+			p.sweep = p.sweep || p.plotPath == ""
+			return answer(p, q.Solve, q.Contours)
+		}
+		return answer(p, q.Solve, q.Sweep)
+	}
+	return p.register(&q.Workload)
+}
+
+func replay(p *planner, q plan.Hit) error {
+	source, err := p.trace.open(p.cmd)
+	if err != nil {
+		return err
+	}
+	result, err := q.Replay(source)
+	source.Close()
+	if err != nil {
+		return err
+	}
+	return answer(p,
+		func() (plan.ReplayResult, error) { return result, nil },
+		func() ([]plot.Chart, error) { return result.Charts(), nil })
+}

@@ -1,0 +1,107 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/chestore/chestore/analysis/plan"
+	"github.com/chestore/chestore/analysis/plot"
+)
+
+// planner is what the plan subcommands share: the inputs that describe a
+// workload, and the forms of the answer.
+type planner struct {
+	cmd   *cobra.Command
+	trace traceFlags
+
+	json, csv, sweep bool
+	plotPath         string
+}
+
+type planResult interface{ Table() plan.Table }
+
+// register adds the shared flags, which help lists after the plan's own.
+func (p *planner) register(w *plan.Workload) *cobra.Command {
+	p.cmd.Args = cobra.MaximumNArgs(1)
+	flags := p.cmd.Flags()
+	flags.SortFlags = false
+	registerWorkload(flags, w)
+	p.trace.register(flags)
+	flags.BoolVar(&p.sweep, "sweep", false, "print curves over capacity in place of the table")
+	flags.StringVar(&p.plotPath, "plot", "", "draw those curves into this .svg or .png `file`")
+	flags.BoolVar(&p.json, "json", false, "print JSON")
+	flags.BoolVar(&p.csv, "csv", false, "print CSV")
+	p.cmd.MarkFlagsMutuallyExclusive("json", "csv")
+	return p.cmd
+}
+
+// observe completes w from a trace, if there is one, and says what it took.
+func (p *planner) observe(w *plan.Workload) error {
+	if p.trace.path == "" {
+		return nil
+	}
+	source, err := p.trace.open(p.cmd)
+	if err != nil {
+		return err
+	}
+	*w, err = w.Fit(source)
+	source.Close()
+	if err != nil {
+		return err
+	}
+	defer fmt.Fprintln(p.cmd.ErrOrStderr())
+	return w.Table().WriteText(p.cmd.ErrOrStderr())
+}
+
+// runPlan gathers a question, whose workload is w, and answers it.
+func runPlan[Q interface {
+	Solve() (R, error)
+	Sweep() ([]plot.Chart, error)
+}, R planResult](p *planner, question *Q, w *plan.Workload) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		if err := readUnderFlags(args, question, cmd.Flags()); err != nil {
+			return err
+		}
+		if err := p.observe(w); err != nil {
+			return err
+		}
+		return answer(p, (*question).Solve, (*question).Sweep)
+	}
+}
+
+func answer[R planResult](p *planner, solve func() (R, error), sweep func() ([]plot.Chart, error)) error {
+	if p.sweep || p.plotPath != "" {
+		charts, err := sweep()
+		if err != nil {
+			return err
+		}
+		if p.plotPath != "" {
+			if err := plot.Save(p.plotPath, charts); err != nil {
+				return err
+			}
+		}
+		if p.sweep {
+			return printPlan(p, charts, plan.ChartTable(charts))
+		}
+	}
+	result, err := solve()
+	if p.plotPath != "" && errors.Is(err, plan.ErrNoCapacity) {
+		return nil // the plot was all that was asked for
+	} else if err != nil {
+		return err
+	}
+	return printPlan(p, result, result.Table())
+}
+
+func printPlan[T any](p *planner, result T, table plan.Table) error {
+	switch out := p.cmd.OutOrStdout(); {
+	case p.json:
+		return printJSON(out, result)
+	case p.csv:
+		return table.WriteCSV(out)
+	default:
+		return table.WriteText(out)
+	}
+}
