@@ -110,7 +110,7 @@ func readTestFile(t *testing.T, text string) (testFile, error) {
 }
 
 func TestYAMLKeysMatchInAnyStyleAndDefaultsStay(t *testing.T) {
-	got, err := readTestFile(t, "\uFEFFCOUNT: 1e3\r\nmemory: 010\r\nNodes:\r\n- &a {flashDir: x, Memory: 1 KiB}\r\n- {<<: *a, name: b}\r\n"+
+	got, err := readTestFile(t, "\uFEFFCOUNT: '1e3'\r\nmemory: 010\r\nNodes:\r\n- &a {flashDir: x, Memory: 1 KiB}\r\n- {<<: *a, name: b}\r\n"+
 		"named: {Key: {Flash-Dir: y}}\r\nwindow: 2s\r\n---\r\n")
 	want := testFile{
 		Own: testNode{Memory: 10}, Count: 1000, Zipf: 0.8, Window: 2 * time.Second,
@@ -131,6 +131,7 @@ func TestYAMLErrorsNameTheLineAndTheFix(t *testing.T) {
 		"memory: -5":                 "negative",
 		"count: 1.5":                 "want a whole number",
 		"zipf: 0,8":                  `line 1: zipf: want a number such as 0.8 or 1e6, not "0,8"`,
+		"zipf: ''":                   "want a number",
 		"window: 5":                  "want a duration",
 		"nodes: x":                   "want a list",
 		"hello":                      `want "key: value" lines`,

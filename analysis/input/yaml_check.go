@@ -121,7 +121,13 @@ func checkLeaf(node *yaml.Node, into reflect.Type) error {
 		node.Tag = "!!str"
 		return text.UnmarshalText([]byte(node.Value))
 	}
+	if numeric := value.Elem().CanFloat() || value.Elem().CanInt() || value.Elem().CanUint(); numeric && node.Kind == yaml.ScalarNode {
+		node.Tag, node.Style = "", 0 // a number in quotes is still a number
+	}
 	err := node.Decode(value.Interface())
+	if err == nil && node.ShortTag() == "!!null" {
+		err = &yaml.TypeError{} // it was "", which is no number
+	}
 	if _, wrongKind := errors.AsType[*yaml.TypeError](err); err != nil && !wrongKind {
 		return err
 	}

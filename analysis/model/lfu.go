@@ -9,7 +9,7 @@ import (
 // of p and holds no others. No policy does better by bytes on independent
 // requests. It takes no account of the characteristic time.
 func (p Popularity) LFU(capacity float64) Policy {
-	byRate := slices.SortedFunc(slices.Values(p), func(a, b Bin) int { return cmp.Compare(b.Rate, a.Rate) })
+	byRate := p.byRate()
 	// Objects above the cut are held; those exactly at it share what is left.
 	var cut, shareAtCut float64
 	for len(byRate) > 0 && byRate[0].Rate > 0 {
@@ -17,7 +17,7 @@ func (p Popularity) LFU(capacity float64) Policy {
 		for tied < len(byRate) && byRate[tied].Rate == byRate[0].Rate {
 			tied++
 		}
-		volume := Popularity(byRate[:tied]).Volume()
+		volume := byRate[:tied].Volume()
 		if volume > capacity {
 			cut, shareAtCut = byRate[0].Rate, capacity/volume
 			break
@@ -33,4 +33,24 @@ func (p Popularity) LFU(capacity float64) Policy {
 		}
 		return 0, 0
 	}
+}
+
+// LFUCapacity returns the capacity at which [Popularity.LFU] reaches a byte hit ratio.
+func (p Popularity) LFUCapacity(byteHitRatio float64) float64 {
+	var capacity float64
+	wanted := byteHitRatio * p.Traffic()
+	for _, b := range p.byRate() {
+		if wanted <= 0 || b.Rate == 0 {
+			break
+		}
+		taken := min(b.Count*b.Size, wanted/b.Rate)
+		capacity, wanted = capacity+taken, wanted-b.Count*b.Size*b.Rate
+	}
+	return capacity
+}
+
+func (p Popularity) byRate() Popularity {
+	sorted := slices.Clone(p)
+	slices.SortFunc(sorted, func(a, b Bin) int { return cmp.Compare(b.Rate, a.Rate) })
+	return sorted
 }

@@ -18,13 +18,13 @@ func loopedReplacement(d *drawing) {
 		d.check(err)
 		return r
 	}
-	// The paper states no cache size.
+	// The paper states no cache size. This one puts the step where its figure has it.
 	d.plot(plot.Chart{
-		Title: "Figure 2, with a cache of 0.3 TB",
-		X:     plot.Axis{Label: "mean bit rate before the cut, Mb/s", Values: []float64{2, 5, 8, 11, 14, 17, 20}},
+		Title: "Figure 2, with a cache of 0.7 TB",
+		X:     plot.Axis{Label: "mean bit rate before the cut, Mb/s", Values: []float64{2, 4, 6, 8, 10, 12, 14, 16, 18, 20}},
 		Y:     plot.Axis{Label: "share of requests"},
 	}, []string{"three-state hits", "paced hits", "three-state looped", "paced looped"}, func(mbps float64) []float64 {
-		r := solve(mbps, 0.3e12)
+		r := solve(mbps, 0.7e12)
 		return []float64{r.ThreeState.HitRatio, r.Paced.HitRatio, r.ThreeState.Looped, r.Paced.Looped}
 	})
 	d.panel("The same videos at 15 Mb/s, and OPC", 0, plan.Loops{Workload: videos}.Sweep)

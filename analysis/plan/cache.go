@@ -71,7 +71,7 @@ func (c cache) capacityFor(p model.Popularity, byteHitRatio float64) float64 {
 	case byteHitRatio >= 1:
 		return p.Volume() / c.pooled
 	case c.policy == nil:
-		return model.Solve(byteHitRatio, func(size float64) float64 { return p.At(p.LFU(size), 0).ByteHitRatio }) / c.pooled
+		return p.LFUCapacity(byteHitRatio) / c.pooled
 	}
 	t := model.Solve(byteHitRatio, func(t float64) float64 { return p.At(c.policy, t).ByteHitRatio })
 	return p.At(c.policy, t).Held / c.pooled

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/chestore/chestore/analysis"
@@ -56,6 +57,9 @@ func (w Workload) Table() Table {
 		var zipf, size Cell
 		if c.Zipf != nil {
 			zipf = Ratio(*c.Zipf)
+			if *c.Zipf == 0 {
+				t.Notes = append(t.Notes, fmt.Sprintf("Class %q shows no skew, or too few repeats: its objects count as equally popular, and as all there are.", c.Name))
+			}
 		}
 		if c.ObjectSize > 0 {
 			size = InBytes.cell(float64(c.ObjectSize))

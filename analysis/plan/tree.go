@@ -18,7 +18,7 @@ type Tree struct {
 	Degree     int        `yaml:"degree"`
 	Levels     int        `yaml:"levels"`
 	Capacity   Capacity   `yaml:"capacity"`   // of every node
-	Capacities []Capacity `yaml:"capacities"` // or of each level's nodes, leaves first
+	Capacities []Capacity `yaml:"capacities"` // of each level's nodes, leaves first; replaces Capacity
 	Policy     string     `yaml:"policy"`
 	// Equation10 replaces Che's LRU with the paper's h = 1 − (1 − p)^C, which
 	// leaves part of each cache empty.
@@ -92,9 +92,7 @@ func (q Tree) Solve() (TreeResult, error) {
 	}
 	given := q.Capacities
 	switch {
-	case q.Capacity.given && given != nil:
-		return TreeResult{}, errors.New("both capacity and capacities are given: want one")
-	case q.Capacity.given:
+	case given == nil && q.Capacity.given:
 		given = slices.Repeat([]Capacity{q.Capacity}, q.Levels)
 	case given == nil:
 		return TreeResult{}, ErrNoCapacity

@@ -18,38 +18,47 @@ type Axis struct {
 	Values []float64 `json:"values,omitempty"`
 }
 
+// place returns where a value is drawn. Logarithms are taken here, since gonum
+// misplaces the label of a logarithmic axis and pads the chart for it.
+func (a Axis) place(value float64) float64 {
+	if a.Log {
+		return math.Log10(value)
+	}
+	return value
+}
+
 func (a Axis) apply(to *gonum.Axis) {
 	to.Label.Text = a.Label
 	if a.Values != nil {
-		to.Min, to.Max = slices.Min(a.Values), slices.Max(a.Values)
+		to.Min, to.Max = a.place(slices.Min(a.Values)), a.place(slices.Max(a.Values))
 	}
 	switch {
-	case a.Log && to.Min > 0 && to.Min < to.Max:
-		to.Scale = gonum.LogScale{}
+	case a.Log:
 		to.Tick.Marker = gonum.TickerFunc(a.decades)
 	case a.Values == nil && to.Max > 0.7 && to.Max < 1.001:
 		to.Min, to.Max = 0, 1 // a ratio
 	case a.Values == nil:
-		to.Min = 0
+		to.Min, to.Max = 0, 1.1*to.Max
 	}
 }
 
 // decades labels at most about six powers of ten, or 1, 2 and 5 times them on
 // a short axis.
 func (a Axis) decades(low, high float64) []gonum.Tick {
-	span := math.Log10(high / low)
-	every, multiples := int(math.Ceil(span/6)), []float64{1}
-	if span <= 2.5 {
+	const rounding = 1e-6
+	every, multiples := max(int(math.Ceil((high-low)/6-rounding)), 1), []float64{1}
+	if high-low <= 2.5 {
 		multiples = []float64{1, 2, 5}
 	}
 	var ticks []gonum.Tick
-	for power := int(math.Floor(math.Log10(low))); math.Pow10(power) <= high; power++ {
+	for power := int(math.Floor(low)); float64(power) <= high+rounding; power++ {
 		for _, multiple := range multiples {
-			tick := gonum.Tick{Value: multiple * math.Pow10(power)}
+			value := multiple * math.Pow10(power)
+			tick := gonum.Tick{Value: min(max(a.place(value), low), high)}
 			if power%every == 0 {
-				tick.Label = a.format(tick.Value)
+				tick.Label = a.format(value)
 			}
-			if tick.Value >= low && tick.Value <= high {
+			if math.Abs(tick.Value-a.place(value)) <= rounding {
 				ticks = append(ticks, tick)
 			}
 		}
@@ -65,12 +74,4 @@ func (a Axis) format(value float64) string {
 		return strings.ReplaceAll(humanize.SI(value, ""), " ", "")
 	}
 	return humanize.Ftoa(value)
-}
-
-// position maps low to 0 and high to 1.
-func (a Axis) position(value, low, high float64) float64 {
-	if a.Log {
-		return math.Log(value/low) / math.Log(high/low)
-	}
-	return value / high
 }

@@ -68,7 +68,7 @@ func (c Chart) draw(area draw.Canvas) error {
 	} {
 		style.Font.Variant, style.Font.Size = "Sans", 9
 	}
-	p.Title.TextStyle.Font.Size = 11
+	p.Title.TextStyle.Font.Size, p.Title.Padding, p.Legend.Padding = 11, 4, 2
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 232}, color.Gray{Y: 232}
 	p.Add(grid)
@@ -79,6 +79,7 @@ func (c Chart) draw(area draw.Canvas) error {
 	}
 	c.X.apply(&p.X)
 	c.Y.apply(&p.Y)
+	c.placeLegend(p)
 	p.Draw(area)
 	return nil
 }
@@ -88,7 +89,7 @@ func (c Chart) addCurves(p *gonum.Plot) error {
 		var points plotter.XYs
 		for j, y := range series.Values {
 			if y > 0 || !c.Y.Log {
-				points = append(points, plotter.XY{X: c.X.Values[j], Y: y})
+				points = append(points, plotter.XY{X: c.X.place(c.X.Values[j]), Y: c.Y.place(y)})
 			}
 		}
 		line, err := plotter.NewLine(points)
@@ -101,28 +102,34 @@ func (c Chart) addCurves(p *gonum.Plot) error {
 			p.Legend.Add(series.Name, line)
 		}
 	}
-	p.Legend.Left, p.Legend.Top = c.emptiestCorner(p.Y.Min, p.Y.Max)
 	return nil
 }
 
-// emptiestCorner finds where a legend hides the fewest points.
-func (c Chart) emptiestCorner(low, high float64) (left, top bool) {
-	fewest := -1
-	for _, corner := range [][2]bool{{true, true}, {false, false}, {false, true}, {true, false}} {
-		hidden := 0
+// placeLegend finds a corner where the legend hides no curve, or else makes
+// room above them all.
+func (c Chart) placeLegend(p *gonum.Plot) {
+	if len(c.Series) < 2 {
+		return
+	}
+	const width, lineHeight = 0.4, 0.07 // as shares of the plot
+	height, span := min(lineHeight*float64(len(c.Series)), 0.5), p.Y.Max-p.Y.Min
+	within := func(share, size float64, atStart bool) bool {
+		return atStart && share < size || !atStart && share > 1-size
+	}
+	for _, corner := range []struct{ left, top bool }{{true, true}, {false, false}, {false, true}, {true, false}} {
+		hides := false
 		for _, series := range c.Series {
 			for j, value := range series.Values {
-				x, y := float64(j)/float64(len(series.Values)), c.Y.position(value, low, high)
-				if (corner[0] && x < 0.45 || !corner[0] && x > 0.55) && (corner[1] && y > 0.65 || !corner[1] && y < 0.35) {
-					hidden++
-				}
+				x, y := float64(j)/float64(len(series.Values)-1), (c.Y.place(value)-p.Y.Min)/span
+				hides = hides || within(x, width, corner.left) && within(y, height, !corner.top)
 			}
 		}
-		if fewest < 0 || hidden < fewest {
-			fewest, left, top = hidden, corner[0], corner[1]
+		if !hides {
+			p.Legend.Left, p.Legend.Top = corner.left, corner.top
+			return
 		}
 	}
-	return left, top
+	p.Legend.Left, p.Legend.Top, p.Y.Max = true, true, p.Y.Min+span/(1-height)
 }
 
 // lineStyle varies both colour and dashes, so that curves which coincide stay

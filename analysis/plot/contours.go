@@ -25,7 +25,8 @@ type vertex struct {
 func (c contours) Plot(area draw.Canvas, p *gonum.Plot) {
 	x, y := p.Transforms(&area)
 	corner := func(i, j int) vertex {
-		return vertex{vg.Point{X: x(c.chart.X.Values[i]), Y: y(c.chart.Y.Values[j])}, c.chart.Surface[i][j]}
+		across, up := c.chart.X, c.chart.Y
+		return vertex{vg.Point{X: x(across.place(across.Values[i])), Y: y(up.place(up.Values[j]))}, c.chart.Surface[i][j]}
 	}
 	for n, percent := range []float64{10, 20, 40, 60, 80, 95} {
 		style := lineStyle(n)

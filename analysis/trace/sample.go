@@ -50,7 +50,7 @@ func split(head []byte, separator rune) sample {
 	number := 0
 	for line := range bytes.Lines(head) {
 		number++
-		cells, err := newCSVReader(bytes.NewReader(line), separator).Read()
+		cells, err := newCSVReader(bytes.NewReader(bytes.TrimRight(line, " \n")), separator).Read()
 		if err != nil {
 			cells = []string{string(line)}
 		}
@@ -116,8 +116,8 @@ func (s sample) header(opts Options) int {
 		if chosen || isHeader(row.cells) || s.headsNumbers(i) {
 			return i
 		}
-		if slices.ContainsFunc(row.cells[1:], func(cell string) bool { return cell != "" }) {
-			break // a title fills only its first cell, so this is data
+		if !slices.Contains(row.cells, "") {
+			break // titles leave cells empty, so this is data
 		}
 	}
 	return -1

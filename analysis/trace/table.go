@@ -66,8 +66,7 @@ func (t *table) next() (Record, error) {
 		}
 		line, _ := t.rows.FieldPos(0)
 		t.line = t.skipped + int64(line)
-		// Joined files repeat their header.
-		if !trimCells(cells) || slices.Equal(cells, t.header) || isComment([]byte(cells[0])) {
+		if !trimCells(cells) || t.isNoRequest(cells) {
 			continue
 		}
 		record, err := t.record(cells)
@@ -76,6 +75,13 @@ func (t *table) next() (Record, error) {
 		}
 		return record, nil
 	}
+}
+
+// isNoRequest tells a comment, the header that joined files repeat, and a
+// spreadsheet's totals, whose size would pass for one vast object.
+func (t *table) isNoRequest(cells []string) bool {
+	totals := t.width > 1 && (cells[0] == "Total" || cells[0] == "TOTAL")
+	return totals || slices.Equal(cells, t.header) || isComment([]byte(cells[0]))
 }
 
 func (t *table) readError(err error) error {

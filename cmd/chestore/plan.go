@@ -41,7 +41,7 @@ func newPlanCostCommand() *cobra.Command {
 	flags.IntVar(&q.Peers, "peers", q.Peers, "sites in a peer group")
 	flags.Float64Var(&q.PeerPrice, "peer-price", q.PeerPrice, "the price of bandwidth between peers, as a share of --bandwidth-price")
 	flags.TextVar(&q.Capacity, "capacity", q.Capacity, "also price this `size` per site")
-	p.cmd.RunE = runPlan(p, q, &q.Workload)
+	p.cmd.RunE = runPlan(p, q, &q.Workload, &q.Capacity)
 	return p.register(&q.Workload)
 }
 
@@ -62,7 +62,7 @@ func newPlanTreeCommand() *cobra.Command {
 	flags.BoolVar(&q.ClientsEverywhere, "clients-everywhere", false, "inner nodes have clients too, as many as a leaf")
 	flags.TextVar(&q.DeviceRate, "device-rate", q.DeviceRate, "the `bandwidth` at which a node's device reads, such as 540MB/s")
 	flags.Float64Var(&q.Peak, "peak", q.Peak, "peak load over mean load, for --device-rate")
-	p.cmd.RunE = runPlan(p, q, &q.Workload)
+	p.cmd.RunE = runPlan(p, q, &q.Workload, &q.Capacity)
 	return p.register(&q.Workload)
 }
 
@@ -75,6 +75,6 @@ func newPlanLoopsCommand() *cobra.Command {
   chestore plan loops --objects 5000 --zipf 0.9 --read-times 45m --bit-rate 8Mb/s --rate 0.2 --capacity 360GB`,
 	}}
 	p.cmd.Flags().TextVar(&q.Capacity, "capacity", q.Capacity, "the `size` of the cache")
-	p.cmd.RunE = runPlan(p, q, &q.Workload)
+	p.cmd.RunE = runPlan(p, q, &q.Workload, &q.Capacity)
 	return p.register(&q.Workload)
 }

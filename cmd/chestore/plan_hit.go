@@ -16,7 +16,8 @@ func newPlanHitCommand() *cobra.Command {
   chestore plan hit --objects 1e8 --zipf 0.8 --object-size 10MB --target 0.5
   chestore plan hit --mix 2015 --capacity 1TB --capacity2 100TB --only vod
   chestore plan hit --mix 2011 --contours --plot mix.png
-  chestore plan hit --trace requests.csv.zst --capacity 4GiB`,
+  chestore plan hit --trace requests.csv.zst --capacity 4GiB
+  chestore plan hit --from http://127.0.0.1:9696 --target 0.6`,
 	}}
 	flags := p.cmd.Flags()
 	flags.TextVar(&q.Capacity, "capacity", q.Capacity, "the `size` of the cache, or of level 1")
@@ -37,7 +38,7 @@ func newPlanHitCommand() *cobra.Command {
 		if p.trace.path != "" && !fit && !contours {
 			return replay(p, *q)
 		}
-		if err := p.observe(&q.Workload); err != nil {
+		if err := p.observe(&q.Workload, &q.Capacity); err != nil {
 			return err
 		}
 		if contours {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -13,8 +14,9 @@ import (
 // planner is what the plan subcommands share: the inputs that describe a
 // workload, and the forms of the answer.
 type planner struct {
-	cmd   *cobra.Command
-	trace traceFlags
+	cmd    *cobra.Command
+	trace  traceFlags
+	daemon string
 
 	json, csv, sweep bool
 	plotPath         string
@@ -28,43 +30,58 @@ func (p *planner) register(w *plan.Workload) *cobra.Command {
 	flags := p.cmd.Flags()
 	flags.SortFlags = false
 	registerWorkload(flags, w)
+	flags.StringVar(&p.daemon, "from", "", "take the workload from the daemon at this `URL`, such as http://127.0.0.1:9696")
 	p.trace.register(flags)
 	flags.BoolVar(&p.sweep, "sweep", false, "print curves over capacity in place of the table")
 	flags.StringVar(&p.plotPath, "plot", "", "draw those curves into this .svg or .png `file`")
 	flags.BoolVar(&p.json, "json", false, "print JSON")
 	flags.BoolVar(&p.csv, "csv", false, "print CSV")
 	p.cmd.MarkFlagsMutuallyExclusive("json", "csv")
+	p.cmd.MarkFlagsMutuallyExclusive("from", "trace")
 	return p.cmd
 }
 
-// observe completes w from a trace, if there is one, and says what it took.
-func (p *planner) observe(w *plan.Workload) error {
-	if p.trace.path == "" {
+// observe completes w from a trace or a daemon, if one is given, and shows what
+// it took. A daemon also gives the default for the capacity.
+func (p *planner) observe(w *plan.Workload, capacity *plan.Capacity) error {
+	switch {
+	case p.trace.path != "":
+		source, err := p.trace.open(p.cmd)
+		if err != nil {
+			return err
+		}
+		*w, err = w.Fit(source)
+		source.Close()
+		if err != nil {
+			return err
+		}
+	case p.daemon != "":
+		snapshot, err := plan.FetchSnapshot(p.cmd.Context(), p.daemon)
+		if err != nil {
+			return err
+		}
+		var budget plan.Capacity
+		if *w, budget, err = w.Observed(snapshot); err != nil {
+			return err
+		}
+		*capacity = cmp.Or(*capacity, budget)
+	default:
 		return nil
-	}
-	source, err := p.trace.open(p.cmd)
-	if err != nil {
-		return err
-	}
-	*w, err = w.Fit(source)
-	source.Close()
-	if err != nil {
-		return err
 	}
 	defer fmt.Fprintln(p.cmd.ErrOrStderr())
 	return w.Table().WriteText(p.cmd.ErrOrStderr())
 }
 
-// runPlan gathers a question, whose workload is w, and answers it.
+// runPlan gathers a question, of which w and capacity are parts, and answers it.
 func runPlan[Q interface {
 	Solve() (R, error)
 	Sweep() ([]plot.Chart, error)
-}, R planResult](p *planner, question *Q, w *plan.Workload) func(*cobra.Command, []string) error {
+}, R planResult](p *planner, question *Q, w *plan.Workload, capacity *plan.Capacity) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
 		if err := readUnderFlags(args, question, cmd.Flags()); err != nil {
 			return err
 		}
-		if err := p.observe(w); err != nil {
+		if err := p.observe(w, capacity); err != nil {
 			return err
 		}
 		return answer(p, (*question).Solve, (*question).Sweep)

@@ -1,0 +1,92 @@
+package plan
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/chestore/chestore/analysis/live"
+)
+
+// FetchSnapshot reads a daemon's analysis from its HTTP address, with or
+// without "http://".
+func FetchSnapshot(ctx context.Context, address string) (*live.Snapshot, error) {
+	const (
+		path     = "/api/v1/status"
+		patience = 10 * time.Second
+		maxBytes = 16 << 20
+	)
+	if !strings.Contains(address, "://") {
+		address = "http://" + address
+	}
+	address = strings.TrimSuffix(strings.TrimSuffix(address, "/"), path) + path
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
+	if err != nil {
+		return nil, err
+	}
+	response, err := (&http.Client{Timeout: patience}).Do(request)
+	if err != nil {
+		return nil, fmt.Errorf("%w: want the --http address of a running daemon", err)
+	}
+	defer response.Body.Close()
+	var status struct {
+		Analysis *live.Snapshot `json:"analysis"`
+	}
+	if err := json.NewDecoder(io.LimitReader(response.Body, maxBytes)).Decode(&status); err != nil || status.Analysis == nil {
+		return nil, fmt.Errorf("%s answered %q with no chestore status: want the --http address of a daemon", address, response.Status)
+	}
+	return status.Analysis, nil
+}
+
+// Observed returns w with the classes that a daemon has seen traffic in, and
+// the capacity that they have there. Classes keep their budgets and bypasses,
+// and an object's size is what it takes of the store. Whatever w says of a
+// catalogue applies to every class, and its intensity replaces the daemon's.
+func (w Workload) Observed(s *live.Snapshot) (Workload, Capacity, error) {
+	if w.Mix != "" || w.Classes != nil {
+		return w, Capacity{}, errTwoWorkloads
+	}
+	observed := Workload{Rate: w.Rate, Traffic: w.Traffic}
+	var rate float64
+	used := map[int]float64{} // the budgets of the pools with traffic
+	for _, traffic := range s.Classes {
+		mix := traffic.Mix
+		if mix == nil || mix.ByteShare == 0 || mix.ObjectBytes == 0 {
+			continue
+		}
+		class := Class{Name: traffic.Name, Bypass: true}
+		size := cmp.Or(mix.ObjectCharge, mix.ObjectBytes)
+		if i := slices.IndexFunc(s.Pools, func(p live.PoolState) bool { return slices.Contains(p.Classes, class.Name) }); i >= 0 {
+			// What is in RAM is on flash too, so the larger tier decides what hits.
+			budget := s.Pools[i].Budget
+			class.Bypass, used[i] = false, max(budget.Memory, budget.Flash)
+			if budget.Flash > budget.Memory {
+				size = mix.ObjectBytes
+			}
+			if i > 0 { // the first pool is the shared one
+				class.Budget = Bytes(used[i])
+			}
+		}
+		class.Share, class.Catalogue = mix.ByteShare*size/mix.ObjectBytes, w.over(observedCatalogue(*mix, size))
+		observed.Classes = append(observed.Classes, class)
+		rate += traffic.Window.Traffic.Bytes / mix.ObjectBytes / s.WindowSeconds
+	}
+	if !s.Ready || observed.Classes == nil {
+		return w, Capacity{}, errors.New("the daemon has seen too little traffic to plan from: try again when it has served a few thousand requests")
+	}
+	if w.Rate == 0 && w.Traffic == 0 {
+		observed.Rate = rate
+	}
+	var capacity float64
+	for _, budget := range used {
+		capacity += budget
+	}
+	return observed, Bytes(capacity), nil
+}

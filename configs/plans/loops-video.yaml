@@ -1,0 +1,12 @@
+# chestore plan loops configs/plans/loops-video.yaml
+#
+# A video service for a few thousand subscribers, who watch at the bit rate.
+capacity: 1TB
+objects: 18000
+zipf: 1
+rate: 0.05 # videos started a second
+read_times: [30m, 1h, 2h]
+bit_rate: 15Mb/s
+bit_rate_sd: 10Mb/s
+bit_rate_min: 0.5Mb/s
+bit_rate_max: 25Mb/s
