@@ -1,0 +1,181 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/chestore/chestore/analysis/input"
+	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face"
+	"github.com/chestore/chestore/testbed/load"
+	"github.com/chestore/chestore/testbed/workload"
+)
+
+// defaultLoadRequests ends a synthetic run that was given no limit.
+const defaultLoadRequests = 100_000
+
+type loadFlags struct {
+	forwarder forwarderFlag
+	consumer  load.Config
+	limit     load.Limit
+	warmup    load.Limit
+	json      bool
+
+	spec     workload.Spec
+	specFile string
+	trace    traceFlags
+
+	origin               load.OriginConfig
+	withOrigin, noClient bool
+}
+
+func (l *loadFlags) register(flags *pflag.FlagSet) {
+	flags.SortFlags = false
+	l.forwarder.register(flags)
+	l.consumer = load.DefaultConfig(face.URI{})
+	c := &l.consumer
+	flags.TextVar(&c.Prefix, "prefix", ndn.MustParseName(workload.DefaultPrefix), "the `name` that all requests are under")
+	flags.Var((*wholeNumber)(&l.limit.Requests), "requests", "stop after this many requests (default 1e5, or the whole trace)")
+	flags.DurationVar(&l.limit.Duration, "duration", 0, "stop after this long")
+	flags.Var((*limitFlag)(&l.warmup), "warmup", "first send this many requests, or for this long, without measuring")
+	flags.BoolVar(&l.json, "json", false, "print the result as JSON")
+
+	flags.IntVar(&c.Window, "window", c.Window, "the most requests under way, over all faces")
+	flags.IntVar(&c.Faces, "faces", c.Faces, "the number of connections")
+	flags.BoolVar(&c.Overlap, "overlap", false, "repeat a name that is still pending on its face; for runs with nothing but hits")
+	flags.Float64Var(&c.Rate, "rate", 0, "send this many requests a second, instead of keeping the window full")
+	flags.Float64Var(&c.Speed, "speed", 0, "follow the workload's own times, this many times faster; 1 is real time")
+	flags.DurationVar(&c.Timeout, "timeout", c.Timeout, "the wait before a retry")
+	flags.IntVar(&c.Retries, "retries", c.Retries, "the retries before a request has failed")
+	flags.BoolVar(&c.MustBeFresh, "must-be-fresh", false, "ask for fresh Data only")
+
+	l.registerWorkload(flags)
+	l.trace.register(flags)
+
+	flags.BoolVar(&l.withOrigin, "origin", false, "play the origin too, registered at the forwarder")
+	flags.TextVar(&l.origin.Register, "origin-at", face.URI{}, "play the origin too, registered at the forwarder with this `URI`")
+	flags.TextVar(&l.origin.Listen, "origin-listen", face.URI{}, "play the origin too, as an upstream that listens on this `URI`")
+	flags.BoolVar(&l.noClient, "origin-only", false, "play only the origin, until interrupted")
+	flags.DurationVar(&l.origin.Freshness, "freshness", time.Hour, "how long the origin's Data stays fresh")
+}
+
+func (l *loadFlags) registerWorkload(flags *pflag.FlagSet) {
+	s := &l.spec
+	flags.StringVar(&l.specFile, "workload", "", "read the workload from this YAML `file`")
+	flags.Uint64Var(&s.Seed, "seed", 0, "fixes the order of requests")
+	flags.Var((*wholeNumber)(&s.Objects), "objects", "the size of the catalogue (default 1e4)")
+	flags.Float64Var(&s.Zipf, "zipf", 0, "the exponent of popularity; 0 is uniform (default 0.8)")
+	flags.BoolVar(&s.Loop, "loop", false, "read the objects in turn, again and again")
+	flags.Var(&s.Size, "size", "each object's size (default "+workload.DefaultSize.String()+")")
+	flags.Var(&s.MaxSize, "max-size", "spread the objects' sizes from --size up to this")
+	flags.Var(&s.Chunk, "chunk", "the size of a chunk (default "+workload.DefaultChunk.String()+")")
+	flags.Float64Var(&s.Impatience, "impatience", 0, "the share of readers who leave early, from 0 to 1")
+	flags.Float64Var(&s.Bitrate.Mean, "bitrate", 0, "pace each reader at this many bits a second")
+	flags.Float64Var(&s.Arrivals, "arrivals", 0, "new readers a second, on the workload's own clock (default 1000; video 0.05)")
+	flags.StringVar(&s.Mix, "mix", "", "a ready-made workload: 2011, 2015 or video")
+	flags.Float64Var(&s.Scale, "scale", 0, "multiply the catalogues of --mix by this (default 1)")
+}
+
+// complete works out what the flags leave open, and refuses what contradicts.
+func (l *loadFlags) complete(cmd *cobra.Command) (err error) {
+	if l.consumer.Forwarder, err = l.forwarder.uri(); err != nil {
+		return err
+	}
+	l.origin.Prefix, l.origin.Log = l.consumer.Prefix, clientLog(cmd)
+	switch {
+	case l.origin.Register != (face.URI{}) || l.origin.Listen != (face.URI{}):
+		l.withOrigin = true
+	case l.withOrigin || l.noClient:
+		l.withOrigin, l.origin.Register = true, l.consumer.Forwarder
+	}
+	if l.limit.Duration < 0 || l.origin.Freshness < 0 {
+		return errors.New("--duration and --freshness cannot be negative")
+	}
+	if l.limit == (load.Limit{}) && l.trace.path == "" {
+		l.limit.Requests = defaultLoadRequests
+	}
+	if err := l.consumer.Check(); err != nil {
+		return err
+	}
+	return l.completeWorkload(cmd.Flags())
+}
+
+func (l *loadFlags) completeWorkload(flags *pflag.FlagSet) error {
+	synthetic := []string{"objects", "zipf", "loop", "max-size", "impatience", "bitrate", "mix", "scale"}
+	switch {
+	case l.specFile != "":
+		if err := refuseFlags(flags, "workload", append(synthetic, "size", "chunk", "arrivals", "trace")); err != nil {
+			return err
+		}
+		seed := l.spec.Seed
+		err := input.ReadYAML(l.specFile, &l.spec)
+		if flags.Changed("seed") {
+			l.spec.Seed = seed
+		}
+		return err
+	case l.trace.path != "":
+		return refuseFlags(flags, "trace", synthetic)
+	case l.spec.Mix != "":
+		return nil
+	}
+	if !flags.Changed("objects") {
+		l.spec.Objects = 10_000
+	}
+	if !flags.Changed("zipf") {
+		l.spec.Zipf = 0.8
+	}
+	return nil
+}
+
+func refuseFlags(flags *pflag.FlagSet, given string, others []string) error {
+	for _, other := range others {
+		if flags.Changed(other) {
+			return fmt.Errorf("--%s has no effect with --%s, whose file says what is requested", other, given)
+		}
+	}
+	return nil
+}
+
+// wholeNumber is a count that may be written as 1e6 or 1_000_000.
+type wholeNumber uint64
+
+func (n *wholeNumber) Set(text string) error {
+	v, err := strconv.ParseFloat(strings.ReplaceAll(text, "_", ""), 64)
+	if err != nil || v < 0 || v != math.Trunc(v) || v > 1<<53 {
+		return errors.New("want a whole number, such as 5000 or 1e6")
+	}
+	*n = wholeNumber(v)
+	return nil
+}
+
+func (n *wholeNumber) String() string { return strconv.FormatUint(uint64(*n), 10) }
+func (*wholeNumber) Type() string     { return "count" }
+
+// limitFlag is a number of requests or a duration.
+type limitFlag load.Limit
+
+func (l *limitFlag) Set(text string) (err error) {
+	if *l = (limitFlag{}); (*wholeNumber)(&l.Requests).Set(text) == nil {
+		return nil
+	}
+	if l.Duration, err = time.ParseDuration(text); err != nil || l.Duration < 0 {
+		return errors.New("want a number of requests, such as 1e5, or a duration, such as 10s")
+	}
+	return nil
+}
+
+func (l *limitFlag) String() string {
+	if l.Duration > 0 {
+		return l.Duration.String()
+	}
+	return (*wholeNumber)(&l.Requests).String()
+}
+
+func (*limitFlag) Type() string { return "count|duration" }
