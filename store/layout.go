@@ -36,6 +36,9 @@ func (s *Store) account(e *entry, sign int64) {
 	s.used[s.layout.Pools[e.class]] += charge
 }
 
+// load is what counts against a pool's budget.
+func (s *Store) load(pool int) int64 { return s.used[pool] + s.evictor.spent(pool) }
+
 // Resize changes the budgets of the same pools. It evicts nothing: call
 // [Store.Trim] until that is done.
 func (s *Store) Resize(budgets []int64) { s.layout.Budgets = budgets }
@@ -44,11 +47,11 @@ func (s *Store) Resize(budgets []int64) { s.layout.Budgets = budgets }
 // reports whether all are within them now.
 func (s *Store) Trim(limit int) (done bool) {
 	for pool, budget := range s.layout.Budgets {
-		for ; s.used[pool] > budget; limit-- {
+		for ; s.load(pool) > budget; limit-- {
 			if limit == 0 {
 				return false
 			}
-			s.evict(s.evictor.victim(pool))
+			s.evict(s.evictor.victim(pool, nil))
 		}
 	}
 	return true

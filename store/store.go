@@ -25,7 +25,9 @@ type Store struct {
 	used      []int64 // by pool
 	classes   []Usage
 	evictions uint64
-	renewed   [1]Hit // scratch, so that renewing allocates nothing
+	// These are scratch, so that inserting allocates nothing.
+	renewed [1]Hit
+	offered candidate
 
 	// touching is written by every batch of hits, so it has a cache line to itself.
 	_        [64]byte
@@ -39,6 +41,10 @@ func New(policy Policy, layout Layout) (*Store, error) {
 	switch policy {
 	case LRU:
 		s.evictor = new(lru)
+	case OPC:
+		s.evictor = newOPC(&s.table)
+	case LFU:
+		s.evictor = &lfu{table: &s.table}
 	default:
 		return nil, fmt.Errorf("unknown policy %q", policy)
 	}
@@ -119,15 +125,30 @@ func (s *Store) Insert(now time.Time, wire []byte, data *ndn.Data, class uint8) 
 		return
 	}
 	// While a pool is being trimmed, make room for this packet and no more.
-	for ceiling := max(s.layout.Budgets[pool], s.used[pool]); s.used[pool]+charge > ceiling; {
-		s.evict(s.evictor.victim(pool))
+	ceiling := max(s.layout.Budgets[pool], s.used[pool])
+	// Evicting a large packet for a small one leaves a gap, which is not room to spare.
+	crowded := s.load(pool)+charge > ceiling-ceiling/64
+	c := &s.offered
+	*c = candidate{name: data.Name, final: data.FinalBlock, pool: pool, crowded: crowded}
+	if s.evictor.offer(c) && s.makeRoom(c, ceiling-charge) {
+		r := s.table.add(wire, class, s.freshUntil(now, data))
+		s.account(s.table.entries.At(r), 1)
+		s.evictor.add(r, c)
 	}
-	if s.table.entries.Len() == maxPackets {
-		return
+	*c = candidate{} // it points into the caller's buffer
+}
+
+// makeRoom evicts until the candidate's pool takes no more than target, unless
+// the policy prefers what it has.
+func (s *Store) makeRoom(c *candidate, target int64) bool {
+	for s.load(c.pool) > target {
+		r := s.evictor.victim(c.pool, c)
+		if r == 0 {
+			return false
+		}
+		s.evict(r)
 	}
-	r := s.table.add(wire, class, s.freshUntil(now, data))
-	s.account(s.table.entries.At(r), 1)
-	s.evictor.add(r, pool)
+	return s.table.entries.Len() < maxPackets
 }
 
 // renew reports whether the store has these very bytes, which then count as
@@ -176,7 +197,8 @@ func (s *Store) evict(r ref) {
 }
 
 func (s *Store) remove(r ref) {
-	s.account(s.table.entries.At(r), -1)
-	s.evictor.remove(r)
+	e := s.table.entries.At(r)
+	s.account(e, -1)
+	s.evictor.remove(r, s.layout.Pools[e.class])
 	s.table.remove(r)
 }

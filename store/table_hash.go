@@ -15,15 +15,21 @@ const bucketsPerPacket = 2
 func (t *table) hash(name ndn.Name) uint32 { return uint32(maphash.Bytes(t.seed, name)) }
 
 // bucket is where the chain for a hash starts. There must be a bucket.
-func (t *table) bucket(hash uint32) *ref {
-	n := t.buckets.Len()
+func (t *table) bucket(hash uint32) *ref { return t.buckets.At(linearRow(hash, t.buckets.Len())) }
+
+// linearRow is the row for a hash in a linear hash table of n rows.
+func linearRow(hash, n uint32) uint32 {
 	mask := uint32(1)<<bits.Len32(n) - 1
 	i := hash & mask
-	if i >= n { // that bucket is not split off yet
+	if i >= n { // that row is not split off yet
 		i &= mask >> 1
 	}
-	return t.buckets.At(i + 1)
+	return i + 1
 }
+
+// splitRow is the row that the one after n takes half the hashes of: the same
+// but for its highest bit.
+func splitRow(n uint32) uint32 { return n&^(1<<(bits.Len32(n)-1)) + 1 }
 
 // exact finds the packet of a name, or returns 0.
 func (t *table) exact(name ndn.Name) (r ref, e *entry, wire []byte) {
@@ -55,8 +61,7 @@ func (t *table) hashInsert(r ref) {
 	for t.buckets.Len() < bucketsPerPacket*t.entries.Len() {
 		n := t.buckets.Len()
 		if t.buckets.Push(0); n > 0 {
-			// The new bucket takes over from the one without its highest bit.
-			from := t.buckets.At(n&^(1<<(bits.Len32(n)-1)) + 1)
+			from := t.buckets.At(splitRow(n))
 			chain := *from
 			*from = 0
 			t.rehash(chain)

@@ -1,0 +1,105 @@
+package store
+
+import (
+	"unsafe"
+
+	"github.com/chestore/chestore/store/internal/dense"
+)
+
+const (
+	// agePeriod is how many requests, per packet held, pass between halvings.
+	agePeriod = 24
+	// packetsPerBlock gives each packet 28 counters: about one for each name
+	// that a period can bring.
+	packetsPerBlock = 4
+	sketchOverhead  = int(unsafe.Sizeof(block{})) / packetsPerBlock
+	leastBlocks     = 16
+
+	maxCount        = 15
+	countersPerName = 4
+)
+
+// block is a cache line of 4-bit counters, which has all those of a name.
+type block struct {
+	words [7]uint64
+	// age is the sketch's when the counters were last halved. Each block catches
+	// up when it is next used, so that ageing never pauses the store.
+	age uint64
+}
+
+// sketch estimates how often names were lately asked for: a count-min sketch
+// that grows and shrinks with its pool, as a linear hash table of blocks.
+type sketch struct {
+	blocks   dense.Array[block]
+	packets  int64
+	requests int64 // since the last halving
+	age      uint64
+}
+
+// resize follows a change in the number of packets. A block that is dropped
+// takes its counts along, so there is slack for packets that come and go.
+func (s *sketch) resize(change int64) {
+	s.packets += change
+	want := uint32(s.packets/packetsPerBlock) + leastBlocks
+	for s.blocks.Len() < want {
+		var split block
+		if n := s.blocks.Len(); n > 0 {
+			split = *s.blocks.At(splitRow(n))
+		}
+		s.blocks.Push(split)
+	}
+	for s.blocks.Len() > want+leastBlocks {
+		s.blocks.Pop()
+	}
+}
+
+// counter is the place of one counter in a block.
+type counter uint8
+
+func (b *block) get(c counter) uint64 { return b.words[c>>4] >> (c & 15 * 4) & maxCount }
+
+// find returns a name's counters, and the least of them.
+func (s *sketch) find(hash uint32) (b *block, counters [countersPerName]counter, least uint64) {
+	if s.blocks.Len() == 0 {
+		s.resize(0)
+	}
+	b = s.blocks.At(linearRow(hash, s.blocks.Len()))
+	for b.age = max(b.age+4, s.age) - 4; b.age < s.age; b.age++ { // four halvings leave nothing
+		for i, w := range b.words {
+			b.words[i] = w >> 1 & 0x7777_7777_7777_7777
+		}
+	}
+	least = maxCount
+	bits := uint64(hash) * 0x9e3779b97f4a7c15
+	bits ^= bits >> 32
+	for i := range counters {
+		counters[i] = counter(bits & 0xffff * uint64(16*len(b.words)) >> 16)
+		bits >>= 16
+		least = min(least, b.get(counters[i]))
+	}
+	return b, counters, least
+}
+
+func (s *sketch) count(hash uint32) uint64 {
+	_, _, least := s.find(hash)
+	return least
+}
+
+// add counts a request, and returns the name's count. Only the least counters
+// rise, as the others owe the rest to other names.
+func (s *sketch) add(hash uint32) uint64 {
+	if s.requests++; s.requests > agePeriod*s.packets {
+		s.requests = 0
+		s.age++
+	}
+	b, counters, least := s.find(hash)
+	if least == maxCount {
+		return least
+	}
+	for _, c := range counters {
+		if b.get(c) == least {
+			b.words[c>>4] += 1 << (c & 15 * 4)
+		}
+	}
+	return least + 1
+}

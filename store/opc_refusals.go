@@ -1,0 +1,27 @@
+package store
+
+import "unsafe"
+
+const (
+	// A follower asks for many refused chunks, and one that is recognised is
+	// enough. So few are remembered: between one and two for so many packets.
+	packetsPerRefusal, leastRefusals = 8, 256
+	refusalOverhead                  = 2 * int(unsafe.Sizeof(refusal{})) / packetsPerRefusal
+)
+
+type refusal struct{ fingerprint, clock uint32 }
+
+// refusals remembers some of the chunks lately refused.
+type refusals []refusal
+
+// repeat records that a chunk is being refused, and reports whether it was
+// within the last so many ticks as the pool has packets.
+func (r *refusals) repeat(hash uint64, clock uint32, packets int64) bool {
+	if want := leastRefusals + int(packets/packetsPerRefusal); len(*r) < want || len(*r) > 2*want {
+		*r = make(refusals, want*3/2)
+	}
+	slot := &(*r)[hash>>32*uint64(len(*r))>>32]
+	before := *slot
+	*slot = refusal{uint32(hash), clock}
+	return before.fingerprint == slot.fingerprint && int64(clock-before.clock) <= packets
+}

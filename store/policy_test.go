@@ -1,0 +1,190 @@
+package store
+
+import (
+	"bytes"
+	"math"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"github.com/chestore/chestore/chunking"
+	"github.com/chestore/chestore/ndn"
+)
+
+// machine does anything that a daemon may do to a store of three classes.
+type machine struct {
+	store  *Store
+	layout Layout
+	shift  int               // changes which names are in which class
+	latest map[string][]byte // the last Data offered for each name
+}
+
+// classOf splits objects too, as a class prefix that ends in a segment would.
+func (m *machine) classOf(name ndn.Name) uint8 {
+	if chunking.Identify(name).Segment == 7 {
+		return 0
+	}
+	return uint8((int(name[5]) + m.shift) % 3)
+}
+
+func drawFile(t *rapid.T) file {
+	return newFile("f", rapid.IntRange(0, 5).Draw(t, "object"), rapid.SampledFrom([]int{0, 0, 1, 30}).Draw(t, "chunks"))
+}
+
+func (m *machine) get(t *rapid.T, name ndn.Name, final ndn.Component, size int) {
+	wire, result := request(t, m.store, start, ndn.Interest{Name: name})
+	if result != Found {
+		m.put(name, final, size)
+	} else if !bytes.Equal(wire, m.latest[string(name)]) {
+		t.Fatalf("%s gave other Data than was last offered", name)
+	}
+}
+
+func (m *machine) put(name ndn.Name, final ndn.Component, size int) {
+	d := ndn.Data{Name: name, FinalBlock: final, Content: make([]byte, size)}
+	m.latest[string(name)] = insert(m.store, start, d, m.classOf(name))
+}
+
+func (m *machine) Read(t *rapid.T) {
+	f, from, size := drawFile(t), rapid.IntRange(0, 40).Draw(t, "from"), rapid.SampledFrom([]int{10, 500, 3000}).Draw(t, "size")
+	lag := rapid.IntRange(0, 2).Draw(t, "lag") // of a second reader
+	for n := range rapid.IntRange(1, 15).Draw(t, "length") {
+		m.get(t, f.segment(from+n), f.final(), size)
+		if lag > 0 && n >= lag {
+			m.get(t, f.segment(from+n-lag), f.final(), size)
+		}
+	}
+}
+
+func (m *machine) Offer(t *rapid.T) {
+	f, n := drawFile(t), rapid.IntRange(0, 10).Draw(t, "segment")
+	names := []ndn.Name{f.name, f.segment(n), f.name.Append(ndn.Segment, []byte{0, byte(n)}), f.name.AppendNumber(ndn.Segment, math.MaxUint32-uint64(n))}
+	m.put(rapid.SampledFrom(names).Draw(t, "name"), f.final(), rapid.IntRange(0, 1000).Draw(t, "size"))
+}
+
+func (m *machine) Erase(t *rapid.T) {
+	m.store.Erase(drawFile(t).name, rapid.IntRange(1, 20).Draw(t, "limit"))
+}
+
+func (m *machine) Reconfigure(t *rapid.T) {
+	m.layout.Budgets = rapid.SliceOfN(rapid.Int64Range(0, 40_000), 2, 2).Draw(t, "budgets")
+	if rapid.Bool().Draw(t, "rearrange") {
+		m.shift++
+		m.layout.Pools = rapid.SliceOfN(rapid.IntRange(NoPool, 1), 3, 3).Draw(t, "pools")
+		m.store.Rearrange(m.layout, m.classOf)
+	} else {
+		m.store.Resize(m.layout.Budgets)
+	}
+	m.store.Trim(math.MaxInt)
+}
+
+func (m *machine) Check(t *rapid.T) {
+	s, packets := m.store, make([]int64, 2)
+	for r := s.table.entries.Len(); r > 0; r-- {
+		packets[m.layout.Pools[m.classOf(s.table.name(r))]]++
+	}
+	for pool, budget := range m.layout.Budgets {
+		if s.used[pool] > budget || s.load(pool) > budget+int64(objectCost) {
+			t.Fatalf("pool %d takes %d of %d bytes", pool, s.load(pool), budget)
+		}
+		var listed int64
+		switch e := s.evictor.(type) {
+		case *lru:
+			listed = int64(len(items(t, &e.recency, pool)))
+		case *lfu:
+			listed = int64(len(items(t, &e.recency, pool)))
+			check(t, e.sketches[pool].packets == listed, "the sketch is sized for its pool")
+		case *opc:
+			listed = checkOPC(t, e, pool)
+		}
+		check(t, listed == packets[pool], "every packet of a pool can be evicted from it")
+	}
+}
+
+func check(t *rapid.T, ok bool, invariant string) {
+	t.Helper()
+	if !ok {
+		t.Fatalf("broken: %s", invariant)
+	}
+}
+
+func items(t *rapid.T, l *recency, list int) (all []item) {
+	l.drain(l.anchors[list], func(i item) {
+		check(t, l.at(l.at(i).newer).older == i && l.at(l.at(i).older).newer == i, "links go both ways")
+		all = append(all, i)
+	})
+	return all
+}
+
+// checkOPC returns the number of packets that the policy has in a pool.
+func checkOPC(t *rapid.T, o *opc, pool int) int64 {
+	var want opcPool
+	for _, i := range items(t, &o.recency, heldList(pool)) {
+		if i < groupFlag {
+			want.packets++
+			continue
+		}
+		obj := o.objects.At(i - groupFlag)
+		var segments []uint32
+		o.drainTree(obj.root, func(r ref) {
+			id := chunking.Identify(o.table.name(r))
+			check(t, id.Object == obj.hash && id.Segment == *o.segments.At(r), "a packet is filed under its name")
+			check(t, len(segments) == 0 || id.Segment > segments[len(segments)-1], "a tree is in order")
+			segments = append(segments, id.Segment)
+		})
+		check(t, len(segments) == int(obj.chunks) && obj.head == segments[0] && obj.tail == segments[len(segments)-1], "a record describes its tree")
+		check(t, o.objects.byHash[obj.hash] == i-groupFlag && int(obj.pool) == pool, "an object can be found")
+		want.objects++
+		want.packets += int64(obj.chunks)
+		want.stream(obj, int64(obj.chunks))
+	}
+	p, ghosts := &o.pools[pool], int64(len(items(t, &o.recency, ghostList(pool))))
+	check(t, p.packets == want.packets && p.objects == want.objects && p.streaming == want.streaming && p.ghosts == ghosts, "a pool's totals add up")
+	return want.packets
+}
+
+func TestEveryPolicyKeepsTheStoresInvariants(t *testing.T) {
+	for _, policy := range []Policy{LRU, OPC, LFU} {
+		t.Run(string(policy), rapid.MakeCheck(func(t *rapid.T) {
+			m := &machine{layout: Layout{Budgets: []int64{30_000, 10_000}, Pools: []int{0, 0, 1}}, latest: map[string][]byte{}}
+			m.store, _ = New(policy, m.layout)
+			t.Repeat(rapid.StateMachineActions(m))
+		}))
+	}
+}
+
+// The worst for OPC is many objects that are each left after a chunk or two,
+// as every one needs a record and then leaves a ghost.
+func TestPoliciesAreChargedForTheirMemory(t *testing.T) {
+	const budget = 16 << 20
+	for _, policy := range []Policy{OPC, LFU} {
+		before, s := heapInUse(), newStore(t, policy, budget)
+		wire, d := packetOf(ndn.Name{}, ndn.Component{})
+		for i := range 100_000 {
+			d.Name, d.Content = ndn.Name{}.AppendNumber(ndn.Generic, uint64(i)).AppendNumber(ndn.Segment, 0), nil
+			wire = d.Append(wire[:0], ndn.DigestSigner{})
+			s.Insert(start.Add(time.Second), wire, &d, 0)
+		}
+		// The allowance is for part-filled pages of the arena and of each array.
+		if heap := heapInUse() - before; heap > budget+1<<20 || s.Evictions() == 0 && policy == OPC {
+			t.Errorf("%s: %d bytes allocated for a budget of %d, after %d evictions", policy, heap, budget, s.Evictions())
+		}
+		f := newFile("a-name/of-a-usual/length", 0, 1000)
+		d = ndn.Data{Name: f.segment(999), FinalBlock: f.final(), Freshness: time.Hour, Content: make([]byte, 1000)}
+		if charge := s.Charge(len(d.Append(nil, ndn.DigestSigner{}))); charge*3 > 1000*4 {
+			t.Errorf("%s: 1,000 bytes of content are charged %d", policy, charge)
+		}
+	}
+}
+
+func TestHitsAllocateNothing(t *testing.T) {
+	for _, policy := range []Policy{LRU, OPC, LFU} {
+		c, f := newCache(t, policy, 100), newFile("f", 0, 10)
+		c.read(f, 0, 10)
+		interest, hits := ndn.Interest{Name: f.segment(5)}, make([]Hit, 1)
+		if n := testing.AllocsPerRun(100, func() { c.Find(start, &interest, &hits[0]); c.Touch(hits) }); n > 0 {
+			t.Errorf("%s: a hit makes %v allocations", policy, n)
+		}
+	}
+}
