@@ -1,7 +1,116 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/chestore/chestore/chunking"
+	"github.com/chestore/chestore/ndn"
+)
+
+type getFlags struct {
+	forwarder       forwarderFlag
+	options         chunking.FetchOptions
+	output, keyFile string
+	json            bool
+}
 
 func newGetCommand() *cobra.Command {
-	return &cobra.Command{Use: "get"}
+	var g getFlags
+	cmd := &cobra.Command{
+		Use:   "get NAME",
+		Short: "Fetch a file",
+		Long: `Get fetches the latest version of an object, or the version that NAME ends in,
+and checks its digests. The file given to --output appears only once it is whole.`,
+		Example: `  chestore get /example/film -o film.mp4
+  chestore get /example/site/index.html --key public.pem | less`,
+		Args: wantArgs(1, "one name, and a file only after --output"),
+		RunE: func(cmd *cobra.Command, args []string) error { return g.run(cmd, args[0]) },
+	}
+	flags := cmd.Flags()
+	g.forwarder.register(flags)
+	flags.StringVarP(&g.output, "output", "o", "", "write to this `file` (default standard output, which is also -)")
+	flags.StringVar(&g.keyFile, "key", "", "accept only Data signed by the ECDSA key in this PEM `file`")
+	flags.DurationVar(&g.options.Timeout, "timeout", chunking.DefaultTimeout, "give up after this long without progress")
+	flags.IntVar(&g.options.MaxWindow, "window", chunking.DefaultMaxWindow, "the most segments in flight")
+	flags.BoolVar(&g.json, "json", false, "print the summary as JSON; needs --output")
+	return cmd
+}
+
+func (g *getFlags) run(cmd *cobra.Command, uri string) error {
+	if g.output == "" || g.output == "-" {
+		return g.toStdout(cmd, uri)
+	}
+	var fetched chunking.Fetched
+	err := writeWhole(g.output, func(w io.Writer) (err error) {
+		fetched, err = g.fetch(cmd, uri, w)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if g.json {
+		return printJSON(cmd.OutOrStdout(), fetched)
+	}
+	printFetched(cmd.ErrOrStderr(), &fetched)
+	return nil
+}
+
+func (g *getFlags) toStdout(cmd *cobra.Command, uri string) error {
+	if g.json {
+		return errors.New("--json needs --output FILE, since the content would go to standard output too")
+	}
+	if file, ok := cmd.OutOrStdout().(*os.File); ok && g.output == "" && term.IsTerminal(int(file.Fd())) {
+		return errors.New("the content would go to the terminal: give --output FILE, or --output - to see it")
+	}
+	fetched, err := g.fetch(cmd, uri, cmd.OutOrStdout())
+	if err == nil {
+		printFetched(cmd.ErrOrStderr(), &fetched)
+	}
+	return err
+}
+
+func (g *getFlags) fetch(cmd *cobra.Command, uri string, w io.Writer) (fetched chunking.Fetched, err error) {
+	name, err := ndn.ParseName(uri)
+	if err != nil {
+		return fetched, err
+	}
+	forwarder, err := g.forwarder.uri()
+	if err != nil {
+		return fetched, err
+	}
+	if g.options.Key, err = readKey(g.keyFile); err != nil {
+		return fetched, err
+	}
+	bar := newByteBar(cmd.ErrOrStderr(), "get", -1)
+	defer func() { _ = bar.Clear() }()
+	g.options.Log = clientLog(cmd)
+	g.options.Progress = func(written, size int64) {
+		if size > 0 && size != bar.GetMax64() {
+			bar.ChangeMax64(size)
+		}
+		_ = bar.Set64(written)
+	}
+	if fetched, err = chunking.Fetch(cmd.Context(), forwarder, name, w, g.options); cmd.Context().Err() != nil {
+		err = errInterrupted
+	}
+	return fetched, err
+}
+
+func printFetched(w io.Writer, f *chunking.Fetched) {
+	fmt.Fprintf(w, "%v: %s in %v (%s/s), %d retries", f.Name, humanize.Bytes(uint64(f.Bytes)),
+		roundSeconds(f.Seconds), humanize.Bytes(uint64(float64(f.Bytes)/f.Seconds)), f.Retries)
+	if f.DigestChecked {
+		fmt.Fprint(w, "; the file's digest matches")
+	}
+	if f.Unverified > 0 {
+		fmt.Fprint(w, "; signatures not checked without --key")
+	}
+	fmt.Fprintln(w)
 }

@@ -13,6 +13,8 @@ import (
 	"github.com/chestore/chestore/testbed/workload"
 )
 
+var errInterrupted = errors.New("interrupted")
+
 func newLoadCommand() *cobra.Command {
 	var flags loadFlags
 	cmd := &cobra.Command{
@@ -98,7 +100,7 @@ func (l *loadFlags) runPhase(cmd *cobra.Command, consumer *load.Consumer, label 
 	result, err := consumer.Run(cmd.Context(), limit)
 	switch {
 	case errors.Is(err, context.Canceled):
-		err = errors.New("interrupted")
+		err = errInterrupted
 	case err == nil && result.Failed+result.Wrong > 0:
 		err = fmt.Errorf("%d requests got no Data, and %d got wrong bytes", result.Failed, result.Wrong)
 	}

@@ -1,0 +1,54 @@
+package chunking
+
+import "time"
+
+const (
+	firstWindow = 2
+	firstRTO    = time.Second
+	minRTO      = 200 * time.Millisecond
+	maxRTO      = 4 * time.Second
+)
+
+// congestion is TCP's rule for a window (RFC 5681) and its retransmission
+// timer (RFC 6298), counted in segments.
+type congestion struct {
+	window, threshold, limit float64
+	// lastCut makes all trouble within one round trip count once.
+	lastCut                  time.Time
+	smoothed, variation, rto time.Duration
+}
+
+func newCongestion(limit int) congestion {
+	return congestion{window: min(firstWindow, float64(limit)), threshold: float64(limit), limit: float64(limit), rto: firstRTO}
+}
+
+// grow takes the arrival of a segment.
+func (c *congestion) grow() {
+	step := 1.0
+	if c.window >= c.threshold {
+		step /= c.window
+	}
+	c.window = min(c.window+step, c.limit)
+}
+
+// cut takes a loss, a mark or a Nack for an Interest sent at the given time.
+func (c *congestion) cut(sent, now time.Time) {
+	if sent.Before(c.lastCut) {
+		return
+	}
+	c.window = max(c.window/2, 1)
+	c.threshold, c.lastCut = max(c.window, firstWindow), now
+}
+
+// measure takes the round trip of an Interest that was sent only once.
+func (c *congestion) measure(rtt time.Duration) {
+	if c.smoothed == 0 {
+		c.smoothed, c.variation = rtt, rtt/2
+	}
+	c.variation += ((c.smoothed - rtt).Abs() - c.variation) / 4
+	c.smoothed += (rtt - c.smoothed) / 8
+	c.rto = min(c.smoothed+max(4*c.variation, minRTO), maxRTO)
+}
+
+// timeout is the wait for a segment's answer, which doubles with each try.
+func (c *congestion) timeout(tries int) time.Duration { return min(c.rto<<min(tries-1, 5), maxRTO) }
