@@ -1,0 +1,144 @@
+// Package fib is the routing table: the faces that lead to each name prefix,
+// whether configured or registered. The caller does the locking.
+package fib
+
+import (
+	"bytes"
+	"iter"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face"
+	"github.com/chestore/chestore/ndn/mgmt"
+	"github.com/chestore/chestore/peering"
+)
+
+// MaxRoutes bounds the table.
+const MaxRoutes = 65536
+
+// Route says that a face leads to a prefix. Those two and the origin identify it.
+type Route struct {
+	Prefix ndn.Name
+	Face   *face.Face
+	// Origin, Cost and Flags are as in NFD's management protocol.
+	Origin, Cost, Flags uint64
+	// Expiry is zero for a route that stays.
+	Expiry time.Time
+	// Bidder shares the names among routes of equal cost.
+	Bidder peering.Bidder
+}
+
+// Expired reports whether the route has run out.
+func (r *Route) Expired(now time.Time) bool { return !r.Expiry.IsZero() && now.After(r.Expiry) }
+
+// Table is the routing table. The zero value is empty.
+type Table struct {
+	routes map[string][]Route
+	// lengths has the distinct lengths of the prefixes in bytes, ascending.
+	// Only those need trying for a name.
+	lengths []int
+	count   int
+	// faces has those that may have routes, so that others close cheaply.
+	faces map[*face.Face]bool
+}
+
+// Add makes or replaces a route, and reports whether there was room. It keeps
+// a copy of the prefix.
+func (t *Table) Add(now time.Time, r Route) bool {
+	if t.routes == nil {
+		t.routes, t.faces = map[string][]Route{}, map[*face.Face]bool{}
+	}
+	t.removeAt(string(r.Prefix), func(old Route) bool { return old.Face == r.Face && old.Origin == r.Origin })
+	if t.count == MaxRoutes && !t.RemoveIf(func(old Route) bool { return old.Expired(now) }) {
+		return false
+	}
+	r.Prefix = append(ndn.Name{}, r.Prefix...)
+	t.routes[string(r.Prefix)] = append(t.routes[string(r.Prefix)], r)
+	t.faces[r.Face] = true
+	t.count++
+	t.noteLength(len(r.Prefix))
+	return true
+}
+
+func (t *Table) noteLength(n int) {
+	if at, found := slices.BinarySearch(t.lengths, n); !found {
+		t.lengths = slices.Insert(t.lengths, at, n)
+	}
+}
+
+// Remove drops one route, if it exists.
+func (t *Table) Remove(prefix ndn.Name, f *face.Face, origin uint64) {
+	t.removeAt(string(prefix), func(r Route) bool { return r.Face == f && r.Origin == origin })
+}
+
+// RemoveFace drops a face's routes, and reports whether it ever had any.
+func (t *Table) RemoveFace(f *face.Face) bool {
+	if !t.faces[f] {
+		return false
+	}
+	delete(t.faces, f)
+	t.RemoveIf(func(r Route) bool { return r.Face == f })
+	return true
+}
+
+// RemoveIf drops the routes that match, and reports whether there were any.
+func (t *Table) RemoveIf(match func(Route) bool) bool {
+	before := t.count
+	t.lengths = t.lengths[:0]
+	for prefix := range t.routes {
+		if t.removeAt(prefix, match) {
+			t.noteLength(len(prefix))
+		}
+	}
+	return t.count < before
+}
+
+// removeAt reports whether the prefix has routes left.
+func (t *Table) removeAt(prefix string, match func(Route) bool) bool {
+	routes := t.routes[prefix]
+	kept := slices.DeleteFunc(routes, match)
+	t.count -= len(routes) - len(kept)
+	if len(kept) == 0 {
+		delete(t.routes, prefix)
+		return false
+	}
+	t.routes[prefix] = kept
+	return true
+}
+
+// Routes lists the routes that have not expired, in the order of their prefixes.
+func (t *Table) Routes(now time.Time) []Route {
+	routes := slices.DeleteFunc(slices.Concat(slices.Collect(maps.Values(t.routes))...), func(r Route) bool { return r.Expired(now) })
+	slices.SortStableFunc(routes, func(a, b Route) int { return bytes.Compare(a.Prefix, b.Prefix) })
+	return routes
+}
+
+// Match yields the routes of the longest prefix of name that has usable ones.
+// A route applies under a longer prefix only if it has ChildInherit, and that
+// prefix has no route with Capture.
+func (t *Table) Match(now time.Time, name ndn.Name, usable func(*face.Face) bool) iter.Seq[*Route] {
+	return func(yield func(*Route) bool) {
+		var inherited, found, captured bool
+		for i := len(t.lengths) - 1; i >= 0 && !found && !captured; i-- {
+			if t.lengths[i] > len(name) {
+				continue
+			}
+			routes, live := t.routes[string(name[:t.lengths[i]])], false
+			for j := range routes {
+				r := &routes[j]
+				if r.Expired(now) {
+					continue
+				}
+				live, captured = true, captured || r.Flags&mgmt.Capture != 0
+				if (!inherited || r.Flags&mgmt.ChildInherit != 0) && usable(r.Face) {
+					if found = true; !yield(r) {
+						return
+					}
+				}
+			}
+			inherited = inherited || live
+		}
+	}
+}

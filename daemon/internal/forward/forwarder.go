@@ -1,0 +1,101 @@
+package forward
+
+import (
+	"sync"
+	"time"
+
+	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/daemon/internal/fib"
+	"github.com/chestore/chestore/daemon/internal/pit"
+	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face"
+	"github.com/chestore/chestore/store"
+)
+
+// Memory is the part of the memory tier that packets reach; see [store.Store].
+type Memory interface {
+	Find(now time.Time, interest *ndn.Interest, hit *store.Hit) store.Result
+	Touch(hits []store.Hit)
+	Insert(now time.Time, wire []byte, data *ndn.Data, class uint8)
+	Charge(size int) int
+}
+
+// Observer is told of every request once its answer is known. It must not wait.
+type Observer interface {
+	Observe(now time.Time, batch []analysis.Request)
+}
+
+// Service answers for a prefix under /localhost or /localhop in the daemon's
+// own name. Its packets, Data included, are neither forwarded nor counted.
+type Service struct {
+	Prefix ndn.Name
+	// Handle is called with no lock held, and must not keep the packet.
+	Handle func(now time.Time, p *face.Packet)
+}
+
+// Limits bound what one packet, or one face, can cost.
+type Limits struct {
+	Components int
+	Lifetime   time.Duration
+	PIT        pit.Limits
+}
+
+// Forwarder holds the tables. It implements [face.Handler].
+type Forwarder struct {
+	memory   Memory
+	observer Observer
+	services []Service
+	batches  sync.Pool
+	// wake tells Run that the PIT is no longer empty.
+	wake chan struct{}
+
+	Counters Counters
+
+	// mu is written by every batch, so it has a cache line to itself.
+	_  [64]byte
+	mu sync.RWMutex
+	_  [64]byte
+
+	limits  Limits
+	classes []Class
+	flash   Flash
+	group   *Group
+	pit     *pit.Table
+	dead    pit.DeadNonces
+	fib     fib.Table
+	ticking bool
+}
+
+// New returns a forwarder, which needs [Tables.Configure] before its first
+// packet, and [Forwarder.Run] to notice timeouts.
+func New(memory Memory, observer Observer) *Forwarder {
+	f := &Forwarder{memory: memory, observer: observer, pit: pit.New(), wake: make(chan struct{}, 1)}
+	f.batches.New = func() any { return &batch{Forwarder: f} }
+	return f
+}
+
+// Serve adds a service. It must precede the first packet.
+func (f *Forwarder) Serve(s Service) { f.services = append(f.services, s) }
+
+// Receive implements [face.Handler].
+func (f *Forwarder) Receive(now time.Time, packets []face.Packet) {
+	b := f.begin(now)
+	b.shared(packets)
+	if len(b.deferred) > 0 {
+		b.exclusive(b.dispatchDeferred)
+	}
+	b.end()
+}
+
+// Changed implements [face.Handler]: Interests that wait for a face that went
+// down, or for one to come up, are routed again.
+func (f *Forwarder) Changed(changed *face.Face, down error) {
+	if down == nil && !changed.Persistent() {
+		return
+	}
+	f.Update(func(t *Tables) {
+		if routed := changed.Err() != nil && f.fib.RemoveFace(changed); routed || changed.Persistent() {
+			t.batch.reroute()
+		}
+	})
+}

@@ -1,0 +1,86 @@
+package forward
+
+import (
+	"math/rand/v2"
+
+	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face"
+)
+
+// scope is how far a name may travel.
+type scope uint8
+
+const (
+	anywhere scope = iota
+	localhop
+	localhost
+)
+
+func scopeOf(name ndn.Name) scope {
+	const host, hop = "\x08\x09localhost", "\x08\x08localhop"
+	switch {
+	case len(name) >= len(host) && string(name[:len(host)]) == host:
+		return localhost
+	case len(name) >= len(hop) && string(name[:len(hop)]) == hop:
+		return localhop
+	}
+	return anywhere
+}
+
+// admitInterest parses p into b.interest, and reports whether it goes on to
+// the store. If not, it has been dealt with.
+func (b *batch) admitInterest(p *face.Packet) bool {
+	i := &b.interest
+	switch {
+	case i.Parse(p.Wire) != nil:
+		return b.drop(DropMalformed)
+	case !b.admitName(p, i.Name, i.Components()):
+		return false
+	case i.HasHopLimit && i.HopLimit == 0:
+		return b.drop(DropHopLimit)
+	case !i.HasNonce():
+		i.Nonce = rand.Uint32()
+	case b.dead.Has(b.now, i.Name, i.Nonce):
+		return b.refuse(p, DropLoop, ndn.NackDuplicate)
+	}
+	if i.HasHopLimit {
+		i.HopLimit--
+	}
+	return true
+}
+
+// admitName is the guards that Interests and Data share.
+func (b *batch) admitName(p *face.Packet, name ndn.Name, components int) bool {
+	if components > b.limits.Components {
+		return b.drop(DropComponents)
+	}
+	scope := scopeOf(name)
+	if scope == anywhere {
+		return true
+	}
+	if scope == localhost && !p.Face.Local() {
+		return b.drop(DropScope)
+	}
+	for i := range b.services {
+		if name.HasPrefix(b.services[i].Prefix) {
+			b.served = append(b.served, serviceCall{&b.services[i], p})
+			return false
+		}
+	}
+	return true
+}
+
+// mayLeave reports whether an Interest that came from one face may go out on another.
+func mayLeave(i *ndn.Interest, from, to *face.Face) bool {
+	if to == from || to.Local() {
+		return to != from
+	}
+	scope := scopeOf(i.Name)
+	return (scope == anywhere || scope == localhop && from.Local()) && (!i.HasHopLimit || i.HopLimit > 0)
+}
+
+// refuse drops an Interest and tells its sender. Like drop, it returns false.
+func (b *batch) refuse(p *face.Packet, why Drop, reason ndn.NackReason) bool {
+	b.send(p.Face, p.Wire, &ndn.Link{Nack: reason, PitToken: p.Link.PitToken})
+	return b.drop(why)
+}

@@ -1,0 +1,44 @@
+package forward
+
+import (
+	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/chunking"
+	"github.com/chestore/chestore/daemon/internal/pit"
+	"github.com/chestore/chestore/ndn"
+)
+
+// A request is counted as soon as its result is known, but shown to the models
+// only when it ends: they need the size of its Data.
+
+// count gives a waiting request its one result, unless it has had it. A
+// relayed request gets its result at the owner.
+func (b *batch) count(name ndn.Name, in *pit.In) {
+	if !in.Counted && in.Path != analysis.Relayed {
+		b.classes[b.classOf(name)].Results[in.Outcome].Add(1)
+	}
+	in.Counted = true
+}
+
+func (b *batch) answered(e *pit.Entry, in *pit.In, d *delivery) {
+	b.count(e.Interest.Name, in)
+	b.Counters.Satisfied.Add(1)
+	if d.link.PeerHit && in.Path != analysis.ForPeer && !in.Outcome.Hit() {
+		b.peerHits++
+	}
+	b.observe(d.id, len(d.wire), !d.link.NoCache && !b.classes[d.class].Bypass, d.class, in.Outcome, in.Path)
+}
+
+func (b *batch) unanswered(name ndn.Name, in *pit.In) {
+	b.count(name, in)
+	b.observe(chunking.Identify(name), 0, false, b.classOf(name), in.Outcome, in.Path)
+}
+
+func (b *batch) observe(id chunking.ID, size int, storable bool, class uint8, outcome analysis.Outcome, path analysis.Path) {
+	b.requests = append(b.requests, analysis.Request{})
+	r := &b.requests[len(b.requests)-1]
+	r.Key, r.Object, r.Segment, r.Size = id.Key, id.Object, id.Segment, uint16(size)
+	r.Class, r.Outcome, r.Path = class, outcome, path
+	if storable {
+		r.Charge = uint16(b.memory.Charge(size))
+	}
+}

@@ -1,0 +1,205 @@
+package pit
+
+import (
+	"container/heap"
+	"crypto/sha256"
+	"hash/maphash"
+	"slices"
+	"time"
+
+	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face"
+	"github.com/chestore/chestore/ndn/tlv"
+)
+
+const (
+	// unitBytes is how much of an Interest counts as one entry in the limits.
+	unitBytes = 256
+	// spareEntries is how many removed entries are kept for reuse.
+	spareEntries = 4096
+)
+
+// Limits bound the waiting faces' records. A long Interest counts as several.
+type Limits struct{ Total, PerFace int }
+
+// Table is the PIT.
+type Table struct {
+	Limits Limits
+
+	seed      maphash.Seed
+	entries   map[uint64]*Entry
+	deadlines deadlines
+	spare     []*Entry
+
+	used   int
+	byFace map[*face.Face]int
+	// prefixes counts the CanBePrefix entries by their number of components,
+	// and digests those with an implicit digest. Data is tried against neither
+	// kind while there is none.
+	prefixes []int
+	digests  int
+	scratch  []byte
+}
+
+// New returns an empty table.
+func New() *Table {
+	return &Table{seed: maphash.MakeSeed(), entries: map[uint64]*Entry{}, byFace: map[*face.Face]int{}}
+}
+
+// Len is the number of entries.
+func (t *Table) Len() int { return len(t.deadlines) }
+
+// Find is the entry that an Interest would join, or nil.
+func (t *Table) Find(i *ndn.Interest) *Entry {
+	for e := t.entries[maphash.Bytes(t.seed, i.Name)]; e != nil; e = e.chain {
+		if held := &e.Interest; held.CanBePrefix == i.CanBePrefix && held.MustBeFresh == i.MustBeFresh && held.Name.Equal(i.Name) {
+			return e
+		}
+	}
+	return nil
+}
+
+// Match appends the entries that a Data satisfies.
+func (t *Table) Match(found []*Entry, data *ndn.Data, wire []byte) []*Entry {
+	found = t.named(found, data.Name, asName)
+	rest := data.Name
+	for n := 1; n < min(data.Components(), len(t.prefixes)); n++ {
+		if _, rest = rest.First(); t.prefixes[n] > 0 {
+			found = t.named(found, data.Name[:len(data.Name)-len(rest)], asPrefix)
+		}
+	}
+	if t.digests > 0 {
+		digest := sha256.Sum256(wire)
+		t.scratch = tlv.Append(append(t.scratch[:0], data.Name...), ndn.ImplicitDigest, digest[:])
+		found = t.named(found, t.scratch, asFullName)
+	}
+	return found
+}
+
+// relation is what a name is to a Data.
+type relation uint8
+
+const (
+	asName relation = iota
+	asPrefix
+	asFullName // with the Data's own digest
+)
+
+func (t *Table) named(found []*Entry, name ndn.Name, as relation) []*Entry {
+	for e := t.entries[maphash.Bytes(t.seed, name)]; e != nil; e = e.chain {
+		_, digest := e.Interest.Target()
+		if (digest != nil) == (as == asFullName) && (as != asPrefix || e.Interest.CanBePrefix) && e.Interest.Name.Equal(name) {
+			found = append(found, e)
+		}
+	}
+	return found
+}
+
+// Add makes an entry for an Interest that has none. Give it an [In] and
+// [Table.Schedule] it next.
+func (t *Table) Add(i *ndn.Interest) *Entry {
+	var e *Entry
+	if last := len(t.spare) - 1; last >= 0 {
+		e, t.spare = t.spare[last], t.spare[:last]
+	} else {
+		e = new(Entry)
+	}
+	e.Adopt(i)
+	e.hash = maphash.Bytes(t.seed, i.Name)
+	e.chain, t.entries[e.hash] = t.entries[e.hash], e
+	t.deadlines.Push(e) // Schedule moves it to its place
+	t.tally(e, 1)
+	return e
+}
+
+func (t *Table) tally(e *Entry, change int) {
+	if _, digest := e.Interest.Target(); digest != nil {
+		t.digests += change
+	} else if e.Interest.CanBePrefix {
+		n := e.Interest.Components()
+		for len(t.prefixes) <= n {
+			t.prefixes = append(t.prefixes, 0)
+		}
+		t.prefixes[n] += change
+	}
+}
+
+// Remove drops an entry with all its records.
+func (t *Table) Remove(e *Entry) {
+	for len(e.In) > 0 {
+		t.Leave(e, len(e.In)-1)
+	}
+	t.unchain(e)
+	t.tally(e, -1)
+	heap.Remove(&t.deadlines, e.place)
+	if len(t.spare) < spareEntries && cap(e.wire) <= unitBytes && cap(e.In) <= 4 {
+		clear(e.Out)
+		*e = Entry{wire: e.wire, In: e.In, Out: e.Out[:0]}
+		t.spare = append(t.spare, e)
+	}
+}
+
+func (t *Table) unchain(e *Entry) {
+	switch before := t.entries[e.hash]; {
+	case before != e:
+		for before.chain != e {
+			before = before.chain
+		}
+		before.chain = e.chain
+	case e.chain != nil:
+		t.entries[e.hash] = e.chain
+	default:
+		delete(t.entries, e.hash)
+	}
+}
+
+func weightOf(size int) int { return 1 + size/unitBytes }
+
+// Room reports whether a face may wait for one more Interest of the given
+// size, by its own limit and by the table's. A face may never hold more than
+// is left free, so however many faces flood the table, a modest one finds room.
+func (t *Table) Room(f *face.Face, size int) (forFace, inTable bool) {
+	would := t.byFace[f] + weightOf(size)
+	return would <= t.Limits.PerFace, would <= t.Limits.Total-t.used
+}
+
+// Join adds a record for a face that waits with an Interest of the given size.
+func (t *Table) Join(e *Entry, f *face.Face, size int) *In {
+	weight := weightOf(size)
+	t.used += weight
+	t.byFace[f] += weight
+	e.In = append(e.In, In{Face: f, weight: uint8(weight)})
+	return &e.In[len(e.In)-1]
+}
+
+// Leave drops the record e.In[i].
+func (t *Table) Leave(e *Entry, i int) {
+	f, weight := e.In[i].Face, int(e.In[i].weight)
+	t.used -= weight
+	if t.byFace[f] -= weight; t.byFace[f] == 0 {
+		delete(t.byFace, f)
+	}
+	e.In = slices.Delete(e.In, i, i+1)
+}
+
+// Entries lists all entries. Removing one leaves the others valid.
+func (t *Table) Entries() []*Entry { return slices.Clone(t.deadlines) }
+
+// Schedule must follow any change to an entry's Retry or to an Expiry.
+func (t *Table) Schedule(e *Entry) {
+	e.deadline = e.Retry
+	for i := range e.In {
+		if e.deadline.IsZero() || e.In[i].Expiry.Before(e.deadline) {
+			e.deadline = e.In[i].Expiry
+		}
+	}
+	heap.Fix(&t.deadlines, e.place)
+}
+
+// Due is an entry with a Retry or an Expiry that has come, or nil.
+func (t *Table) Due(now time.Time) *Entry {
+	if len(t.deadlines) == 0 || t.deadlines[0].deadline.After(now) {
+		return nil
+	}
+	return t.deadlines[0]
+}
