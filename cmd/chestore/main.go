@@ -30,9 +30,14 @@ func newRootCommand() *cobra.Command {
 		SilenceErrors: true,
 	}
 	root.AddCommand(
+		newServeCommand(),
+		newStatusCommand(),
+		newConfigCommand(),
 		newPutCommand(),
 		newGetCommand(),
 		newLoadCommand(),
+		newDemoCommand(),
+		newTestbedCommand(),
 		newPlanCommand(),
 	)
 	return root

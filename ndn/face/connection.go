@@ -90,6 +90,7 @@ func (s *Set) keepConnected(f *Face) {
 		select {
 		case <-f.ctx.Done():
 			return
+		case <-f.nudge:
 		case <-time.After(delay/2 + rand.N(delay/2)):
 		}
 		if delay = min(2*delay, slowRetry); time.Since(downSince) < quickPeriod {

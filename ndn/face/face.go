@@ -23,6 +23,8 @@ type Face struct {
 	ctx    context.Context
 	cancel context.CancelCauseFunc
 
+	nudge chan struct{} // cuts short a persistent face's wait to reconnect
+
 	link      atomic.Pointer[link] // nil while the face is down
 	sequence  atomic.Uint64        // the last one used for a fragment
 	lastHeard atomic.Int64         // since the set's start
@@ -70,6 +72,14 @@ func (f *Face) LastHeard() time.Time { return f.set.start.Add(time.Duration(f.la
 // Close ends the face for good. It does not wait: the handler hears of it from
 // another goroutine.
 func (f *Face) Close() { f.cancel(nil) }
+
+// Retry makes a persistent face that is down try to connect at once.
+func (f *Face) Retry() {
+	select {
+	case f.nudge <- struct{}{}:
+	default:
+	}
+}
 
 // Done is closed once the face has ended for good, and Err then says why.
 func (f *Face) Done() <-chan struct{} { return f.ctx.Done() }

@@ -142,6 +142,9 @@ const (
 // faces are refused at the limit, so that a flood cannot cut off an upstream.
 func (s *Set) add(remote URI, options *Options, how origin) (*Face, error) {
 	f := &Face{set: s, remote: remote, options: options, persistent: how == persistent}
+	if f.persistent {
+		f.nudge = make(chan struct{}, 1)
+	}
 	switch remote.Transport() {
 	case "udp":
 		f.mtu = cmp.Or(options.MTU, ndn.MaxPacketSize)

@@ -1,0 +1,42 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/chestore/chestore/daemon/config"
+)
+
+func newConfigCommand() *cobra.Command {
+	check := &cobra.Command{
+		Use:   "check [FILE]",
+		Short: "Check settings as serve would, without starting anything",
+		Args:  cobra.MaximumNArgs(1),
+	}
+	config.AddFlags(check.Flags())
+	asJSON := check.Flags().Bool("json", false, "print the settings in force, defaults included")
+	check.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(args) == 1 {
+			if err := cmd.Flags().Set("config", args[0]); err != nil {
+				return err
+			}
+		}
+		c, err := config.Load(cmd.Flags())
+		if err != nil {
+			return err
+		}
+		if *asJSON {
+			return printJSON(cmd.OutOrStdout(), c)
+		}
+		fmt.Fprintf(cmd.OutOrStdout(), "ok: level %d, policy %s, memory %s", c.Level, c.Policy, c.Memory)
+		if c.Flash > 0 {
+			fmt.Fprintf(cmd.OutOrStdout(), ", flash %s", c.Flash)
+		}
+		fmt.Fprintln(cmd.OutOrStdout())
+		return nil
+	}
+	cmd := &cobra.Command{Use: "config", Short: "Work with the daemon's settings", Args: cobra.NoArgs, RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() }}
+	cmd.AddCommand(check)
+	return cmd
+}

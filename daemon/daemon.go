@@ -1,0 +1,135 @@
+package daemon
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/chestore/chestore/analysis/live"
+	"github.com/chestore/chestore/daemon/config"
+	"github.com/chestore/chestore/daemon/internal/forward"
+	"github.com/chestore/chestore/daemon/internal/manage"
+	"github.com/chestore/chestore/ndn/face"
+	"github.com/chestore/chestore/store"
+)
+
+// Options are what a daemon takes from the program that runs it.
+type Options struct {
+	// Log may be nil.
+	Log *slog.Logger
+	// Version is reported in the status and the metrics.
+	Version string
+
+	// tamper lets a test put a faulty store in the real one's place.
+	tamper func(*store.Store) forward.Memory
+}
+
+// Addresses are where a daemon has ended up listening.
+type Addresses struct {
+	Listen []face.URI `json:"listen"`
+	// HTTP is empty if it is off.
+	HTTP string `json:"http"`
+}
+
+// Daemon is one cache node.
+type Daemon struct {
+	log       *slog.Logger
+	version   string
+	started   time.Time
+	addresses Addresses
+
+	memory    *store.Store // used only inside forwarder.Update
+	estimator *live.Estimator
+	forwarder *forward.Forwarder
+	faces     *face.Set
+	manager   *manage.Server
+	flash     flashTier
+	peers     peerGroup
+
+	ctx     context.Context // ends when the daemon is closed
+	stop    context.CancelFunc
+	running sync.WaitGroup
+
+	// reloading makes changes of configuration take turns.
+	reloading sync.Mutex
+	upstreams atomic.Pointer[map[config.Link]*face.Face]
+	// settings is replaced inside forwarder.Update, and never changed.
+	settings atomic.Pointer[settings]
+}
+
+// Start runs a daemon, which is accepting faces by the time that it returns.
+func Start(c config.Config, options Options) (*Daemon, error) {
+	if err := c.Check(); err != nil {
+		return nil, err
+	}
+	d, err := assemble(&c, options)
+	if err != nil {
+		return nil, err
+	}
+	d.apply(c)
+	d.running.Go(func() { d.estimator.Run(d.ctx) })
+	d.running.Go(func() { d.forwarder.Run(d.ctx) })
+	if err := d.open(&c); err != nil {
+		return nil, errors.Join(err, d.Close())
+	}
+	d.log.Info("ready", "cache_level", c.Level, "memory", c.Memory.String(), "policy", c.Policy, "listen", d.addresses.Listen, "http", d.addresses.HTTP)
+	return d, nil
+}
+
+// assemble makes the parts, none of which runs or has its settings yet.
+func assemble(c *config.Config, options Options) (*Daemon, error) {
+	memory, err := store.New(c.Policy, store.Layout{})
+	if err != nil {
+		return nil, err
+	}
+	d := &Daemon{
+		log: cmp.Or(options.Log, slog.New(slog.DiscardHandler)), version: options.Version, started: time.Now(),
+		memory: memory, estimator: live.New(live.Config{}),
+	}
+	d.upstreams.Store(new(map[config.Link]*face.Face))
+	d.ctx, d.stop = context.WithCancel(context.Background())
+	var served forward.Memory = memory
+	if options.tamper != nil {
+		served = options.tamper(memory)
+	}
+	d.forwarder = forward.New(served, d.estimator)
+	d.faces = face.NewSet(faceEvents{d.forwarder, d}, face.Limits{
+		PacketSize: int(c.Limits.PacketSize), Faces: c.Limits.Faces,
+		Fragments: c.Limits.Fragments, QueueBytes: int(c.Limits.QueuePerFace),
+	})
+	d.manager = d.newManager()
+	d.preparePeers()
+	return d, nil
+}
+
+// open lets the world in.
+func (d *Daemon) open(c *config.Config) error {
+	if err := d.openFlash(d.settings.Load()); err != nil {
+		return err
+	}
+	if err := d.listen(c.Listen); err != nil {
+		return err
+	}
+	if err := d.applyPeers(d.settings.Load()); err != nil {
+		return err
+	}
+	return d.serveHTTP(c)
+}
+
+// Addresses tells the ports that were chosen where port 0 was asked for.
+func (d *Daemon) Addresses() Addresses { return d.addresses }
+
+// Close stops the daemon, and waits until it has.
+func (d *Daemon) Close() error {
+	d.stop()
+	d.reloading.Lock()
+	defer d.reloading.Unlock()
+	d.leavePeers()
+	d.faces.Close()
+	d.running.Wait()
+	return d.closeFlash()
+}

@@ -1,0 +1,113 @@
+package daemon
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/chestore/chestore/daemon/config"
+	"github.com/chestore/chestore/daemon/internal/fib"
+	"github.com/chestore/chestore/daemon/internal/forward"
+	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face"
+	"github.com/chestore/chestore/ndn/mgmt"
+	"github.com/chestore/chestore/peering"
+)
+
+// faceEvents gives the forwarder the packets, and logs what happens to faces.
+type faceEvents struct {
+	*forward.Forwarder
+	daemon *Daemon
+}
+
+func (e faceEvents) Changed(f *face.Face, down error) {
+	e.Forwarder.Changed(f, down)
+	e.daemon.peerFaceChanged(f)
+	switch log := e.daemon.log; {
+	case !f.Persistent() && down == nil:
+		log.Debug("face opened", "face", f.ID(), "remote", f.Remote())
+	case f.Err() != nil:
+		log.Debug("face closed", "face", f.ID(), "remote", f.Remote(), "reason", down)
+	case down == nil:
+		log.Info("connected", "face", f.ID(), "remote", f.Remote())
+	default:
+		log.Warn("not connected; retrying", "face", f.ID(), "remote", f.Remote(), "reason", down)
+	}
+}
+
+func (d *Daemon) listen(listeners []config.Listener) error {
+	if len(listeners) == 0 {
+		return d.listenByDefault()
+	}
+	for _, l := range listeners {
+		bound, err := d.faces.Listen(l.URI, l.Options())
+		if err != nil {
+			return err
+		}
+		d.addresses.Listen = append(d.addresses.Listen, bound)
+	}
+	return nil
+}
+
+// listenByDefault takes NFD's places on this machine. Not every host has IPv6,
+// nor may every user write to /run, so those are tried and not required.
+func (d *Daemon) listenByDefault() error {
+	for _, at := range []struct {
+		face.URI
+		required bool
+	}{
+		{face.URI{Scheme: "tcp4", Address: "127.0.0.1:6363"}, true},
+		{face.URI{Scheme: "udp4", Address: "127.0.0.1:6363"}, true},
+		{face.URI{Scheme: "tcp6", Address: "[::1]:6363"}, false},
+		{face.URI{Scheme: "udp6", Address: "[::1]:6363"}, false},
+		{face.URI{Scheme: "unix", Address: "/run/nfd/nfd.sock"}, false},
+	} {
+		err := d.listen([]config.Listener{{Link: config.Link{URI: at.URI}}})
+		if err != nil && at.required {
+			return err
+		}
+		if err != nil {
+			d.log.Warn("not listening on a default address; applications can set NDN_CLIENT_TRANSPORT=tcp://127.0.0.1:6363", "reason", err)
+		}
+	}
+	return nil
+}
+
+// originConfig marks the routes that a reload replaces. It is next to NFD's
+// "static" (255), which routes added with nfdc have and keep.
+const originConfig = 254
+
+// connectUpstreams keeps the faces that are still wanted, so a reload breaks
+// no connection that it need not.
+func (d *Daemon) connectUpstreams(c *config.Config) {
+	current, wanted := *d.upstreams.Load(), map[config.Link]*face.Face{}
+	var routes []fib.Route
+	for _, r := range append([]config.Route{{Prefix: ndn.Name{}, Upstream: c.Upstream}}, c.Routes...) {
+		for _, hop := range r.Upstream {
+			f := cmp.Or(wanted[hop.Link], current[hop.Link])
+			if f == nil || f.Err() != nil {
+				f = d.faces.Connect(hop.URI, face.Options{MTU: hop.MTU, NoNacks: hop.NoNacks})
+			}
+			wanted[hop.Link] = f
+			routes = append(routes, fib.Route{
+				Prefix: r.Prefix, Face: f, Origin: originConfig, Cost: uint64(hop.Cost), Flags: mgmt.ChildInherit,
+				// By address alone, so that caches that differ in transport still agree.
+				Bidder: peering.NewBidder(hop.URI.Address, uint64(hop.Weight)),
+			})
+		}
+	}
+	d.forwarder.Update(func(t *forward.Tables) {
+		t.FIB().RemoveIf(func(r fib.Route) bool { return r.Origin == originConfig })
+		for _, r := range routes {
+			if !t.FIB().Add(time.Now(), r) {
+				d.log.Error("the routing table is full", "prefix", r.Prefix)
+			}
+		}
+		t.Reroute()
+	})
+	for link, f := range current {
+		if wanted[link] != f {
+			f.Close()
+		}
+	}
+	d.upstreams.Store(&wanted)
+}

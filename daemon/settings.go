@@ -1,0 +1,152 @@
+package daemon
+
+import (
+	"cmp"
+	"errors"
+	"reflect"
+	"slices"
+	"time"
+
+	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/analysis/live"
+	"github.com/chestore/chestore/daemon/config"
+	"github.com/chestore/chestore/daemon/internal/forward"
+	"github.com/chestore/chestore/daemon/internal/pit"
+	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/store"
+)
+
+// evictionStep is how many packets are dropped between chances to forward.
+const evictionStep = 2048
+
+// settings is a configuration in force, with what follows from it.
+type settings struct {
+	config.Config
+	division config.Division
+	classes  []forward.Class // in the order of division
+}
+
+// Reload applies a new configuration, keeping the store's contents as far as
+// they fit. If that is impossible the old one stays in force. A setting that
+// takes a restart is logged and left as it was.
+func (d *Daemon) Reload(c config.Config) error {
+	d.reloading.Lock()
+	defer d.reloading.Unlock()
+	if d.ctx.Err() != nil {
+		return errors.New("the daemon is stopping")
+	}
+	if fixed := keepFixed(&c, &d.settings.Load().Config); len(fixed) > 0 {
+		d.log.Warn("these settings change only at a restart", "keys", fixed)
+	}
+	if err := c.Check(); err != nil {
+		return err
+	}
+	if err := d.applyPeers(newSettings(c, nil)); err != nil {
+		return err
+	}
+	d.apply(c)
+	d.resizeFlash(d.settings.Load())
+	d.log.Info("reloaded", "memory", c.Memory.String(), "classes", len(c.Classes))
+	return nil
+}
+
+// keepFixed puts back what cannot change while running, and lists its keys.
+func keepFixed(c, old *config.Config) (keys []string) {
+	keep(&keys, "level", &c.Level, old.Level)
+	keep(&keys, "listen", &c.Listen, old.Listen)
+	keep(&keys, "policy", &c.Policy, old.Policy)
+	keep(&keys, "flash-dir", &c.FlashDir, old.FlashDir)
+	if c.FlashDir == "" || c.Flash == 0 {
+		keep(&keys, "flash", &c.Flash, old.Flash)
+	}
+	keep(&keys, "http", &c.HTTP, old.HTTP)
+	keep(&keys, "log-format", &c.LogFormat, old.LogFormat)
+	keep(&keys, "limits.packet-size", &c.Limits.PacketSize, old.Limits.PacketSize)
+	keep(&keys, "limits.faces", &c.Limits.Faces, old.Limits.Faces)
+	keep(&keys, "limits.fragments", &c.Limits.Fragments, old.Limits.Fragments)
+	keep(&keys, "limits.queue-per-face", &c.Limits.QueuePerFace, old.Limits.QueuePerFace)
+	return keys
+}
+
+func keep[T any](keys *[]string, key string, value *T, old T) {
+	if !reflect.DeepEqual(*value, old) {
+		*keys, *value = append(*keys, key), old
+	}
+}
+
+func (d *Daemon) apply(c config.Config) {
+	old := d.settings.Load()
+	s := newSettings(c, old)
+	d.forwarder.Update(func(t *forward.Tables) {
+		t.Configure(forward.Limits{
+			Components: c.Limits.NameComponents, Lifetime: time.Duration(c.Limits.InterestLifetime),
+			PIT: pit.Limits{Total: c.Limits.PITEntries, PerFace: c.Limits.PITEntriesPerFace},
+		}, s.classes)
+		if layout := s.layout(); old != nil && s.classifiesLike(old) {
+			d.memory.Resize(layout.Budgets)
+		} else {
+			d.memory.Rearrange(layout, t.ClassOf)
+		}
+		d.settings.Store(s)
+		d.estimator.Reconfigure(d.modelConfig(s))
+	})
+	for done := false; !done; {
+		d.forwarder.Update(func(*forward.Tables) { done = d.memory.Trim(evictionStep) })
+	}
+	d.manager.Allow(config.Prefixes(c.ManageFrom))
+	d.connectUpstreams(&c)
+}
+
+// newSettings carries each class's counters over by its name.
+func newSettings(c config.Config, old *settings) *settings {
+	s := &settings{Config: c, division: c.Divide()}
+	counters := map[string]*forward.Results{}
+	if old != nil {
+		for _, class := range old.classes {
+			counters[class.Name] = class.Results
+		}
+	}
+	for i, class := range s.division.Classes {
+		s.classes = append(s.classes, forward.Class{
+			Name: class.Name, Prefixes: class.Prefixes, Bypass: s.division.Members[i].Pool == analysis.NoPool,
+			Results: cmp.Or(counters[class.Name], new(forward.Results)),
+		})
+	}
+	return s
+}
+
+func (s *settings) layout() (layout store.Layout) {
+	for _, pool := range s.division.Pools {
+		layout.Budgets = append(layout.Budgets, pool.Memory)
+	}
+	for _, class := range s.division.Members {
+		if class.Pool == analysis.NoPool {
+			class.Pool = store.NoPool
+		}
+		layout.Pools = append(layout.Pools, class.Pool)
+	}
+	return layout
+}
+
+// classifiesLike reports whether every packet keeps its class and pool.
+func (s *settings) classifiesLike(old *settings) bool {
+	return slices.Equal(s.division.Members, old.division.Members) &&
+		slices.EqualFunc(s.classes, old.classes, func(a, b forward.Class) bool {
+			return slices.EqualFunc(a.Prefixes, b.Prefixes, ndn.Name.Equal)
+		})
+}
+
+func (d *Daemon) modelConfig(s *settings) live.Config {
+	c := live.Config{
+		Window: time.Duration(s.Window), Policy: live.Policy(s.Policy),
+		Pools: slices.Clone(s.division.Pools), Classes: s.division.Members,
+		Group: d.modelGroup(),
+	}
+	d.modelFlash(&c)
+	return c
+}
+
+// remodel tells the models that the flash tier or the peer group has changed.
+func (d *Daemon) remodel() {
+	d.forwarder.Update(func(*forward.Tables) { d.estimator.Reconfigure(d.modelConfig(d.settings.Load())) })
+}
