@@ -21,14 +21,16 @@ type Daemon struct {
 }
 
 // Serve starts a daemon with the given flags, and waits until it is ready.
-// Without --listen or --http among them, each is a free port on loopback.
+// Unless they say otherwise, it serves HTTP on a free port of loopback, and
+// without --listen or --config it listens for TCP on another.
 func Serve(t testing.TB, flags ...string) *Daemon {
 	t.Helper()
-	args := append([]string{"serve", "--json"}, flags...)
-	for flag, value := range map[string]string{"--listen": "tcp://127.0.0.1:0", "--http": "127.0.0.1:0"} {
-		if !slices.ContainsFunc(flags, func(f string) bool { return f == flag || strings.HasPrefix(f, flag+"=") }) {
-			args = append(args, flag, value)
-		}
+	given := func(flag string) bool {
+		return slices.ContainsFunc(flags, func(f string) bool { return f == flag || strings.HasPrefix(f, flag+"=") })
+	}
+	args := append([]string{"serve", "--json", "--http", "127.0.0.1:0"}, flags...)
+	if !given("--listen") && !given("--config") {
+		args = append(args, "--listen", "tcp://127.0.0.1:0")
 	}
 	d := &Daemon{Process: Start(t, Command(t, args...))}
 	if line := d.Line(); json.Unmarshal([]byte(line), d) != nil || len(d.Listen) == 0 {

@@ -1,0 +1,165 @@
+package chunking
+
+import (
+	"bytes"
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/client"
+)
+
+// ask returns the answer to an Interest with CanBePrefix, or nil.
+func ask(p *Publisher, name ndn.Name) *ndn.Data {
+	data := new(ndn.Data)
+	if data.Parse(p.Respond(nil, &ndn.Interest{Name: name, CanBePrefix: true})) != nil {
+		return nil
+	}
+	return data
+}
+
+func TestNothingOutsideTheFolderIsServed(t *testing.T) {
+	dir := t.TempDir()
+	folder, secret := filepath.Join(dir, "public"), writeFile(t, filepath.Join(dir, "secret"), []byte("secret"))
+	writeFile(t, filepath.Join(folder, "sub", "a b=ü"), []byte("public"))
+	if err := errors.Join(
+		os.Symlink(secret, filepath.Join(folder, "absolute")),
+		os.Symlink("../secret", filepath.Join(folder, "relative")),
+		os.Symlink("..", filepath.Join(folder, "up")),
+		os.Symlink("loop", filepath.Join(folder, "loop")),
+		os.Symlink("sub/a b=ü", filepath.Join(folder, "inside")),
+		syscall.Mkfifo(filepath.Join(folder, "pipe"), 0o600),
+	); err != nil {
+		t.Fatal(err)
+	}
+	p := publish(t, folder, PublishOptions{})
+	at := listen(t, client.Serve(p.Respond))
+	mustFetch(t, at, "/p/sub/a%20b%3D%C3%BC", FetchOptions{}, []byte("public"))
+	mustFetch(t, at, "/p/inside", FetchOptions{}, []byte("public"))
+
+	for _, name := range []string{
+		"/p/absolute", "/p/relative", "/p/up/secret", "/p/%2E%2E/secret", "/p/..%2Fsecret", "/p/sub/%2E%2E/%2E%2E/secret",
+		"/p/" + strings.ReplaceAll(secret, "/", "%2F"), "/p/sub%2Fa%20b%3D%C3%BC", "/p/%2E/inside", "/p/.../inside",
+		"/p/inside%00", "/p/9=inside", "/p/loop", "/p/pipe", "/p/sub", "/p", "/p/missing",
+	} {
+		if data := ask(p, ndn.MustParseName(name)); data != nil {
+			t.Errorf("%s is answered with %q", name, data.Content)
+		}
+		mustFail(t, at, name, FetchOptions{}, "no such object")
+	}
+}
+
+func TestOneFileHidesItsNeighbours(t *testing.T) {
+	dir := t.TempDir()
+	writeFile(t, filepath.Join(dir, "other"), []byte("secret"))
+	p := publish(t, writeFile(t, filepath.Join(dir, "file"), []byte("public")), PublishOptions{})
+	for _, name := range []string{"/p/other", "/p/%2E%2E/other", "/p/file", "/q", "/p/v=1/seg=0", "/p/seg=0"} {
+		if data := ask(p, ndn.MustParseName(name)); data != nil {
+			t.Errorf("%s is answered with %q", name, data.Content)
+		}
+	}
+}
+
+func TestAChangedFileGetsAHigherVersionEvenWithItsOldSizeAndTime(t *testing.T) {
+	path, stamp := filepath.Join(t.TempDir(), "file"), time.Unix(1e9, 0)
+	p := publish(t, filepath.Dir(path), PublishOptions{})
+	var previous ndn.Name
+	for i := range byte(5) {
+		if err := os.Chtimes(writeFile(t, path, []byte{i}), stamp, stamp); err != nil {
+			t.Fatal(err)
+		}
+		data := ask(p, ndn.MustParseName("/p/file"))
+		if data == nil || data.Content[0] != i || bytes.Compare(data.Name, previous) <= 0 {
+			t.Fatalf("after %v came %+v", previous, data)
+		}
+		if previous != nil && ask(p, previous) != nil {
+			t.Fatalf("the old version %v is still answered", previous)
+		}
+		previous = data.Name
+	}
+}
+
+func TestAVersionOutlastsARestartButNotAChangeOfOptions(t *testing.T) {
+	path := writeFile(t, filepath.Join(t.TempDir(), "file"), randomBytes(100))
+	key, _ := newKeys()
+	first := func(options PublishOptions) []byte {
+		return publish(t, path, options).Respond(nil, &ndn.Interest{Name: ndn.MustParseName("/p"), CanBePrefix: true})
+	}
+	signed := first(PublishOptions{Key: key})
+	var data ndn.Data
+	if data.Parse(signed) != nil || !bytes.Equal(signed, first(PublishOptions{Key: key})) {
+		t.Fatal("a restart changed the first segment")
+	}
+	for _, options := range []PublishOptions{{}, {Key: key, ChunkSize: 10}} {
+		if ask(publish(t, path, options), data.Name) != nil {
+			t.Errorf("%+v answers for the same version", options)
+		}
+	}
+}
+
+func TestSegmentsFitAPacketWhateverTheName(t *testing.T) {
+	dir, step := t.TempDir(), strings.Repeat("x", 200)
+	content := randomBytes(30_000)
+	writeFile(t, filepath.Join(dir, step, step, step), content)
+	private, public := newKeys()
+	p := publish(t, dir, PublishOptions{ChunkSize: maxChunkSize, Key: private})
+	mustFetch(t, listen(t, client.Serve(p.Respond)), "/p"+strings.Repeat("/"+step, 3), FetchOptions{Key: public}, content)
+}
+
+func TestALargeFilesDigestIsWorkedOutInTheBackground(t *testing.T) {
+	dir := t.TempDir()
+	writeFile(t, filepath.Join(dir, "large"), make([]byte, quickDigest+1))
+	p := publish(t, dir, PublishOptions{})
+	digest := func() []byte { return must(parseMetadata(ask(p, metadataName(ndn.MustParseName("/p/large"))))).digest }
+	digest()
+	if p.digests.running.Wait(); digest() == nil {
+		t.Fatal("the metadata still has no digest")
+	}
+}
+
+func TestBadOptionsAreRefused(t *testing.T) {
+	dir := t.TempDir()
+	_, public := newKeys()
+	for _, c := range []struct {
+		name, path string
+		options    PublishOptions
+		want       string
+	}{
+		{"/p/v=1", dir, PublishOptions{}, "leave that out"},
+		{"/p", dir, PublishOptions{ChunkSize: 9000}, "chunk size"},
+		{"/p", dir, PublishOptions{Convention: 4}, "1, 2 or 3"},
+		{"/p", dir, PublishOptions{Key: public}, "cannot sign"},
+		{"/p", os.DevNull, PublishOptions{}, "neither"},
+		{"/p", filepath.Join(dir, "missing"), PublishOptions{}, "no such file"},
+	} {
+		if _, err := NewPublisher(t.Context(), ndn.MustParseName(c.name), c.path, c.options); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("got %v, want %q in it", err, c.want)
+		}
+	}
+}
+
+func FuzzRespond(f *testing.F) {
+	dir := f.TempDir()
+	if err := os.WriteFile(filepath.Join(dir, "a"), []byte("abc"), 0o600); err != nil {
+		f.Fatal(err)
+	}
+	p := must(NewPublisher(f.Context(), ndn.MustParseName("/p"), dir, PublishOptions{ChunkSize: 2}))
+	f.Cleanup(p.Close)
+	for _, name := range []string{"/p/a", "/p/a/32=metadata", "/p/v=1/seg=1", "/p/a/%FD%01/%00%01"} {
+		f.Add([]byte(ndn.MustParseName(name)))
+	}
+	f.Add([]byte(ask(p, ndn.MustParseName("/p/a")).Name))
+	f.Fuzz(func(t *testing.T, name []byte) {
+		if !ndn.Name(name).Valid() {
+			return
+		}
+		if data := ask(p, name); data != nil && !data.Name.HasPrefix(name) {
+			t.Errorf("%v answers %v", data.Name, ndn.Name(name))
+		}
+	})
+}
