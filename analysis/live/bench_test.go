@@ -42,14 +42,15 @@ func BenchmarkWholeAnalysis(b *testing.B) {
 			config := oneClass(c.packets * packet)
 			config.Window = c.window
 			n := newNode(config)
-			b.ResetTimer()
-			for i := 0; i < b.N; i += batchLength {
+			i := 0
+			for ; b.Loop(); i += batchLength {
 				n.now = n.now.Add(batchLength * time.Microsecond)
 				n.Observe(n.now, requests[i%len(requests):][:batchLength])
 				if i%(1<<20) == 0 {
 					n.Refresh(n.now)
 				}
 			}
+			b.ReportMetric(float64(b.Elapsed())/float64(i), "ns/request")
 		})
 	}
 }

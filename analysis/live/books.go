@@ -70,10 +70,10 @@ func (b *books) record(requests []analysis.Request) {
 		if r.Segment > 0 {
 			p.segmented = true
 		}
-		if r.Path != analysis.Relayed && p.store.Add(a.store, r) {
+		if r.Path != analysis.Relayed && p.store.Add(a.store, r) && p.store.Flush() {
 			p.forecastStore(b.now)
 		}
-		if p.group != nil && r.Path != analysis.ForPeer && p.group.Add(a.group, r) {
+		if p.group != nil && r.Path != analysis.ForPeer && p.group.Add(a.group, r) && p.group.Flush() {
 			p.forecastGroup(b.now)
 		}
 	}

@@ -89,10 +89,9 @@ func (p *pool) reaches(point int) bool {
 // forecastStore ends a step of the store's stream.
 func (p *pool) forecastStore(now time.Time) {
 	s := p.store
-	if !s.Pending() {
+	if !s.Prepare() {
 		return
 	}
-	s.Prepare()
 	for point := range p.reuseTimes {
 		p.reuseTimes[point] = s.ReuseTime(p.capacity(whatIfFactor(point)))
 	}
@@ -146,10 +145,9 @@ func (p *pool) forecastLFU() {
 // holds its share; cooperating members each have their own size and a law.
 func (p *pool) forecastGroup(now time.Time) {
 	s := p.group
-	if s == nil || !s.Pending() {
+	if s == nil || !s.Prepare() {
 		return
 	}
-	s.Prepare()
 	here := 1.0
 	if p.config.Group.Mode == LoadSharing {
 		here = p.config.Group.Share

@@ -1,7 +1,6 @@
 package learn
 
 import (
-	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/analysis/live/internal/names"
 )
 
@@ -23,6 +22,7 @@ type Class struct {
 type Stream struct {
 	names   *names.Table
 	classes []*Class
+	queue   queue
 
 	stepEnd     int64 // the time at which the step is long enough
 	spanStart   int64
@@ -50,38 +50,12 @@ func (s *Stream) Assign(classes []*Class, maxBytes int) {
 	s.names.Limit(maxBytes)
 }
 
-// Add records a request of one of the stream's classes, and reports whether
-// the step is now long enough to end.
-func (s *Stream) Add(c *Class, r *analysis.Request) (due bool) {
-	m := mass{1, float64(r.Size), float64(r.Charge)}
-	past := s.names.Request(r.Key)
-	count, recent := bucketOf(int64(past.Count)), bucketOf(int64(past.Recent))
-	c.step.plain.at(count).add(m, 1)
-	c.epoch.plain.at(recent).add(m, 1)
-	gap := c.gaps.at(bucketOf(past.Gap))
-	gap.add(m, 1)
-	if past.Weight > 1 {
-		extra := float64(past.Weight - 1)
-		if past.Count <= 1 { // the gap begins at the weighted request
-			gap.add(m, extra)
-			c.gaps[0].add(m, -extra)
-			c.noise += extra * (extra + 1)
-		}
-		if past.Count > 0 {
-			c.step.extra.at(count).add(m, extra)
-		}
-		if past.Count > 0 && past.Count == past.Recent {
-			c.epoch.extra.at(recent).add(m, extra)
-		}
-	}
-	return s.names.Clock() >= s.stepEnd
-}
-
-// Pending reports whether the step has any request.
-func (s *Stream) Pending() bool { return s.names.Clock() > s.unsettled }
-
 // Prepare takes the step's requests into account, for the forecasts to follow.
-func (s *Stream) Prepare() {
+// It reports whether there are any.
+func (s *Stream) Prepare() bool {
+	if s.Flush(); s.names.Clock() == s.unsettled {
+		return false
+	}
 	s.span.reset()
 	for _, c := range s.classes {
 		c.total = mass{}
@@ -101,6 +75,7 @@ func (s *Stream) Prepare() {
 		h := &s.histories[i]
 		h.periods[len(h.periods)-1].set(s.periodGaps, h.cost, s.periodTotal)
 	}
+	return true
 }
 
 // Retention says how far back a stream should remember, in requests. Each length

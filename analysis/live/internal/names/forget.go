@@ -13,44 +13,49 @@ const (
 // NextEpoch drops the previous epoch's counts, and forgets the names that have
 // no counts left and were last asked for more than horizon ago.
 func (t *Table) NextEpoch(horizon float64) {
-	t.sweep(func(e *entry) bool {
+	t.slots.filter(func(e *entry) bool {
 		if e.before > 0 && int(e.before)+int(e.during) > 1 {
 			e.weight = 1 // the weighted request is dropped; later ones were certain
 		}
 		e.before, e.during = e.during, 0
 		return e.before > 0 || float64(t.clock-e.last) <= horizon
 	})
-	if spare := float32(room(t.maxSlots)) / float32(2*t.used+1); spare > 1 {
+	if spare := float32(t.room()) / float32(2*t.slots.used+1); spare > 1 {
 		t.setWeight(max(1, t.weight/max(spare, weightStep)))
 	}
 }
 
 // Limit changes the most memory that the table may take.
 func (t *Table) Limit(maxBytes int) {
-	t.maxSlots = max(maxBytes/entryBytes, minSlots)
-	if len(t.slots) > t.maxSlots {
+	t.maxGroups = max(maxBytes/groupBytes, minGroups)
+	if len(t.slots.tags) > t.maxGroups {
 		t.thin()
-		t.resize(t.maxSlots)
+		t.slots.resize(t.maxGroups)
 	}
 }
 
+// room is the most entries that the table holds: more would slow searches.
+func (t *Table) room() int { return t.maxGroups * groupSlots / 6 * 5 }
+
+// makeRoom grows a table that is half full, and thins one that cannot grow.
 func (t *Table) makeRoom() {
-	switch slots := len(t.slots); {
-	case slots == t.maxSlots:
+	switch groups := len(t.slots.tags); {
+	case t.slots.used > t.room():
 		t.thin()
-	case slots*6 > t.maxSlots:
-		t.resize(t.maxSlots) // in one leap, so that the old copy is small beside it
+	case groups == t.maxGroups || t.slots.used <= groups*groupSlots/2:
+	case groups*6 > t.maxGroups:
+		t.slots.resize(t.maxGroups) // in one leap, so that the old copy is small beside it
 	default:
-		t.resize(slots * 2)
+		t.slots.resize(groups * 2)
 	}
 }
 
 // thin lowers the sampling rate until a tenth of the room is free.
 func (t *Table) thin() {
-	for t.used > room(t.maxSlots)/10*9 {
+	for t.slots.used > t.room()/10*9 {
 		t.setWeight(t.weight * weightStep)
 		round := scramble(uint64(t.clock)) + uint64(math.Float32bits(t.weight))
-		t.sweep(func(e *entry) bool {
+		t.slots.filter(func(e *entry) bool {
 			return e.resample(t.weight, float64(scramble(e.key^round)>>11)/(1<<53))
 		})
 	}
@@ -85,38 +90,4 @@ func (e *entry) resample(weight float32, uniform float64) bool {
 	e.before -= uint16(early)
 	e.during -= uint16(int(lost) - early)
 	return true
-}
-
-// sweep lets keep change every entry, and removes those that it refuses.
-func (t *Table) sweep(keep func(*entry) bool) {
-	// No run of probes crosses an empty slot, so going round from one, each
-	// entry can only move back to a slot that has been visited.
-	start := 0
-	for t.slots[start].last != 0 {
-		start++
-	}
-	for _, part := range [][]entry{t.slots[start:], t.slots[:start]} {
-		for i := range part {
-			e := part[i]
-			if e.last == 0 {
-				continue
-			}
-			part[i] = entry{}
-			if keep(&e) {
-				*t.find(e.key) = e
-			} else {
-				t.used--
-			}
-		}
-	}
-}
-
-func (t *Table) resize(slots int) {
-	old := t.slots
-	t.slots = make([]entry, slots)
-	for _, e := range old {
-		if e.last != 0 {
-			*t.find(e.key) = e
-		}
-	}
 }
