@@ -56,12 +56,22 @@ func (a *account) expectObjects(now objects.Forecast) {
 }
 
 // expectAlike books requests that the models never saw, and predicts that they
-// fare like those in the window.
+// fare like those that came with them or, if those are few, just before.
 func (a *account) expectAlike(skipped *measured) {
+	if *skipped == (measured{}) {
+		return
+	}
+	like := a.open
+	if like.measured.lookedUp().Requests < partRequests {
+		window := a.window()
+		like.add(&window)
+	}
 	a.open.measured.add(skipped)
-	window := a.window()
+	times := skipped.lookedUp().Requests / max(1, like.measured.lookedUp().Requests)
+	a.open.reads += like.reads * times
+	a.open.looped += like.looped * times
 	for s := range seriesCount {
-		ratio, traffic := ratioOf(window.predicted[s], window.measured.covered(s)), skipped.covered(s)
+		ratio, traffic := ratioOf(like.predicted[s], like.measured.covered(s)), skipped.covered(s)
 		a.expect(s, analysis.Hits{Requests: traffic.Requests * ratio.Requests, Bytes: traffic.Bytes * ratio.Bytes})
 	}
 }

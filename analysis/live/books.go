@@ -1,6 +1,7 @@
 package live
 
 import (
+	"slices"
 	"time"
 
 	"github.com/chestore/chestore/analysis"
@@ -23,7 +24,12 @@ type books struct {
 	slot         int // the slot that is filling
 	slotEnds     time.Time
 	unsettled    bool
-	skipped      uint64
+
+	pacer pacer
+	// unstudied is the traffic of each class that the models have not seen
+	// since the books were last settled, and skipped the count of all such.
+	unstudied []measured
+	skipped   uint64
 }
 
 // advance moves the clock forward, and with it the window.
@@ -49,9 +55,31 @@ func (b *books) advance(now time.Time) {
 	b.now = now
 }
 
-// record measures requests and hands them to the models.
+// record measures requests, and has the models study those that they need to.
 func (b *books) record(requests []analysis.Request) {
+	for part := range slices.Chunk(requests, partRequests) {
+		b.unsettled = true
+		if b.pacer.skips(b.now, len(part)) {
+			b.skipped += countByClass(b.unstudied, part)
+			continue
+		}
+		b.study(part)
+		if b.pacer.studied(len(part), b.pools) {
+			b.settle() // what was skipped is like the requests so far, not the next
+		}
+	}
+}
+
+// recordOverflow takes over the requests that found the inbox full.
+func (b *books) recordOverflow(d *delivery) {
 	b.unsettled = true
+	b.skipped += d.skipped
+	for class := range b.unstudied {
+		b.unstudied[class].add(&d.overflow[class])
+	}
+}
+
+func (b *books) study(requests []analysis.Request) {
 	b.objects.Observe(requests)
 	for i := range requests {
 		r := &requests[i]
@@ -79,15 +107,6 @@ func (b *books) record(requests []analysis.Request) {
 	}
 }
 
-func (b *books) recordSkipped(d *delivery) {
-	b.settle()
-	b.skipped += d.skipped
-	for class, a := range b.accounts {
-		a.expectAlike(&d.overflow[class])
-		a.post(b.slot)
-	}
-}
-
 // settle has the models forecast every request so far, and posts the results.
 func (b *books) settle() {
 	if !b.unsettled {
@@ -101,8 +120,11 @@ func (b *books) settle() {
 	b.objects.Refresh()
 	for class, a := range b.accounts {
 		a.expectObjects(b.objects.Forecast(class))
+		a.expectSharedWarmth()
+		a.expectAlike(&b.unstudied[class])
 		a.post(b.slot)
 	}
+	clear(b.unstudied)
 }
 
 // configure applies a configuration to settled books.
@@ -110,7 +132,7 @@ func (b *books) configure(config Config) {
 	if config.Window != b.config.Window {
 		b.slotEnds = b.now
 	}
-	b.config = config
+	b.config, b.pacer, b.unstudied = config, pacer{}, make([]measured, len(config.Classes))
 	members := make([][]*account, len(config.Pools))
 	b.accounts = make([]*account, len(config.Classes))
 	for i, class := range config.Classes {
@@ -124,16 +146,13 @@ func (b *books) configure(config Config) {
 		a.objects = b.objects.Forecast(class)
 	}
 	b.pools = inherit(members)
-	former := make(map[*account]*pool, len(b.known))
 	for _, a := range b.known {
-		former[a], a.pool = a.pool, nil
+		i := slices.IndexFunc(members, func(m []*account) bool { return slices.Contains(m, a) })
+		if i < 0 || a.pool != b.pools[i] {
+			a.pool, a.store, a.group, a.occupancy = nil, nil, nil, Tiers{}
+		}
 	}
 	for i, p := range b.pools {
-		for _, a := range members[i] {
-			if a.pool = p; former[a] != p {
-				a.store, a.group, a.occupancy = nil, nil, Tiers{}
-			}
-		}
 		p.configure(&b.config, config.Pools[i], members[i], sampleBytes/len(b.pools))
 	}
 }

@@ -119,7 +119,7 @@ func (e *Estimator) drain(next *Config) {
 		e.books.record(d.requests[m.offset:end])
 	}
 	if d.skipped > 0 {
-		e.books.recordSkipped(d)
+		e.books.recordOverflow(d)
 	}
 	e.spare = d
 }

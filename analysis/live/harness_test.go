@@ -39,11 +39,16 @@ func (c *lru) request(key uint64, cost int64) (hit bool) {
 		return true
 	}
 	c.order.Add(key, cost)
-	for c.used += cost; c.used > c.budget; {
+	c.used += cost
+	c.resize(c.budget)
+	return false
+}
+
+func (c *lru) resize(budget int64) {
+	for c.budget = budget; c.used > budget; {
 		_, freed, _ := c.order.RemoveOldest()
 		c.used -= freed
 	}
-	return false
 }
 
 // serve looks r up and fills in its outcome.

@@ -10,7 +10,7 @@ import (
 const (
 	// inboxRequests is some 20 ms of a busy node's traffic, for which the Go
 	// scheduler may keep the background work waiting.
-	inboxRequests = 48 << 10
+	inboxRequests = 32 << 10
 	// wakeAt is enough requests to be worth waking a goroutine for, and few
 	// enough for it to give its core back within about 50 µs.
 	wakeAt = 2 << 10
@@ -58,12 +58,7 @@ func (in *inbox) put(now time.Time, batch []analysis.Request) (due bool) {
 	}
 	fits := min(len(batch), inboxRequests-len(d.requests))
 	d.requests = append(d.requests, batch[:fits]...)
-	for i := fits; i < len(batch); i++ {
-		if r := &batch[i]; int(r.Class) < len(d.overflow) {
-			d.overflow[r.Class].count(r)
-			d.skipped++
-		}
-	}
+	d.skipped += countByClass(d.overflow, batch[fits:])
 	return len(d.requests) >= wakeAt || len(d.marks) == inboxMarks
 }
 

@@ -37,6 +37,9 @@ func (r reporter) prediction(t *tally, s series) Estimate {
 	if s < cheWhole {
 		noise = t.groupNoise
 	}
+	// The sample's error also shifts the characteristic time, the same way,
+	// which simulation shows to as much as double it. A lag averages it out.
+	noise *= 4 * r.requests / (r.requests + 2*r.lag + 1)
 	// Each outcome is a coin toss; the 1 keeps a ratio of 0 or 1 from looking certain.
 	h, n := e.Ratio.Requests, traffic.Requests
 	e.Ratio.Uncertainty = min(1, 2*math.Sqrt(h*(1-h)*n+1+noise)/n)

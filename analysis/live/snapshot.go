@@ -15,8 +15,9 @@ type Snapshot struct {
 	Policy        Policy    `json:"policy"`
 	// Ready is false while there is too little to predict from.
 	Ready bool `json:"ready"`
-	// Skipped counts requests that came faster than the models could take them.
-	// They are measured, and predicted to fare like the others of their class.
+	// Skipped counts requests that the models did not study: most of a flood in
+	// which everything hits, and any that came faster than they could work.
+	// These are measured, and predicted to fare like the others of their class.
 	Skipped uint64      `json:"skipped_requests"`
 	All     Traffic     `json:"all"`
 	Classes []Traffic   `json:"classes"`

@@ -29,12 +29,14 @@ func (s *stream) assign(classes []*learn.Class, maxBytes int, config *Config) *s
 // the order of requests, as Che should; a short one makes for a denser sample.
 func (s *stream) spanTimes() float64 { return 2 + 2*s.Sampling() }
 
-// endStep ends a step, and lets the epoch end too once it has lasted for window.
-func (s *stream) endStep(keep learn.Retention, now time.Time, window time.Duration) {
+// endStep ends a step. If wait is set, an epoch lasts for the window at least.
+func (s *stream) endStep(keep learn.Retention, now time.Time, window time.Duration, wait bool) {
 	if s.epochBegan.IsZero() {
 		s.epochBegan = now
 	}
-	if now.Sub(s.epochBegan) < window {
+	elapsed := now.Sub(s.epochBegan)
+	keep.Window = s.Epoch() * window.Seconds() / max(elapsed, window/windowSlots).Seconds()
+	if wait && elapsed < window {
 		keep.Epoch = max(keep.Epoch, maxSpanTimes*keep.Time)
 	}
 	if s.EndStep(keep) {

@@ -16,6 +16,18 @@ func (m *measured) count(r *analysis.Request) {
 	h.Bytes += float64(r.Size)
 }
 
+// countByClass counts each request in its class's tally, and returns how many
+// had one.
+func countByClass(classes []measured, requests []analysis.Request) (counted uint64) {
+	for i := range requests {
+		if r := &requests[i]; int(r.Class) < len(classes) {
+			classes[r.Class].count(r)
+			counted++
+		}
+	}
+	return counted
+}
+
 func (m *measured) add(other *measured) {
 	for path := range m {
 		for outcome := range m[path] {

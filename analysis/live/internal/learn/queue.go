@@ -45,20 +45,3 @@ func (s *Stream) Flush() (due bool) {
 	q.length = 0
 	return s.names.Clock() >= s.stepEnd
 }
-
-// addSampled makes up for the requests that the first one counted stands for.
-func (c *Class) addSampled(past *names.Past, m mass) {
-	extra := float64(past.Weight - 1)
-	count := int64(past.Before) + int64(past.During)
-	if count <= 1 { // the gap begins at the weighted request
-		c.gaps.at(bucketOf(past.Gap)).add(m, extra)
-		c.gaps[0].add(m, -extra)
-		c.noise += extra * (extra + 1)
-	}
-	if count > 0 {
-		c.step.extra.at(bucketOf(count)).add(m, extra)
-		if past.Before == 0 {
-			c.epoch.extra.at(bucketOf(count)).add(m, extra)
-		}
-	}
-}

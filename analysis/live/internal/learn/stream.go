@@ -1,6 +1,8 @@
 package learn
 
 import (
+	"math"
+
 	"github.com/chestore/chestore/analysis/live/internal/names"
 )
 
@@ -12,6 +14,7 @@ type Class struct {
 	gaps  histogram
 	// noise is Σ w(w − 1) over the step's sampled gaps: their variance.
 	noise float64
+	owed  owed
 	// span has the requests of both epochs before this step, by their counts
 	// in both. epoch has the current one's by their counts in it alone, and so
 	// is ready to become the span.
@@ -27,6 +30,7 @@ type Stream struct {
 	stepEnd     int64 // the time at which the step is long enough
 	spanStart   int64
 	epochStart  int64
+	lag         float64
 	unsettled   int64     // where the step began
 	periodGaps  histogram // of the history's growing period
 	periodTotal mass
@@ -58,6 +62,7 @@ func (s *Stream) Prepare() bool {
 	}
 	s.span.reset()
 	for _, c := range s.classes {
+		c.pay(float64(s.names.Clock()-s.unsettled), s.lag)
 		c.total = mass{}
 		for _, m := range c.step.plain {
 			c.total.add(m, 1)
@@ -87,6 +92,8 @@ type Retention struct {
 	Epoch float64
 	// Horizon is the longest gap of interest.
 	Horizon float64
+	// Window is the period that ratios are taken over.
+	Window float64
 }
 
 // The bounds of a step. Forecasts take the traffic within one as steady, and
@@ -101,12 +108,12 @@ const (
 // EndStep starts the next step, and reports whether it starts an epoch too.
 func (s *Stream) EndStep(keep Retention) (newEpoch bool) {
 	now := s.names.Clock()
-	s.unsettled = now
+	s.unsettled, s.lag = now, s.lagFor(keep.Window)
 	newEpoch = float64(now-s.epochStart) >= keep.Epoch
 	for _, c := range s.classes {
 		c.span.add(&c.step, 1)
 		c.step.reset()
-		c.gaps, c.noise = c.gaps[:0], 0
+		c.gaps = c.gaps[:0]
 		if newEpoch {
 			c.span, c.epoch = c.epoch, c.span
 			c.epoch.reset()
@@ -130,6 +137,12 @@ func (s *Stream) EndStep(keep Retention) (newEpoch bool) {
 // Sampling is the chance that a request for an unknown name is remembered.
 func (s *Stream) Sampling() float64 { return 1 / s.names.Weight() }
 
+// Epoch is how many requests the current epoch has had.
+func (s *Stream) Epoch() float64 { return float64(s.names.Clock() - s.epochStart) }
+
+// Unknown is how many requests so far were for names that it did not remember.
+func (s *Stream) Unknown() int64 { return s.names.Unknown() }
+
 // Novelty is the share of the latest requests that were for unknown names.
 func (s *Stream) Novelty() float64 {
 	const latest = 8 // periods
@@ -143,7 +156,19 @@ func (s *Stream) Novelty() float64 {
 	return novel / max(all, 1)
 }
 
+// Clock is the number of requests so far.
+func (s *Stream) Clock() float64 { return float64(s.names.Clock()) }
+
 // Span is how many requests the counts cover, at the middle of the step.
-func (s *Stream) Span() float64 {
-	return float64(s.names.Clock()+s.unsettled)/2 - float64(s.spanStart)
+func (s *Stream) Span() float64 { return s.middle() - float64(s.spanStart) }
+
+// Since is how long before the middle of the step a time was. Time 0 is the
+// beginning, which limits nothing, so that gives +Inf.
+func (s *Stream) Since(time float64) float64 {
+	if time == 0 {
+		return math.Inf(1)
+	}
+	return s.middle() - time
 }
+
+func (s *Stream) middle() float64 { return float64(s.names.Clock()+s.unsettled) / 2 }

@@ -20,7 +20,7 @@ func (t *Table) NextEpoch(horizon float64) {
 		e.before, e.during = e.during, 0
 		return e.before > 0 || float64(t.clock-e.last) <= horizon
 	})
-	if spare := float32(t.room()) / float32(2*t.slots.used+1); spare > 1 {
+	if spare := float32(t.Room()) / float32(2*t.slots.used+1); spare > 1 {
 		t.setWeight(max(1, t.weight/max(spare, weightStep)))
 	}
 }
@@ -34,13 +34,13 @@ func (t *Table) Limit(maxBytes int) {
 	}
 }
 
-// room is the most entries that the table holds: more would slow searches.
-func (t *Table) room() int { return t.maxGroups * groupSlots / 6 * 5 }
+// Room is the most entries that the table holds: more would slow searches.
+func (t *Table) Room() int { return t.maxGroups * groupSlots / 6 * 5 }
 
 // makeRoom grows a table that is half full, and thins one that cannot grow.
 func (t *Table) makeRoom() {
 	switch groups := len(t.slots.tags); {
-	case t.slots.used > t.room():
+	case t.slots.used > t.Room():
 		t.thin()
 	case groups == t.maxGroups || t.slots.used <= groups*groupSlots/2:
 	case groups*6 > t.maxGroups:
@@ -52,7 +52,7 @@ func (t *Table) makeRoom() {
 
 // thin lowers the sampling rate until a tenth of the room is free.
 func (t *Table) thin() {
-	for t.slots.used > t.room()/10*9 {
+	for t.slots.used > t.Room()/10*9 {
 		t.setWeight(t.weight * weightStep)
 		round := scramble(uint64(t.clock)) + uint64(math.Float32bits(t.weight))
 		t.slots.filter(func(e *entry) bool {

@@ -25,6 +25,7 @@ type Table struct {
 	slots     slots
 	maxGroups int
 	clock     int64
+	unknown   int64
 	weight    float32 // an unknown name is admitted with probability 1/weight
 	odds      uint64  // the same as a bound on a uniform 63-bit number
 	touched   uint64  // only keeps the compiler from dropping the prefetch
@@ -41,6 +42,9 @@ func New(maxBytes int) *Table {
 // Clock is the number of requests so far.
 func (t *Table) Clock() int64 { return t.clock }
 
+// Unknown is how many of them were for names that the table did not hold.
+func (t *Table) Unknown() int64 { return t.unknown }
+
 // Weight is how many requests a newly admitted one stands for.
 func (t *Table) Weight() float64 { return float64(t.weight) }
 
@@ -53,6 +57,7 @@ func (t *Table) Request(keys []uint64, pasts *[Batch]Past) {
 		e := t.slots.find(key, places[i])
 		if e == nil {
 			pasts[i] = Past{}
+			t.unknown++
 			if scramble(uint64(t.clock))>>1 < t.odds {
 				t.slots.insert(entry{key: key, last: t.clock, weight: t.weight, during: 1}, places[i])
 			}

@@ -1,0 +1,71 @@
+package live
+
+import (
+	"time"
+
+	"github.com/chestore/chestore/analysis/live/internal/learn"
+)
+
+// forecastStore ends a step of the store's stream.
+func (p *pool) forecastStore(now time.Time) {
+	s := p.store
+	if !s.Prepare() {
+		return
+	}
+	for point := range p.reuseTimes {
+		p.reuseTimes[point] = p.reuseTime(p.capacity(whatIfFactor(point)), p.kept[point])
+	}
+	lru, whole := learn.LRU(), p.capacity(1)
+	p.span = s.Span()
+	tau := p.thinning(whole, p.kept[whatIfActual])
+	memoryTau := tau
+	p.cheTime, p.memoryTime = tau*p.span, p.reuseTimes[whatIfActual]
+	if whole.Tier != learn.Memory {
+		memoryTau, p.memoryTime = p.thinning(p.memory(), p.keptInMemory), p.reuseTime(p.memory(), p.keptInMemory)
+	}
+	for _, a := range p.accounts {
+		for point, t := range p.reuseTimes {
+			a.expect(whatIfFirst+series(point), a.store.Reuse(t))
+		}
+		a.expect(cheWhole, a.store.Che(lru, tau))
+		a.expect(cheMemory, a.store.Che(lru, memoryTau))
+		a.expect(reuseMemory, a.store.Reuse(p.memoryTime))
+		a.open.storeNoise += a.store.Noise()
+		a.occupancy = Tiers{Memory: s.Held(a.store, learn.Memory, memoryTau)}
+		if p.budget.Flash > 0 {
+			a.occupancy.Flash = s.Held(a.store, learn.Flash, tau)
+		}
+	}
+	t := p.reuseTimes[whatIfActual]
+	keep := learn.Retention{Time: t, Epoch: s.spanTimes() * t, Horizon: 1.5 * p.reuseTimes[whatIfPoints-1]}
+	lfu := p.config.Policy == PolicyLFU
+	if lfu {
+		p.forecastLFU()
+		keep.Epoch = max(keep.Epoch, lfuSpan*s.Packets(tau))
+	}
+	s.endStep(keep, now, p.config.Window, !lfu)
+}
+
+// lfuSpan is how many requests per packet held the lfu model learns from,
+// whatever the window. Counts of 24 to 48 times the store rank names about as
+// well as the store's own, which halve; longer ones would promise the LFU bound.
+const lfuSpan = 24
+
+// forecastLFU expects a hit for the names that had the highest counts before
+// the request, as many as fill the pool.
+func (p *pool) forecastLFU() {
+	threshold := p.store.Threshold(p.capacity(1))
+	for _, a := range p.accounts {
+		a.expect(lfuWhole, a.store.Frequent(threshold))
+	}
+}
+
+// reuseTime is the characteristic time of a cache with nothing older than kept.
+func (p *pool) reuseTime(c learn.Capacity, kept float64) float64 {
+	return min(p.store.ReuseTime(c), p.store.Since(kept))
+}
+
+// thinning is the same by Che, as a share of the span.
+func (p *pool) thinning(c learn.Capacity, kept float64) float64 {
+	return min(p.store.Thinning(learn.LRU(), c), p.store.Since(kept)/p.span)
+}
