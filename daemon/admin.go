@@ -1,11 +1,58 @@
 package daemon
 
 import (
-	"net/http"
+	"fmt"
 
+	"github.com/chestore/chestore/daemon/internal/forward"
 	"github.com/chestore/chestore/daemon/internal/manage"
+	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/mgmt"
+	"github.com/chestore/chestore/store"
 )
 
-func (d *Daemon) newManager() *manage.Server { return manage.New(d.forwarder, d.faces, d.log) }
+func (d *Daemon) newManager() *manage.Server {
+	node := manage.Node{Version: d.version, Started: d.started, Store: d.storeInfo, Erase: d.erase}
+	return manage.New(node, d.forwarder, d.faces, d.log)
+}
 
-func (d *Daemon) adminRoutes(*http.ServeMux) {}
+// storeInfo puts the store in NFD's terms, which count packets and not bytes.
+// The capacity is for packets like those held, or full-sized ones at first.
+func (d *Daemon) storeInfo() (info mgmt.CSInfo) {
+	d.forwarder.Update(func(*forward.Tables) {
+		s := d.settings.Load()
+		var held store.Usage
+		for i, class := range s.classes {
+			held = held.Add(d.memory.Usage(i))
+			r := resultsOf(class.Results)
+			info.Hits += r.MemoryHit + r.FlashHit
+			info.Misses += r.Aggregated + r.Stale + r.Miss
+		}
+		info.Entries, info.Capacity = uint64(held.Packets), capacity(int64(s.Memory), held.Bytes, held.Packets)
+	})
+	return info
+}
+
+func capacity(budget, bytes, packets int64) uint64 {
+	if packets == 0 {
+		return uint64(budget / ndn.MaxPacketSize)
+	}
+	return uint64(float64(budget) * float64(packets) / float64(bytes))
+}
+
+// erase drops all that flash has under a prefix, and up to limit such packets
+// from memory, whose number it returns. Flash goes first, or a hit there could
+// bring a packet back.
+func (d *Daemon) erase(prefix ndn.Name, limit int) (erased int, err error) {
+	if _, err = d.eraseFlash(prefix); err != nil {
+		err = fmt.Errorf("erased from memory, but flash failed: %w", err)
+	}
+	for more := true; more && erased < limit; {
+		step := min(limit-erased, evictionStep)
+		d.forwarder.Update(func(*forward.Tables) {
+			n := d.memory.Erase(prefix, step)
+			erased, more = erased+n, n == step
+		})
+	}
+	d.log.Info("erased", "prefix", prefix, "packets_in_memory", erased)
+	return erased, err
+}

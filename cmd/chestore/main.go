@@ -26,6 +26,7 @@ func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "chestore",
 		Short:         "A caching NDN forwarder that knows what its hit ratio ought to be",
+		Version:       version(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
@@ -40,5 +41,6 @@ func newRootCommand() *cobra.Command {
 		newTestbedCommand(),
 		newPlanCommand(),
 	)
+	completeFlags(root)
 	return root
 }

@@ -8,7 +8,9 @@ import (
 	"os/signal"
 	"syscall"
 
+	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/chestore/chestore/daemon"
 	"github.com/chestore/chestore/daemon/config"
@@ -32,6 +34,14 @@ again and keeps what is cached. With no settings it listens on loopback only.`,
 	return cmd
 }
 
+// service is the daemon, with the settings that belong to the whole process.
+type service struct {
+	daemon *daemon.Daemon
+	log    *slog.Logger
+	level  slog.LevelVar
+	memory memoryGovernor
+}
+
 func serve(cmd *cobra.Command, asJSON bool) error {
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
@@ -41,31 +51,50 @@ func serve(cmd *cobra.Command, asJSON bool) error {
 	if err != nil {
 		return err
 	}
-	var level slog.LevelVar
-	_ = level.UnmarshalText([]byte(c.LogLevel)) // Load has checked it
-	log := newLogger(cmd.ErrOrStderr(), c.LogFormat, &level)
-	d, err := daemon.Start(c, daemon.Options{Log: log, Version: cmd.Root().Version})
-	if err != nil {
+	s := new(service)
+	s.log = newLogger(cmd.ErrOrStderr(), c.LogFormat, &s.level)
+	s.configureProcess(&c)
+	s.memory.follow(cmd.Context())
+	if s.daemon, err = daemon.Start(c, daemon.Options{Log: s.log, Version: cmd.Root().Version}); err != nil {
 		return err
 	}
 	if asJSON {
-		_ = json.NewEncoder(cmd.OutOrStdout()).Encode(d.Addresses()) // nobody need be reading
+		_ = json.NewEncoder(cmd.OutOrStdout()).Encode(s.daemon.Addresses()) // nobody need be reading
 	}
+	notify(s.log, "READY=1")
 	for {
 		select {
 		case <-cmd.Context().Done():
-			log.Info("stopping")
-			return d.Close()
+			s.log.Info("stopping")
+			notify(s.log, "STOPPING=1")
+			return s.daemon.Close()
 		case <-hangups:
-			if c, err = config.Load(cmd.Flags()); err == nil {
-				err = d.Reload(c)
-			}
-			if err != nil {
-				log.Error("not reloaded; the old settings stay", "reason", err)
-			} else {
-				_ = level.UnmarshalText([]byte(c.LogLevel))
-			}
+			s.reload(cmd.Flags())
 		}
+	}
+}
+
+func (s *service) reload(flags *pflag.FlagSet) {
+	notify(s.log, reloadingState())
+	c, err := config.Load(flags)
+	if err == nil {
+		err = s.daemon.Reload(c)
+	}
+	if err != nil {
+		s.log.Error("not reloaded; the old settings stay", "reason", err)
+		notify(s.log, "READY=1\nSTATUS=the last reload failed; see the log")
+		return
+	}
+	s.configureProcess(&c)
+	notify(s.log, "READY=1\nSTATUS=")
+}
+
+func (s *service) configureProcess(c *config.Config) {
+	_ = s.level.UnmarshalText([]byte(c.LogLevel)) // Load has checked it
+	s.memory.setBudget(int64(c.Memory))
+	if ram, full := availableRAM(os.DirFS("/")), residentBound(int64(c.Memory)); ram > 0 && full > ram {
+		s.log.Warn("a full store may not fit in the RAM of this machine or control group: lower the memory budget",
+			"memory", c.Memory.String(), "may_take", humanize.IBytes(uint64(full)), "ram", humanize.IBytes(uint64(ram)))
 	}
 }
 

@@ -2,22 +2,9 @@ package mgmt
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/tlv"
-)
-
-const (
-	typeResponse   = 101
-	typeStatusCode = 102
-	typeStatusText = 103
-	typeParameters = 104
-	typeFaceID     = 105
-	typeCost       = 106
-	typeFlags      = 108
-	typeExpiration = 109
-	typeOrigin     = 111
 )
 
 // The flags of a route.
@@ -28,74 +15,50 @@ const (
 	Capture = 2
 )
 
-// Parameters are the arguments of a command. A nil field is absent.
+// Parameters are the arguments of a command. A nil or empty field is absent,
+// but for the Name, which is the root if it is empty and not nil.
 type Parameters struct {
-	Name   ndn.Name
-	FaceID *uint64
-	Origin *uint64
-	Cost   *uint64
-	Flags  *uint64
+	Name          ndn.Name
+	FaceID        *uint64
+	URI, LocalURI string
+	Origin        *uint64
+	Cost          *uint64
+	Capacity      *uint64
+	Count         *uint64
+	// Mask says which of a face's Flags count.
+	Flags, Mask *uint64
 	// Expiration is in milliseconds.
-	Expiration *uint64
+	Expiration  *uint64
+	Persistency *uint64
+	MTU         *uint64
 }
 
-type numberField struct {
-	typ   tlv.Type
-	value **uint64
-}
-
-// numbers lists the numeric fields in the order of their encoding.
-func (p *Parameters) numbers() []numberField {
-	return []numberField{
-		{typeFaceID, &p.FaceID}, {typeOrigin, &p.Origin}, {typeCost, &p.Cost},
-		{typeFlags, &p.Flags}, {typeExpiration, &p.Expiration},
+func (p *Parameters) fields() []field {
+	return []field{
+		{typ: ndn.TypeName, name: &p.Name},
+		{typ: typeFaceID, number: &p.FaceID},
+		{typ: typeURI, text: &p.URI},
+		{typ: typeLocalURI, text: &p.LocalURI},
+		{typ: typeOrigin, number: &p.Origin},
+		{typ: typeCost, number: &p.Cost},
+		{typ: typeCapacity, number: &p.Capacity},
+		{typ: typeCount, number: &p.Count},
+		{typ: typeFlags, number: &p.Flags},
+		{typ: typeMask, number: &p.Mask},
+		{typ: typeExpiration, number: &p.Expiration},
+		{typ: typePersistency, number: &p.Persistency},
+		{typ: typeMTU, number: &p.MTU},
 	}
 }
 
-// Parse reads an encoded ControlParameters element.
+// Parse reads an encoded ControlParameters element. The Name points into wire.
 func (p *Parameters) Parse(wire []byte) error {
-	t, fields, _ := tlv.Next(wire)
-	if t != typeParameters {
-		return errors.New("no ControlParameters")
-	}
 	*p = Parameters{}
-	for len(fields) > 0 {
-		var value []byte
-		if t, value, fields = tlv.Next(fields); !p.setField(t, value) {
-			return fmt.Errorf("field %d of the ControlParameters is malformed", t)
-		}
-	}
-	return nil
-}
-
-func (p *Parameters) setField(t tlv.Type, value []byte) (ok bool) {
-	if t == ndn.TypeName {
-		p.Name = value
-		return p.Name.Valid()
-	}
-	for _, field := range p.numbers() {
-		if field.typ == t {
-			v, ok := tlv.Number(value)
-			*field.value = &v
-			return ok
-		}
-	}
-	return t != 0
+	return parseFields(wire, typeParameters, "ControlParameters", p.fields())
 }
 
 // Append encodes the parameters.
-func (p *Parameters) Append(dst []byte) []byte {
-	start := len(dst)
-	if p.Name != nil {
-		dst = tlv.Append(dst, ndn.TypeName, p.Name)
-	}
-	for _, field := range p.numbers() {
-		if *field.value != nil {
-			dst = tlv.AppendNumber(dst, field.typ, **field.value)
-		}
-	}
-	return tlv.Wrap(dst, start, typeParameters)
-}
+func (p *Parameters) Append(dst []byte) []byte { return appendFields(dst, typeParameters, p.fields()) }
 
 // Command is the name of a command to the local forwarder, such as
 // ("rib", "register"), ready to be sent as a signed Interest.

@@ -1,15 +1,10 @@
-// Package manage answers NFD's management protocol, so that applications can
-// register prefixes and nfdc works unchanged.
-//
-// Signatures on commands are not verified. Access is by face: local ones, and
-// those from networks that the configuration names.
 package manage
 
 import (
 	"log/slog"
 	"net/netip"
 	"slices"
-	"sync/atomic"
+	"sync"
 	"time"
 
 	"github.com/chestore/chestore/daemon/internal/forward"
@@ -18,18 +13,37 @@ import (
 	"github.com/chestore/chestore/ndn/mgmt"
 )
 
-// Server answers management Interests. It is safe for concurrent use.
+// Node is what management needs of the daemon, besides its forwarder and faces.
+type Node struct {
+	Version string
+	Started time.Time
+	// Store describes both tiers as one.
+	Store func() mgmt.CSInfo
+	// Erase drops what flash has under a prefix, and up to limit such packets
+	// from memory. It returns the number of the latter.
+	Erase func(prefix ndn.Name, limit int) (int, error)
+}
+
+// Server answers management Interests.
 type Server struct {
+	node      Node
 	forwarder *forward.Forwarder
 	faces     *face.Set
 	log       *slog.Logger
-	allowed   atomic.Pointer[[]netip.Prefix]
+	published publications
+	created   createdFaces
+
+	mu        sync.Mutex
+	allowed   []netip.Prefix
+	listeners []face.URI
 }
 
+var localhost = ndn.MustParseName("/localhost")
+
 // New returns a server that is attached to the forwarder.
-func New(forwarder *forward.Forwarder, faces *face.Set, log *slog.Logger) *Server {
-	s := &Server{forwarder: forwarder, faces: faces, log: log}
-	s.Allow(nil)
+func New(node Node, forwarder *forward.Forwarder, faces *face.Set, log *slog.Logger) *Server {
+	s := &Server{node: node, forwarder: forwarder, faces: faces, log: log}
+	s.created.mtus = map[*face.Face]uint64{}
 	for _, prefix := range []string{"/localhost/nfd", "/localhop/nfd"} {
 		forwarder.Serve(forward.Service{Prefix: ndn.MustParseName(prefix), Handle: s.handle})
 	}
@@ -37,18 +51,27 @@ func New(forwarder *forward.Forwarder, faces *face.Set, log *slog.Logger) *Serve
 }
 
 // Allow sets the networks from which faces that are not local may register.
-func (s *Server) Allow(networks []netip.Prefix) { s.allowed.Store(&networks) }
-
-func (s *Server) authorised(f *face.Face) bool {
-	from, _ := netip.ParseAddrPort(f.Remote().Address)
-	return f.Local() || slices.ContainsFunc(*s.allowed.Load(), func(p netip.Prefix) bool { return p.Contains(from.Addr().WithZone("")) })
+func (s *Server) Allow(networks []netip.Prefix) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.allowed = networks
 }
 
-// command is a request to change something.
-type command struct {
-	now        time.Time
-	from       *face.Face
-	parameters mgmt.Parameters
+// Listening adds a bound address to the channels that are reported.
+func (s *Server) Listening(at face.URI) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.listeners = append(s.listeners, at)
+}
+
+// request is an Interest for /localhost/nfd/MODULE/VERB/ARGUMENT. What follows
+// a command's argument is its signature, in either of the two forms.
+type request struct {
+	now      time.Time
+	from     *face.Face
+	name     ndn.Name
+	verb     string // with its module, as in "rib/register"
+	argument []byte
 }
 
 func (s *Server) handle(now time.Time, p *face.Packet) {
@@ -57,36 +80,77 @@ func (s *Server) handle(now time.Time, p *face.Packet) {
 		s.forwarder.Counters.Dropped[forward.DropUnsolicited].Add(1)
 		return
 	}
-	response := s.execute(now, p.Face, interest.Name)
-	reply := ndn.Data{Name: interest.Name, Content: response.Append(nil)}
-	if wire := reply.Append(nil, ndn.DigestSigner{}); len(wire) <= ndn.MaxPacketSize {
-		p.Face.Send(wire, &ndn.Link{PitToken: p.Link.PitToken})
-		p.Face.Flush()
+	var parts [5]ndn.Component
+	rest := interest.Name
+	for i := range parts {
+		parts[i], rest = rest.First()
 	}
+	reply := s.answer(request{now, p.Face, interest.Name, string(parts[2].Value) + "/" + string(parts[3].Value), parts[4].Value})
+	wire := reply.Append(nil, ndn.DigestSigner{})
+	if len(wire) > ndn.MaxPacketSize { // the reply repeats the name
+		s.forwarder.Counters.Dropped[forward.DropMalformed].Add(1)
+		return
+	}
+	p.Face.Send(wire, &ndn.Link{PitToken: p.Link.PitToken})
+	p.Face.Flush()
 }
 
-// execute runs the command /localhost/nfd/MODULE/VERB/PARAMETERS. Whatever
-// follows those is a signature, in either of its two forms.
-func (s *Server) execute(now time.Time, from *face.Face, name ndn.Name) mgmt.Response {
-	if !s.authorised(from) {
-		return mgmt.Response{Code: 403, Text: "only local faces may manage this forwarder"}
+func (s *Server) answer(r request) ndn.Data {
+	if !s.authorised(r) {
+		return r.respond(mgmt.Response{Code: 403, Text: "not allowed on this face"})
 	}
-	var parts [5]ndn.Component
-	for i := range parts {
-		parts[i], name = name.First()
+	if list := s.dataset(r.verb); list != nil {
+		return s.serveDataset(r, list)
 	}
-	var run func(command) mgmt.Response
-	switch string(parts[2].Value) + "/" + string(parts[3].Value) {
+	run := s.command(r.verb)
+	if run == nil {
+		return r.respond(mgmt.Response{Code: 501, Text: "unsupported command"})
+	}
+	var p mgmt.Parameters
+	if err := p.Parse(r.argument); err != nil {
+		return r.respond(mgmt.Response{Code: 400, Text: err.Error()})
+	}
+	return r.respond(run(r, p))
+}
+
+func (s *Server) authorised(r request) bool {
+	if r.from.Local() {
+		return true
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	from, _ := netip.ParseAddrPort(r.from.Remote().Address)
+	return (r.verb == "rib/register" || r.verb == "rib/unregister") &&
+		slices.ContainsFunc(s.allowed, func(p netip.Prefix) bool { return p.Contains(from.Addr().WithZone("")) })
+}
+
+func (s *Server) command(verb string) func(request, mgmt.Parameters) mgmt.Response {
+	switch verb {
 	case "rib/register":
-		run = s.register
+		return s.register
 	case "rib/unregister":
-		run = s.unregister
-	default:
-		return mgmt.Response{Code: 501, Text: "unsupported command"}
+		return s.unregister
+	case "faces/create":
+		return s.createFace
+	case "faces/destroy":
+		return s.destroyFace
+	case "cs/erase":
+		return s.erase
 	}
-	c := command{now: now, from: from}
-	if err := c.parameters.Parse(parts[4].Value); err != nil {
-		return mgmt.Response{Code: 400, Text: err.Error()}
+	return nil
+}
+
+func (r request) respond(response mgmt.Response) ndn.Data {
+	return ndn.Data{Name: r.name, Content: response.Append(nil)}
+}
+
+func success(body mgmt.Parameters) mgmt.Response {
+	return mgmt.Response{Code: 200, Text: "OK", Body: body}
+}
+
+func valueOr(field *uint64, fallback uint64) uint64 {
+	if field == nil {
+		return fallback
 	}
-	return run(c)
+	return *field
 }
