@@ -13,8 +13,8 @@ const (
 // timer (RFC 6298), counted in segments.
 type congestion struct {
 	window, threshold, limit float64
-	// lastCut makes all trouble within one round trip count once.
-	lastCut                  time.Time
+	// These make all trouble within one round trip count once.
+	lastCut, lastBackOff     time.Time
 	smoothed, variation, rto time.Duration
 }
 
@@ -33,12 +33,24 @@ func (c *congestion) grow() {
 
 // cut takes a loss, a mark or a Nack for an Interest sent at the given time.
 func (c *congestion) cut(sent, now time.Time) {
-	if sent.Before(c.lastCut) {
-		return
+	if sent.After(c.lastCut) {
+		c.window = max(c.window/2, 1)
+		c.threshold, c.lastCut = max(c.window, firstWindow), now
 	}
-	c.window = max(c.window/2, 1)
-	c.threshold, c.lastCut = max(c.window, firstWindow), now
 }
+
+// timedOut takes the expiry of an Interest sent at the given time. The timer
+// stays backed off until the next measurement. Otherwise a fetch that passes
+// from a near cache to a far producer would retry everything and never learn.
+func (c *congestion) timedOut(sent, now time.Time) {
+	if c.cut(sent, now); sent.After(c.lastBackOff) {
+		c.rto, c.lastBackOff = min(2*c.rto, maxRTO), now
+	}
+}
+
+// restart is for when nothing is in flight, so that a whole window would leave
+// as one burst.
+func (c *congestion) restart() { c.window = min(c.window, firstWindow) }
 
 // measure takes the round trip of an Interest that was sent only once.
 func (c *congestion) measure(rtt time.Duration) {
@@ -49,6 +61,3 @@ func (c *congestion) measure(rtt time.Duration) {
 	c.smoothed += (rtt - c.smoothed) / 8
 	c.rto = min(c.smoothed+max(4*c.variation, minRTO), maxRTO)
 }
-
-// timeout is the wait for a segment's answer, which doubles with each try.
-func (c *congestion) timeout(tries int) time.Duration { return min(c.rto<<min(tries-1, 5), maxRTO) }

@@ -111,6 +111,28 @@ func TestTheWindowHalvesOnceForTheTroubleOfOneRoundTrip(t *testing.T) {
 	}
 }
 
+func TestAFetchAdaptsWhenItPassesFromANearCacheToAFarProducer(t *testing.T) {
+	t.Parallel()
+	const cached, segments, delay = 50, 150, minRTO * 3 / 2
+	content := randomBytes(segments * 100)
+	p := publishBytes(t, content, PublishOptions{ChunkSize: 100})
+	at := listen(t, func(_ time.Time, batch []face.Packet) {
+		for _, packet := range batch {
+			var interest ndn.Interest
+			_ = interest.Parse(packet.Wire)
+			reply := p.Respond(nil, &interest)
+			_, n, _ := cutSegment(interest.Name)
+			time.AfterFunc(delay*time.Duration(min(n/cached, 1)), func() {
+				packet.Face.Send(reply, nil)
+				packet.Face.Flush()
+			})
+		}
+	})
+	if fetched := mustFetch(t, at, "/p", FetchOptions{MaxWindow: 32}, content); fetched.Retries > (segments-cached)/2 {
+		t.Errorf("%d retries, with nothing lost", fetched.Retries)
+	}
+}
+
 func TestWrongBytesAreNeverAccepted(t *testing.T) {
 	p := publishBytes(t, randomBytes(5000), PublishOptions{ChunkSize: 1000})
 	damaged := client.Serve(func(dst []byte, interest *ndn.Interest) []byte {
