@@ -1,0 +1,124 @@
+package device
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"sync/atomic"
+
+	"golang.org/x/sys/unix"
+)
+
+// ErrLocked means that another process has the folder.
+var ErrLocked = errors.New("another chestore is using it")
+
+// folder opens a file for each call. That costs little beside the I/O, and a
+// store of a million files then needs no more descriptors than a small one.
+type folder struct {
+	path     string
+	lock     *os.File
+	buffered atomic.Bool // the file system has refused direct I/O
+}
+
+// Open creates the folder if need be and locks it until Close or the end of
+// the process. It writes no file.
+func Open(path string) (Device, error) {
+	if err := os.MkdirAll(path, 0o700); err != nil {
+		return nil, err
+	}
+	if err := unix.Access(path, unix.W_OK); errors.Is(err, fs.ErrPermission) {
+		return nil, &fs.PathError{Op: "write to", Path: path, Err: err}
+	}
+	lock, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := unix.Flock(int(lock.Fd()), unix.LOCK_EX|unix.LOCK_NB); err != nil {
+		if errors.Is(err, unix.EWOULDBLOCK) {
+			err = ErrLocked
+		}
+		return nil, errors.Join(err, lock.Close())
+	}
+	return &folder{path: path, lock: lock}, nil
+}
+
+func (f *folder) Close() error { return f.lock.Close() }
+
+func (f *folder) Direct() bool { return !f.buffered.Load() }
+
+func (f *folder) List() ([]string, error) {
+	dir, err := os.Open(f.path)
+	if err != nil {
+		return nil, err
+	}
+	names, err := dir.Readdirnames(0)
+	return names, errors.Join(err, dir.Close())
+}
+
+func (f *folder) Size(name string) (int64, error) {
+	info, err := os.Stat(filepath.Join(f.path, name))
+	if err != nil {
+		return 0, err
+	}
+	return info.Size(), nil
+}
+
+func (f *folder) Remove(name string) error { return os.Remove(filepath.Join(f.path, name)) }
+
+func (f *folder) ReadAt(name string, b []byte, offset int) (n int, err error) {
+	err = f.use("read", name, unix.O_RDONLY, func(fd int) (err error) {
+		n, err = unix.Pread(fd, b, int64(offset))
+		return err
+	})
+	return max(n, 0), err
+}
+
+func (f *folder) WriteAt(name string, b []byte, offset int) error {
+	return f.use("write", name, unix.O_WRONLY|unix.O_CREAT, func(fd int) error {
+		for len(b) > 0 {
+			n, err := unix.Pwrite(fd, b, int64(offset))
+			if err != nil {
+				return err
+			}
+			b, offset = b[n:], offset+n
+		}
+		return nil
+	})
+}
+
+func (f *folder) Truncate(name string, size int) error {
+	return f.use("truncate", name, unix.O_WRONLY, func(fd int) error { return unix.Ftruncate(fd, int64(size)) })
+}
+
+func (f *folder) Sync(name string) error {
+	if err := f.use("sync", name, unix.O_WRONLY, unix.Fsync); err != nil {
+		return err
+	}
+	return f.lock.Sync()
+}
+
+// use runs do on the open file: directly, unless that turns out to be refused.
+func (f *folder) use(op, name string, flags int, do func(fd int) error) error {
+	path := f.path + "/" + name
+	for direct := f.Direct(); ; {
+		fd, err := open(path, flags|unix.O_CLOEXEC|unix.O_NOFOLLOW, direct)
+		if err == nil {
+			err = do(fd)
+			if closeErr := unix.Close(fd); err == nil {
+				err = closeErr
+			}
+		}
+		switch {
+		case err == nil:
+			if !direct {
+				f.buffered.Store(true)
+			}
+			return nil
+		case direct && errors.Is(err, unix.EINVAL):
+			direct = false
+		case !errors.Is(err, unix.EINTR):
+			return &fs.PathError{Op: op, Path: path, Err: err}
+		}
+	}
+}

@@ -1,0 +1,130 @@
+package flash
+
+import (
+	"errors"
+	"io/fs"
+	"time"
+
+	"github.com/chestore/chestore/store/flash/internal/format"
+)
+
+const (
+	// readers is how many reads can be at the device at once.
+	readers = 16
+	// readTimeout is when a Fetch is given up, so that the Interest can still go upstream.
+	readTimeout = time.Second
+)
+
+func (s *Store) serveReads() {
+	var spare []request
+	for l := range s.tasks {
+		if l.region != nil && l.buffer == nil {
+			s.readLoad(l)
+		}
+		for {
+			requests, v := s.takeWaiting(l, spare)
+			if len(requests) == 0 {
+				break
+			}
+			for i := range requests {
+				requests[i].done(s.answerFrom(l, &requests[i], v))
+			}
+			clear(requests)
+			spare = requests[:0]
+		}
+		spare = nil
+	}
+}
+
+func (s *Store) readLoad(l *load) {
+	l.buffer = s.reads.takeBuffer(l.size)
+	start := time.Now()
+	n, err := s.device.ReadAt(l.region.name, (*l.buffer)[:l.size], l.start)
+	s.observer.Read(time.Since(start))
+	l.read, l.failed = (*l.buffer)[:n], err != nil
+	s.locked(func() { s.counts.ReadBytes += int64(n) })
+	// A region may be evicted between the look-up and the read.
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		s.readFailed(err)
+	}
+}
+
+// takeWaiting hands a reader the load's requests. If there are none, the reader is done with it.
+func (s *Store) takeWaiting(l *load, spare []request) ([]request, view) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	requests := l.waiting
+	s.reads.waiting -= len(requests)
+	if len(requests) > 0 {
+		l.waiting = spare
+		return requests, view{now: s.clock.now(), staleBefore: s.clock.staleBefore, erased: s.erased}
+	}
+	if l.queued = false; l.unasked == 0 || l.failed {
+		s.reads.release(l)
+	}
+	return nil, view{}
+}
+
+func (s *Store) answerFrom(l *load, r *request, v view) Answer {
+	if l.region == nil {
+		a, _ := r.answer(l.staged, v)
+		return a
+	}
+	if l.failed {
+		return Answer{}
+	}
+	e := r.extent(l.place.Offset(r.segment), l.place.Stride())
+	record, n := format.ParseRecord(l.read[min(e.Offset-l.start, len(l.read)):], l.region.seed, e.Offset)
+	if n != e.Stride {
+		s.forget(l.region, e, true)
+		return Answer{}
+	}
+	a, erased := r.answer(record, v)
+	if erased {
+		s.forget(l.region, e, false)
+	}
+	return a
+}
+
+// watchReads keeps a device that has stopped answering from holding up Interests.
+func (s *Store) watchReads() {
+	ticker := time.NewTicker(tick)
+	defer ticker.Stop()
+	for {
+		select {
+		case now := <-ticker.C:
+			s.expireReads(now.Add(-readTimeout))
+			s.checkWriter()
+		case <-s.stop:
+			return
+		}
+	}
+}
+
+// expireReads gives up on requests made by the deadline, and on windows that nobody reads.
+func (s *Store) expireReads(deadline time.Time) {
+	var late []request
+	s.mu.Lock()
+	stuck := 0
+	for l := range s.reads.loads {
+		if l.queued && !l.used.After(deadline) {
+			stuck++
+		}
+		switch {
+		case len(l.waiting) > 0 && !l.waiting[0].since.After(deadline):
+			late, l.waiting = append(late, l.waiting...), nil
+		case !l.queued && time.Since(l.used) > 2*brisk:
+			s.reads.release(l)
+		}
+	}
+	s.reads.waiting -= len(late)
+	s.counts.SkippedReads += int64(len(late))
+	s.reads.hung = stuck >= readers
+	s.mu.Unlock()
+	if len(late) > 0 {
+		s.readFailed(errHung)
+	}
+	for _, r := range late {
+		r.done(Answer{})
+	}
+}

@@ -1,0 +1,82 @@
+package flash
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/chestore/chestore/store/flash/internal/format"
+)
+
+// survey learns the sizes of the regions that Open found, so that the budget
+// holds from the first write.
+func (w *writer) survey(found []format.Region) {
+	slices.SortFunc(found, func(a, b format.Region) int { return cmp.Compare(a.Sequence, b.Sequence) })
+	for _, id := range found {
+		r := w.newRegion(id)
+		size, err := w.device.Size(r.name)
+		if err != nil {
+			w.readFailed(err)
+		}
+		r.size, w.sequence = int(format.Align(min(size, 2*format.MaxRegion))), id.Sequence
+		if w.regions[r.number()] != nil { // we never write two of one number
+			w.report(w.device.Remove(r.name))
+			continue
+		}
+		w.locked(func() { w.regions[r.number()] = r })
+		w.unloaded = append(w.unloaded, r)
+	}
+}
+
+// recoverSome loads regions into the index for a moment. The newest go first,
+// and a chunk that is known already is left alone, so the latest copy wins.
+func (w *writer) recoverSome() {
+	for start := time.Now(); len(w.unloaded) > 0; {
+		if time.Since(start) > 5*time.Millisecond {
+			return
+		}
+		r := w.unloaded[len(w.unloaded)-1]
+		w.unloaded = w.unloaded[:len(w.unloaded)-1]
+		var fits bool
+		w.locked(func() { fits = !w.lacksIndex() && r.pool.position-r.position-int64(r.size) < r.pool.ceiling })
+		if fits && w.exists(r) {
+			w.load(r)
+		}
+	}
+	w.unloaded = nil
+	close(w.recovered)
+	stats := w.Stats()
+	var packets int64
+	for _, u := range stats.Pools {
+		packets += u.Packets
+	}
+	w.observer.Log.Info("flash is ready", "packets", packets, "bytes_read", stats.RecoveryBytes, "direct_io", stats.Direct)
+}
+
+func (w *writer) load(r *region) {
+	extents, ok, err := w.readFooter(r)
+	if !ok && err == nil {
+		var s *scan
+		if s, err = w.scanAll(r); err == nil {
+			extents = s.footer.Extents()
+			w.report(w.reseal(s))
+		}
+	}
+	if err != nil {
+		w.readFailed(err)
+		return
+	}
+	var list []format.Extent
+	for e, ok := extents.Next(); ok; e, ok = extents.Next() {
+		list = append(list, e)
+	}
+	slices.Reverse(list)
+	const atOnce = 128 // extents for each hold of the mutex
+	for some := range slices.Chunk(list, atOnce) {
+		w.locked(func() {
+			for _, e := range some {
+				w.index.Add(r.number(), e, 0)
+			}
+		})
+	}
+}

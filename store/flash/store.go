@@ -1,0 +1,168 @@
+package flash
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/chestore/chestore/store/flash/internal/device"
+	"github.com/chestore/chestore/store/flash/internal/format"
+	"github.com/chestore/chestore/store/flash/internal/index"
+)
+
+const (
+	// warmStart is how long Open waits for recovery, which then goes on behind.
+	warmStart = 300 * time.Millisecond
+	// closeTimeout is how long Close waits for a device that may have hung.
+	closeTimeout = 10 * time.Second
+)
+
+// Store is the flash tier.
+type Store struct {
+	device   device.Device
+	observer Observer
+	salt     uint32
+	saving   sync.Mutex // held while the header is saved; taken before mu
+	touches  touches
+
+	wake      chan struct{} // nudges the writer
+	tasks     chan *load    // feeds the readers
+	stop      chan struct{}
+	recovered chan struct{}
+	running   sync.WaitGroup
+
+	mu           sync.Mutex
+	config       Config
+	reconfigured bool // the writer has yet to apply config
+	closed       bool
+	clock        clock
+	allowance    allowance
+	erased       tombstones
+	index        *index.Index
+	pools        map[uint32]*pool   // by ID; only the writer changes it
+	regions      map[uint32]*region // by number; likewise
+	staging      staging
+	reads        reads
+	health       health
+	counts       Counts
+}
+
+// Open opens the store in a folder, or starts one if the folder is empty or
+// missing. It refuses a folder that is in use, holds other files, or has a
+// newer format, and then changes nothing. A disk that is full or failing is
+// no error: [Stats] reports it. Open returns within a moment whatever the
+// size, and chunks become hits as they are recovered, newest first.
+func Open(dir string, config Config, observer Observer) (*Store, error) {
+	if err := config.Validate(); err != nil {
+		return nil, err
+	}
+	folder, err := device.Open(dir)
+	if err == nil {
+		var s *Store
+		if s, err = open(folder, machineClocks(), config, observer); err == nil {
+			return s, nil
+		}
+		err = errors.Join(err, folder.Close())
+	}
+	return nil, fmt.Errorf("cannot use %s for flash: %w; give this daemon a folder of its own", dir, err)
+}
+
+func open(d device.Device, machine func() format.Moment, config Config, observer Observer) (*Store, error) {
+	if observer.Log == nil {
+		observer.Log = slog.New(slog.DiscardHandler)
+	}
+	if observer.Read == nil {
+		observer.Read = func(time.Duration) {}
+	}
+	header, found, err := inspect(d, observer.Log)
+	if err != nil {
+		return nil, err
+	}
+	s := &Store{
+		device: d, observer: observer, salt: header.Salt,
+		wake: make(chan struct{}, 1), tasks: make(chan *load, maxLoads),
+		stop: make(chan struct{}), recovered: make(chan struct{}),
+		clock:     resumeClock(header, machine),
+		allowance: allowance{paidUntil: header.PaidUntil},
+		erased:    header.Erased,
+		pools:     map[uint32]*pool{}, regions: map[uint32]*region{},
+		staging: staging{filling: new(batch), writing: new(batch)},
+		reads:   reads{loads: map[*load]struct{}{}, windows: map[index.Place]*load{}},
+	}
+	s.index = index.New(config.total(), s.tally)
+	s.setConfig(config)
+	s.running.Go(func() { (&writer{Store: s}).run(found) })
+	s.running.Go(s.watchReads)
+	for range readers {
+		s.running.Go(s.serveReads)
+	}
+	select {
+	case <-s.recovered:
+	case <-time.After(warmStart):
+	}
+	return s, nil
+}
+
+// Reconfigure applies new settings. A pool that shrinks keeps its newest
+// content, and gives the rest up in the background.
+func (s *Store) Reconfigure(config Config) error {
+	if err := config.Validate(); err != nil {
+		return err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.setConfig(config)
+	s.nudge()
+	return nil
+}
+
+func (s *Store) setConfig(config Config) {
+	config.Pools = slices.Clone(config.Pools)
+	s.config, s.reconfigured = config, true
+	s.allowance.setRate(config.WritesPerDay, s.clock.now())
+	s.staging.configure(config)
+}
+
+func (s *Store) nudge() {
+	select {
+	case s.wake <- struct{}{}:
+	default:
+	}
+}
+
+// Close writes out what was offered, answers every pending Fetch and releases
+// the folder. Later calls to the store find nothing and keep nothing.
+func (s *Store) Close() error {
+	s.mu.Lock()
+	again := s.closed
+	s.closed = true
+	s.mu.Unlock()
+	if again {
+		return nil
+	}
+	close(s.stop)
+	close(s.tasks)
+	done := make(chan struct{})
+	go func() {
+		s.running.Wait()
+		close(done)
+	}()
+	select {
+	case <-done:
+		return errors.Join(s.Stats().Failure, s.device.Close())
+	case <-time.After(closeTimeout):
+		// The folder stays locked, since a write may still land in it.
+		s.expireReads(time.Now())
+		return errors.New("the flash device does not answer; the next start will recover the store")
+	}
+}
+
+// locked runs f under the store's mutex.
+func (s *Store) locked(f func()) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	f()
+}

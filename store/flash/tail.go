@@ -1,0 +1,230 @@
+package flash
+
+import (
+	"errors"
+	"io/fs"
+	"slices"
+
+	"github.com/chestore/chestore/store/flash/internal/format"
+	"github.com/chestore/chestore/store/flash/internal/index"
+)
+
+// maxCopied bounds the copying in one step, so that the writer stays responsive.
+const maxCopied = 64 << 20
+
+// tail is the cleaner's place in a log's oldest region. It moves just far
+// enough for each new record, so eviction is as fine as an extent whatever the
+// size of a region.
+type tail struct {
+	region  *region
+	extents format.Extents // those not yet cleaned
+	cleaned int            // the bytes before them
+}
+
+// lacksDisk reports whether the log must be cleaned further to take n bytes.
+func (p *pool) lacksDisk(n int) bool {
+	h := &p.head
+	buffered := h.footer.End() + h.footer.Len()
+	if h.region != nil {
+		buffered -= h.region.size
+	}
+	return p.disk+int64(buffered+n-p.tail.cleaned) > p.limit
+}
+
+// overflows reports whether n more bytes would take the files past the budget.
+func (p *pool) overflows(n int) bool { return p.disk+int64(p.head.growth(n)) > p.ceiling }
+
+// lacksIndex reports whether the index is at its limit. The caller holds the mutex.
+func (w *writer) lacksIndex() bool {
+	return w.indexLimit > 0 && w.index.Len()*index.EntryCost > w.indexLimit
+}
+
+// makeRoom cleans until the log can take a record, unless the rule prefers what it has.
+func (w *writer) makeRoom(p *pool, candidate chunk, stride int) (bool, error) {
+	for {
+		w.mu.Lock()
+		lacksDisk := p.lacksDisk(stride) || p.overflows(stride)
+		lacks := lacksDisk || w.lacksIndex() && p.packets > 0
+		if lacks {
+			p.indexBound = !lacksDisk
+		}
+		w.mu.Unlock()
+		if !lacks || len(p.log) == 0 {
+			return true, nil
+		}
+		if w.copied > maxCopied {
+			w.locked(func() { w.counts.SkippedBusy++ })
+			return false, nil
+		}
+		v, err := w.clean(p, func(v victim) verdict {
+			if p.disk > p.ceiling {
+				return p.whileShrinking(v)
+			}
+			return p.rule.judge(p, v, candidate)
+		})
+		if v == decline || err != nil {
+			return false, err
+		}
+	}
+}
+
+// shrink brings pools down to a lowered budget or index limit, and reports
+// whether there is more to do.
+func (w *writer) shrink() bool {
+	const extentsAtOnce = 4096
+	for _, p := range w.pools {
+		for n := 0; w.oversized(p); n++ {
+			if n == extentsAtOnce || w.copied > maxCopied {
+				return true
+			}
+			if _, err := w.clean(p, p.whileShrinking); !w.report(err) {
+				return false
+			}
+		}
+	}
+	return false
+}
+
+func (w *writer) oversized(p *pool) bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	// A batch may overshoot the index limit a little, which the next one corrects.
+	return p.disk > p.ceiling || w.lacksIndex() && p.packets > 0 && !p.indexBound
+}
+
+// whileShrinking drops what no longer fits. A region written under a much
+// larger budget may also hold much that does, which is copied before it goes.
+func (p *pool) whileShrinking(v victim) verdict {
+	if p.disk <= p.ceiling || p.lacksDisk(v.Stride) || int64(p.tail.region.size) < p.limit/16 {
+		return drop
+	}
+	return keep
+}
+
+// clean deals with the log's oldest extent as judge says, or deletes its
+// oldest region if no extent is left there. Judge runs under the mutex.
+func (w *writer) clean(p *pool, judge func(victim) verdict) (verdict, error) {
+	t := &p.tail
+	if t.region == nil {
+		if err := w.startTail(p); err != nil {
+			return drop, err
+		}
+	}
+	after := t.extents
+	e, ok := after.Next()
+	if !ok {
+		if err := w.commit(p); err != nil { // copies must be on disk before their originals go
+			return drop, err
+		}
+		return drop, w.removeRegion(t.region)
+	}
+	w.mu.Lock()
+	v, decision := victim{e, w.index.Held(t.region.number(), e)}, drop
+	if v.Mask() != 0 {
+		decision = judge(v)
+	}
+	if decision == keep && p.disk <= p.ceiling && p.overflows(e.Count*e.Stride) {
+		decision = drop
+	}
+	switch decision {
+	case drop:
+		w.index.RemoveExtent(t.region.number(), e)
+	case decline:
+		w.counts.SkippedByPolicy++
+	}
+	w.mu.Unlock()
+	if decision == decline {
+		return decline, nil
+	}
+	t.extents, t.cleaned = after, e.End()
+	if decision == keep {
+		return keep, w.copyForward(p, t.region, v)
+	}
+	return drop, nil
+}
+
+func (w *writer) startTail(p *pool) error {
+	r := p.log[0]
+	if r == p.head.region {
+		if err := w.seal(p); err != nil {
+			return err
+		}
+	}
+	p.tail = tail{region: r}
+	if w.holds(r) {
+		var err error
+		if p.tail.extents, err = w.extentsOf(r); err != nil {
+			w.readFailed(err) // the region goes as a whole
+		}
+	}
+	return nil
+}
+
+// holds reports whether the index points into a region.
+func (w *writer) holds(r *region) bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return r.packets > 0
+}
+
+// copyForward appends a victim's sound records to the log, and forgets the others.
+func (w *writer) copyForward(p *pool, r *region, v victim) error {
+	b, err := w.read(r, v.Offset, v.Count*v.Stride)
+	if err != nil {
+		w.readFailed(err)
+	}
+	w.copied += len(b)
+	idle := origin(v.Idle() + 1)
+	if v.Hits() > 0 {
+		idle = 0
+	}
+	var erased tombstones
+	w.locked(func() { erased = w.erased })
+	for i := range v.Count {
+		c, offset := chunk{v.Object, v.First + uint32(i)}, v.Offset+i*v.Stride
+		if v.Mask()&index.MaskOf(c.segment, 1) == 0 {
+			continue
+		}
+		record, n := format.ParseRecord(b[min(i*v.Stride, len(b)):], r.seed, offset)
+		if n != v.Stride || erased.coverRecord(record) {
+			w.forget(r, c.extent(offset, v.Stride), n != v.Stride && err == nil)
+		} else if err := w.append(p, c, record, v.Stride, idle); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// forget takes records that will never answer again out of the index.
+func (s *Store) forget(r *region, e format.Extent, damaged bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.index.RemoveExtent(r.number(), e)
+	if damaged {
+		s.counts.Damaged++
+	}
+}
+
+// removeRegion deletes a sealed region and whatever it still holds.
+func (w *writer) removeRegion(r *region) error {
+	for part, more := 0, true; more && w.holds(r); part++ {
+		w.locked(func() { more = w.index.Purge(r.number(), part) })
+	}
+	if err := w.device.Remove(r.name); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	p := r.pool
+	if p.tail.region == r {
+		p.tail = tail{}
+	}
+	if i := slices.Index(p.log, r); i == 0 {
+		p.log[0], p.log = nil, p.log[1:]
+	} else {
+		p.log = slices.Delete(p.log, i, i+1)
+	}
+	w.locked(func() {
+		r.resize(0)
+		delete(w.regions, r.number())
+	})
+	return nil
+}
