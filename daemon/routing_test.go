@@ -1,0 +1,130 @@
+package daemon
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	"github.com/chestore/chestore/daemon/config"
+	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/tlv"
+)
+
+func TestNoRouteGetsANackUnlessNacksAreOff(t *testing.T) {
+	n := startNode(t, func(c *config.Config) { c.Listen[1].NoNacks = true })
+	app, quiet := n.app(), n.remote()
+	app.wantNack(app.ask("/a"), ndn.NackNoRoute)
+	quiet.ask("/a")
+	quiet.wantNothing()
+	n.wantDropped("no_route", 2)
+}
+
+func TestTheLongestPrefixWins(t *testing.T) {
+	video := newUpstream(t)
+	n, fallback := startWithUpstream(t, func(c *config.Config) {
+		c.Routes = []config.Route{{Prefix: name("/video"), Upstream: []config.Upstream{video.hop()}}}
+	})
+	app, routed, producer := n.app(), video.accept(), n.producer("/video/live")
+	fetch(app, producer, ndn.Data{Name: name("/video/live/1")})
+	fetch(app, routed, ndn.Data{Name: name("/video/lively")})
+	fetch(app, fallback, ndn.Data{Name: name("/videos")})
+	// A producer's own Interests skip its route.
+	fetch(producer, routed, ndn.Data{Name: name("/video/live/2")})
+}
+
+func TestForwardingHintChoosesTheRoute(t *testing.T) {
+	n := startNode(t)
+	app, producer := n.app(), n.producer("/region")
+	hints := tlv.Append(tlv.Append(nil, ndn.TypeName, name("/nowhere")), ndn.TypeName, name("/region/west"))
+	app.express(ndn.Interest{Name: name("/a"), ForwardingHint: hints})
+	producer.wantInterest("/a")
+	app.wantData(producer.publish(ndn.Data{Name: name("/a")}))
+}
+
+func TestAProducerThatLeavesTakesItsRouteAlong(t *testing.T) {
+	n := startNode(t)
+	app, producer := n.app(), n.producer("/a")
+	pending := app.ask("/a/1")
+	producer.wantInterest("/a/1")
+	_ = producer.conn.Close()
+	app.wantNack(pending, ndn.NackNoRoute)
+	if routes := n.Status().Routes; len(routes) != 0 {
+		t.Errorf("routes are left: %+v", routes)
+	}
+}
+
+func TestPendingInterestsSurviveAReconnection(t *testing.T) {
+	u := newUpstream(t)
+	n := startNode(t, u.asDefault)
+	app := n.app()
+	app.ask("/a") // perhaps before the first connection is up
+	first := u.accept()
+	sent := first.wantInterest("/a")
+	_ = first.conn.Close()
+
+	second := u.accept()
+	if again := second.wantInterest("/a"); again.interest.Nonce == sent.interest.Nonce {
+		t.Error("the same nonce on a new connection would be taken for a loop")
+	}
+	app.wantData(second.publish(ndn.Data{Name: name("/a")}))
+	n.wantResults(Results{Miss: 1})
+}
+
+// startWithBackup starts a node with a cheap next hop and a dear one.
+func startWithBackup(t *testing.T) (n *node, cheap, dear *neighbour) {
+	t.Helper()
+	backup := newUpstream(t)
+	n, cheap = startWithUpstream(t, backup.asDefault, func(c *config.Config) { c.Upstream[0].Cost = 10 })
+	return n, cheap, backup.accept()
+}
+
+func TestARefusedInterestTriesTheNextHop(t *testing.T) {
+	n, cheap, dear := startWithBackup(t)
+	app := n.app()
+	asked := app.ask("/a")
+	cheap.send(cheap.wantInterest("/a").wire, &ndn.Link{Nack: ndn.NackCongestion})
+	dear.send(dear.wantInterest("/a").wire, &ndn.Link{Nack: ndn.NackNoRoute})
+	app.wantNack(asked, ndn.NackCongestion)
+}
+
+func TestARetransmissionAvoidsOnlyASilentNextHop(t *testing.T) {
+	n, cheap, dear := startWithBackup(t)
+	app := n.app()
+	retransmit := func() {
+		time.Sleep(50 * time.Millisecond) // past the back-off
+		app.ask("/a")
+	}
+	app.ask("/a")
+	cheap.wantInterest("/a")
+	cheap.wantNothing() // which is a sign of life
+	retransmit()
+	cheap.wantInterest("/a")
+	retransmit()
+	dear.wantInterest("/a")
+}
+
+func TestCachesAgreeOnWhichUpstreamHasAName(t *testing.T) {
+	const names = 200
+	a, b := newUpstream(t), newUpstream(t)
+	var shares []string
+	for _, order := range [][]func(*config.Config){{a.asDefault, b.asDefault}, {b.asDefault, a.asDefault}} {
+		n := startNode(t, order...)
+		atA, app := a.accept(), n.app()
+		n.waitForUpstreams()
+		for i := range names {
+			app.ask(fmt.Sprint("/n/", i))
+		}
+		app.wantNothing()
+		atA.ask("/localhop/nfd/marker")
+		share, count := "", 0
+		for r := atA.receive(); r.wire[0] == ndn.TypeInterest; r = atA.receive() {
+			share, count = share+r.String(), count+1
+		}
+		if shares = append(shares, share); count < names/4 || count > names*3/4 {
+			t.Errorf("one of two upstreams got %d of %d names", count, names)
+		}
+	}
+	if shares[0] != shares[1] {
+		t.Error("two caches divided the names differently")
+	}
+}
