@@ -1,19 +1,76 @@
 package daemon
 
 import (
+	"sync/atomic"
+	"time"
+
 	"github.com/chestore/chestore/analysis/live"
+	"github.com/chestore/chestore/daemon/config"
+	"github.com/chestore/chestore/daemon/internal/forward"
+	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
+	"github.com/chestore/chestore/peering"
 )
 
-type peerGroup struct{}
+// peerGroup ties the group's membership to the pipeline and the models.
+type peerGroup struct {
+	*peering.Group
+	// ring is read inside forwarder.Update, where the group may not be used.
+	ring atomic.Pointer[peering.Ring]
+}
 
-// PeerStatus is the peer group.
-type PeerStatus struct{}
+// preparePeers answers probes even with peering off, so that a member that
+// lists this node can say what is wrong.
+func (d *Daemon) preparePeers() {
+	d.peers.Group = peering.NewGroup(d.faces, d.log, d.useRing)
+	d.forwarder.Serve(forward.Service{Prefix: ndn.MustParseName(peering.ProbePrefix), Handle: func(_ time.Time, p *face.Packet) {
+		if !d.peers.Handle(p) {
+			d.forwarder.Counters.Dropped[forward.DropUnsolicited].Add(1)
+		}
+	}})
+}
 
-func (d *Daemon) preparePeers()              {}
-func (d *Daemon) applyPeers(*settings) error { return nil }
-func (d *Daemon) peerFaceChanged(*face.Face) {}
-func (d *Daemon) modelGroup() live.Group     { return live.Group{} }
-func (d *Daemon) leavePeers()                {}
-func (d *Daemon) peerStatus() *PeerStatus    { return nil }
-func (d *Daemon) peerMetrics() []metric      { return nil }
+func (d *Daemon) applyPeers(s *settings) error {
+	if s.Peering == config.Off {
+		return d.peers.Configure(peering.Config{})
+	}
+	self, err := ownAddress(&s.Config, d.addresses.Listen)
+	if err != nil {
+		return err
+	}
+	secret, err := s.GossipSecret()
+	if err != nil {
+		return err
+	}
+	if len(s.Peer) == 0 && !s.Gossips() {
+		d.log.Warn("peering is on, but there are no peers: name them with --peer, or find them with --join")
+	}
+	return d.peers.Configure(peering.Config{
+		Mode: string(s.Peering), Self: self, Peers: s.Peer,
+		// What is in memory is on flash too.
+		Capacity: uint64(max(s.Memory, s.Flash)),
+		Gossip:   s.Gossip, Join: s.Join, Secret: secret,
+	})
+}
+
+func (d *Daemon) useRing(ring *peering.Ring) {
+	d.peers.ring.Store(ring)
+	var group *forward.Group
+	if ring != nil {
+		group = &forward.Group{Cooperative: ring.Mode == string(config.Cooperative), Bidders: ring.Bidders, Faces: ring.Faces}
+	}
+	d.forwarder.Update(func(t *forward.Tables) { t.SetGroup(group) })
+	d.remodel()
+}
+
+func (d *Daemon) modelGroup() live.Group {
+	ring := d.peers.ring.Load()
+	if ring == nil {
+		return live.Group{}
+	}
+	return live.Group{Mode: live.Mode(ring.Mode), Size: len(ring.Bidders), Share: ring.Share(0)}
+}
+
+func (d *Daemon) peerFaceChanged(f *face.Face) { d.peers.FaceChanged(f) }
+
+func (d *Daemon) leavePeers() { d.peers.Close() }
