@@ -19,9 +19,9 @@ type stream struct {
 // assign returns s, or a new stream if s is nil, with those classes and limit.
 func (s *stream) assign(classes []*learn.Class, maxBytes int, config *Config) *stream {
 	if s == nil {
-		s = &stream{Stream: learn.NewStream(maxBytes, config.FlashOverhead)}
+		s = &stream{Stream: learn.NewStream()}
 	}
-	s.Assign(classes, maxBytes)
+	s.Assign(classes, maxBytes, config.FlashOverhead)
 	return s
 }
 

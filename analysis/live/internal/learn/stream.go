@@ -39,17 +39,18 @@ type Stream struct {
 	span        counts     // of all classes, at the middle of the step
 }
 
-// NewStream returns a stream whose sample of names takes at most maxBytes.
-// A packet on flash costs its size and flashOverhead.
-func NewStream(maxBytes, flashOverhead int) *Stream {
-	s := &Stream{names: names.New(maxBytes), stepEnd: minStep}
+// NewStream returns a stream that awaits [Stream.Assign].
+func NewStream() *Stream {
+	s := &Stream{names: names.New(0), stepEnd: minStep}
 	s.histories[Memory] = history{price{charge: 1}, make([]period, 1)}
-	s.histories[Flash] = history{price{requests: float64(flashOverhead), size: 1}, make([]period, 1)}
+	s.histories[Flash] = history{price{size: 1}, make([]period, 1)}
 	return s
 }
 
-// Assign sets the stream's classes and its memory limit, between steps.
-func (s *Stream) Assign(classes []*Class, maxBytes int) {
+// Assign sets the stream's classes, the most that its sample of names may take,
+// and what a packet costs on flash beyond its size. It is called between steps.
+func (s *Stream) Assign(classes []*Class, maxBytes, flashOverhead int) {
+	s.histories[Flash].cost.requests = float64(flashOverhead)
 	s.classes = classes
 	s.names.Limit(maxBytes)
 }
