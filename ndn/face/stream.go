@@ -36,6 +36,7 @@ type stream struct {
 	filled  int
 	spill   []byte
 	readErr error
+	started bool
 
 	// The writer's state. tryWrite is bound once, so that a write allocates nothing.
 	sending  *block
@@ -114,6 +115,12 @@ func (s *stream) returnBuffer() {
 // deliver passes on the whole frames in the buffer, and keeps the rest.
 func (s *stream) deliver(f *Face, pause func()) (err error) {
 	in, rest := &s.buffer.inbox, s.buffer.bytes[:s.filled]
+	// A web page can have a browser post to a loopback port. Were the request's
+	// head skipped as unknown frames, its body would be read as local commands.
+	if !s.started && rest[0] != ndn.TypeInterest && rest[0] != ndn.TypeData && rest[0] != ndn.TypeLpPacket {
+		return errFraming
+	}
+	s.started = true
 	for more := true; more; {
 		in.begin(s.set)
 		for more && !in.full() {
