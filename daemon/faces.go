@@ -44,6 +44,7 @@ func (d *Daemon) listen(listeners []config.Listener) error {
 			return err
 		}
 		d.addresses.Listen = append(d.addresses.Listen, bound)
+		d.manager.Listening(bound)
 	}
 	return nil
 }

@@ -116,7 +116,8 @@ func (d *Daemon) summary() *Status {
 	return status
 }
 
-func resultsOf(r *forward.Results) Results {
+func resultsOf(class *forward.Results) Results {
+	r := &class.ByOutcome
 	return Results{
 		r[analysis.MemoryHit].Load(), r[analysis.FlashHit].Load(),
 		r[analysis.Aggregated].Load(), r[analysis.Stale].Load(), r[analysis.Miss].Load(),

@@ -63,6 +63,7 @@ func (c *Config) Check() error {
 	c.checkClasses(&p)
 	c.checkFlash(&p)
 	c.checkPeers(&p)
+	c.checkToken(&p)
 	c.Limits.check(&p)
 	return errors.Join(p...)
 }

@@ -15,7 +15,7 @@ import (
 	"github.com/chestore/chestore/analysis/input"
 )
 
-// Viper hands over settings as untyped maps. This file alone deals in those.
+// Viper hands over settings as untyped maps, which end here.
 
 // decode fills c. Each error names its key.
 func decode(settings map[string]any, c *Config) error {

@@ -57,18 +57,21 @@ func mergeFile(v *viper.Viper, path string) error {
 	if err != nil {
 		return err
 	}
-	file := viper.New()
-	switch format := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), ".")); format {
-	case "json", "toml":
-		file.SetConfigType(format)
-	default:
-		file.SetConfigType("yaml")
+	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+	if format != "json" && format != "toml" {
+		format = "yaml"
 	}
-	if err := file.ReadConfig(bytes.NewReader(text)); err != nil {
+	decoder, err := viper.NewCodecRegistry().Decoder(format)
+	if err != nil {
+		return err
+	}
+	settings := map[string]any{}
+	if err := decoder.Decode(text, settings); err != nil {
 		return fmt.Errorf("%s: %w", path, locate(err, text))
 	}
-	// The keys get their one spelling first, or a flag would not override them.
-	settings, err := respell(file.AllSettings(), reflect.TypeFor[Config]())
+	// The keys get their one spelling before viper sees them. Otherwise a flag
+	// would not override them, and one of two spellings would be lost unsaid.
+	settings, err = respell(settings, reflect.TypeFor[Config]())
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
@@ -77,9 +80,6 @@ func mergeFile(v *viper.Viper, path string) error {
 
 // locate adds the line to a syntax error. Those of YAML have it already.
 func locate(err error, text []byte) error {
-	if cause := errors.Unwrap(err); cause != nil {
-		err = cause
-	}
 	var inTOML interface{ Position() (row, column int) }
 	if errors.As(err, &inTOML) {
 		line, _ := inTOML.Position()

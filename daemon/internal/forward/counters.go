@@ -53,8 +53,12 @@ type GroupCounters struct {
 	Fallbacks atomic.Uint64
 }
 
-// Results counts one class's requests by [analysis.Outcome], as they arrive.
-type Results [analysis.Miss + 1]atomic.Uint64
+// Results counts one class's requests as they arrive.
+type Results struct {
+	ByOutcome [analysis.Miss + 1]atomic.Uint64
+	// Looped counts the misses of an object's first chunk while later ones were held.
+	Looped atomic.Uint64
+}
 
 // drop counts one drop, and returns false for the caller to pass on.
 func (b *batch) drop(why Drop) bool {
@@ -70,7 +74,7 @@ func (b *batch) countHits() {
 		for n < len(hits) && hits[n].Class == class {
 			n++
 		}
-		b.classes[class].Results[analysis.MemoryHit].Add(uint64(n))
+		b.classes[class].Results.ByOutcome[analysis.MemoryHit].Add(uint64(n))
 		hits = hits[n:]
 	}
 }

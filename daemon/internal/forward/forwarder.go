@@ -18,6 +18,7 @@ type Memory interface {
 	Touch(hits []store.Hit)
 	Insert(now time.Time, wire []byte, data *ndn.Data, class uint8)
 	Charge(size int) int
+	Looped(name ndn.Name) bool
 }
 
 // Observer is told of every request once its answer is known. It must not wait.

@@ -14,7 +14,11 @@ import (
 // relayed request gets its result at the owner.
 func (b *batch) count(name ndn.Name, in *pit.In) {
 	if !in.Counted && in.Path != analysis.Relayed {
-		b.classes[b.classOf(name)].Results[in.Outcome].Add(1)
+		results := b.classes[b.classOf(name)].Results
+		results.ByOutcome[in.Outcome].Add(1)
+		if in.Outcome == analysis.Miss && b.memory.Looped(name) {
+			results.Looped.Add(1)
+		}
 	}
 	in.Counted = true
 }
