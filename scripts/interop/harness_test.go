@@ -49,21 +49,27 @@ func (s sample) mustEqual(t *testing.T, got []byte) {
 	}
 }
 
-// produce starts an NDNts producer. asked tells how many Interests for segments have reached it.
-func (s sample) produce(t *testing.T, at face.URI, name, discovery, revision string) (asked func() int) {
+// producer is a running NDNts producer.
+type producer struct{ *testkit.Process }
+
+func (s sample) produce(t *testing.T, at face.URI, name, discovery, revision string) producer {
 	t.Helper()
 	p := testkit.Start(t, node(t, "produce.js", at.String(), name, s.path, discovery, revision))
 	p.Line()
-	return func() int {
-		if err := p.Signal(syscall.SIGHUP); err != nil {
-			t.Fatal(err)
-		}
-		n, err := strconv.Atoi(p.Line())
-		if err != nil {
-			t.Fatal(err)
-		}
-		return n
+	return producer{p}
+}
+
+// served is the number of segments that it has sent.
+func (p producer) served(t *testing.T) int {
+	t.Helper()
+	if err := p.Signal(syscall.SIGHUP); err != nil {
+		t.Fatal(err)
 	}
+	n, err := strconv.Atoi(p.Line())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return n
 }
 
 func (s sample) put(t *testing.T, at face.URI, name string, flags ...string) {

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/chestore/chestore/testbed/testkit"
@@ -21,19 +22,21 @@ func TestASecondFetchThroughTwoDaemonsNeverReachesTheProducer(t *testing.T) {
 	socket := "unix://" + filepath.Join(t.TempDir(), "s")
 	level2 := testkit.Serve(t, "--level", "2", "--listen", "tcp://127.0.0.1:0", "--listen", socket)
 	level1 := testkit.Serve(t, "--level", "1", "--upstream", level2.URI("tcp").String())
-	asked := file.produce(t, level2.URI("unix"), "/ndnts/file", "rdr", "3")
+	producer := file.produce(t, level2.URI("unix"), "/ndnts/file", "rdr", "3")
 
 	file.consume(t, level1.URI("tcp"), "/ndnts/file", "rdr")
-	first := asked()
+	first := producer.served(t)
 	if first < segments {
 		t.Fatalf("the producer served %d of %d segments", first, segments)
 	}
 	file.consume(t, level1.URI("tcp"), "/ndnts/file", "rdr")
-	file.consume(t, level2.URI("tcp"), "/ndnts/file", "bare")
-	if more := asked() - first; more != 0 {
-		t.Errorf("later fetches asked the producer for %d segments", more)
+	if more := producer.served(t) - first; more != 0 {
+		t.Errorf("the second fetch took %d segments from the producer", more)
 	}
+	// RDR still asks the producer for the latest version. A bare name needs no producer at all.
+	_ = producer.Stop(syscall.SIGKILL)
 	for _, d := range []*testkit.Daemon{level1, level2} {
+		file.consume(t, d.URI("tcp"), "/ndnts/file", "bare")
 		testkit.Eventually(t, "the hits to be counted", func() bool {
 			return d.Metric("chestore_requests_total", `result="hit"`) >= segments
 		})
@@ -71,7 +74,7 @@ func TestNDNtsFetchesOverWebSocket(t *testing.T) {
 func TestNDNtsFetchesOverUDPWithFragmentsBothWays(t *testing.T) {
 	file := newSample(t, 100)
 	config := filepath.Join(t.TempDir(), "chestore.yaml")
-	if err := os.WriteFile(config, []byte(udpConfig), 0o600); err != nil {
+	if err := os.WriteFile(config, []byte(`listen: ["tcp://127.0.0.1:0", {uri: "udp://127.0.0.1:0", mtu: 1200}]`), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	daemon := testkit.Serve(t, "--config", config)
@@ -97,9 +100,3 @@ func writeKeys(t *testing.T) (private, public string) {
 	}
 	return private, public
 }
-
-const udpConfig = `
-listen:
-  - tcp://127.0.0.1:0
-  - {uri: "udp://127.0.0.1:0", mtu: 1200}
-`

@@ -1,5 +1,5 @@
 // Publishes a file with NDNts, and prints "ready" once its prefix is registered.
-// On SIGHUP it prints how many Interests for segments have reached it.
+// On SIGHUP it prints how many segments it has served.
 //
 //   node produce.js FORWARDER NAME FILE rdr|bare REVISION
 import { readFile } from "node:fs/promises";
@@ -22,15 +22,16 @@ await openUplink(forwarder);
 const source = new BufferChunkSource(await readFile(file), { chunkSize: 8000 });
 const segments = DataProducer.create(source, versioned, { segmentNumConvention: Segment, freshnessPeriod: 600_000 });
 
-let asked = 0;
+let served = 0;
 produce(name, async (interest) => {
   if (interest.name.equals(name)) {
+    served++;
     return segments.getData(0);
   }
   if (versioned.isPrefixOf(interest.name)) {
     const data = await segments.processInterest(interest);
     // A consumer that has yet to learn where the object ends asks past it.
-    asked += data ? 1 : 0;
+    served += data ? 1 : 0;
     return data;
   }
 }, { concurrency: 16 });
@@ -42,5 +43,5 @@ const response = await invoke("rib/register", { name });
 if (response.statusCode !== 200) {
   throw new Error(`registration: ${response.statusCode} ${response.statusText}`);
 }
-process.on("SIGHUP", () => console.log(asked));
+process.on("SIGHUP", () => console.log(served));
 console.log("ready");
