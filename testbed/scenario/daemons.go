@@ -1,0 +1,146 @@
+package scenario
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/chestore/chestore/analysis/input"
+	"github.com/chestore/chestore/daemon/config"
+	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face"
+	"github.com/chestore/chestore/store"
+	"github.com/chestore/chestore/testbed/workload"
+)
+
+const maxPackets = 1e9
+
+func (s *Scenario) resolveDaemons(p *problems) {
+	for i := range s.Levels {
+		l, key := &s.Levels[i], levelKey(i)
+		l.Config = config.Default(min(i+1, 2))
+		l.Config.Memory = 0
+		if !l.Daemon.IsZero() {
+			if err := l.Daemon.Decode(&l.Config); err != nil {
+				p.found = append(p.found, err)
+				continue
+			}
+		}
+		before := len(p.found)
+		s.addClasses(&l.Config)
+		s.sizeStore(p, l, key)
+		l.resolveGroup(p, key)
+		if len(p.found) == before {
+			checkDaemon(p, l.Config, key+"daemon.")
+		}
+	}
+}
+
+// addClasses gives the daemon a class for each of a mixed workload's, and the
+// prefixes of those that the scenario names.
+func (s *Scenario) addClasses(c *config.Config) {
+	add := func(name string, prefix ndn.Name, always bool) {
+		switch i := slices.IndexFunc(c.Classes, func(class config.Class) bool { return class.Name == name }); {
+		case i >= 0:
+			c.Classes[i].Prefixes = append(slices.DeleteFunc(c.Classes[i].Prefixes, prefix.Equal), prefix)
+		case always:
+			c.Classes = append(c.Classes, config.Class{Name: name, Prefixes: []ndn.Name{prefix}})
+		}
+	}
+	for _, class := range s.Workload.Classes {
+		add(class.Name, s.ClassPrefix(class.Name), len(s.Workload.Classes) > 1)
+	}
+	if s.File != "" {
+		add(FileClass, FilePrefix(), false)
+	}
+}
+
+// ClassPrefix is what the names of one class of the workload start with.
+func (s *Scenario) ClassPrefix(class string) ndn.Name {
+	return s.Users.Prefix.Append(ndn.Generic, []byte(class))
+}
+
+// FilePrefix is the name of a scenario's File.
+func FilePrefix() ndn.Name { return ndn.MustParseName("/" + FileClass) }
+
+func (s *Scenario) sizeStore(p *problems, l *Level, key string) {
+	c := &l.Config
+	switch {
+	case (l.Packets == 0) == (c.Memory == 0):
+		p.add(key+"packets", "size the store in one way: either packets: 1000, or daemon: {memory: 64MiB}")
+	case l.Packets == 0:
+	case l.Packets < 0 || l.Packets > maxPackets:
+		p.add(key+"packets", "%d is out of range: want 1 to %.0f", l.Packets, maxPackets)
+	default:
+		c.Memory = input.Size(l.Packets * int64(l.Charger()(s.largestPacket())))
+		for _, class := range c.Classes {
+			c.Memory += class.Memory
+		}
+	}
+}
+
+// Charger tells what a packet of some size costs in the level's stores.
+func (l *Level) Charger() func(size int) int {
+	empty, err := store.New(l.Config.Policy, store.Layout{})
+	if err != nil { // the check of the daemon's settings reports it
+		empty, _ = store.New(store.LRU, store.Layout{})
+	}
+	return empty.Charge
+}
+
+// PacketSize is the length of the origin's Data for a chunk of an object.
+func (s *Scenario) PacketSize(class string, chunk int, segmented bool) int {
+	request := workload.Request{}
+	if segmented {
+		request.Last = 1
+	}
+	data := ndn.Data{
+		Name:      workload.NewNames(s.Users.Prefix, []string{class}).Append(nil, &request),
+		Freshness: s.Freshness, Content: make([]byte, chunk),
+	}
+	return len(data.Append(nil, ndn.DigestSigner{}))
+}
+
+func (s *Scenario) largestPacket() (largest int) {
+	for _, class := range s.Workload.Classes {
+		size := cmp.Or(class.MaxSize, class.Size, math.MaxInt64) // the last is for a video
+		chunk := min(size, s.Workload.Chunk, ndn.MaxPacketSize)
+		largest = max(largest, s.PacketSize(class.Name, int(chunk), size > s.Workload.Chunk))
+	}
+	return largest
+}
+
+func (l *Level) resolveGroup(p *problems, key string) {
+	if !l.Peered() {
+		p.require(l.Group == 0, key+"group", "it needs peers: add daemon: {peering: cooperative}, or load-sharing")
+		p.require(l.PeerLink == Link{}, key+"peer_link", "it needs peers: add daemon: {peering: cooperative}, or load-sharing")
+		l.Group = 1
+		return
+	}
+	l.Group = cmp.Or(l.Group, l.Count)
+	p.require(l.Group > 1 && l.Count%l.Group == 0, key+"group", "%d nodes do not make groups of %d: want 2 or more in each, and none left over", l.Count, l.Group)
+}
+
+// checkDaemon checks the settings as they will be, with stand-ins for what is
+// known only at the start.
+func checkDaemon(p *problems, c config.Config, key string) {
+	for name, given := range map[string]bool{"upstream": c.Upstream != nil, "self": c.Self != face.URI{}, "peer": c.Peer != nil, "join": c.Join != nil} {
+		p.require(!given, key+name, "the testbed connects the nodes itself: remove this")
+	}
+	p.require(c.HTTP != config.Off, key+"http", "the testbed reads its results there: remove this")
+	if c.Peering != config.Off {
+		c.Self = face.URI{Scheme: "tcp", Address: "127.0.0.1:1"}
+		c.Peer, c.Listen = []face.URI{c.Self}, append(slices.Clip(c.Listen), config.Listener{Link: config.Link{URI: c.Self}})
+	}
+	if c.Flash > 0 {
+		c.FlashDir = cmp.Or(c.FlashDir, "flash")
+	}
+	if err := c.Check(); err != nil {
+		for line := range strings.SplitSeq(err.Error(), "\n") {
+			setting, reason, _ := strings.Cut(line, ": ")
+			outer, _, _ := strings.Cut(setting, "[")
+			p.add(key+outer, "%s", reason)
+		}
+	}
+}
