@@ -43,7 +43,7 @@ func capacity(budget, bytes, packets int64) uint64 {
 // from memory, whose number it returns. Flash goes first, or a hit there could
 // bring a packet back.
 func (d *Daemon) erase(prefix ndn.Name, limit int) (erased int, err error) {
-	if _, err = d.eraseFlash(prefix); err != nil {
+	if err = d.eraseFlash(prefix); err != nil {
 		err = fmt.Errorf("erased from memory, but flash failed: %w", err)
 	}
 	for more := true; more && erased < limit; {

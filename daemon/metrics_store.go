@@ -1,5 +1,7 @@
 package daemon
 
+import "slices"
+
 func (d *Daemon) storeMetrics() []metric {
 	return []metric{
 		{"requests_total", counter, []string{"class", "result"}, "Interests that the store could have served, by result: hit, aggregated, stale or miss.",
@@ -12,18 +14,36 @@ func (d *Daemon) storeMetrics() []metric {
 				}
 			}},
 		{"store_bytes", gauge, []string{"tier"}, "Bytes charged to a tier's budget: packets, index and slack.",
-			func(s *Status, emit emitter) { emit(float64(s.Memory.Bytes), "memory") }},
+			byTier(func(m *MemoryStatus) int64 { return m.Bytes }, func(f *FlashStatus) int64 { return f.Bytes })},
 		{"store_budget_bytes", gauge, []string{"tier"}, "A tier's budget.",
-			func(s *Status, emit emitter) { emit(float64(s.Memory.BudgetBytes), "memory") }},
+			byTier(func(m *MemoryStatus) int64 { return m.BudgetBytes }, func(f *FlashStatus) int64 { return f.BudgetBytes })},
 		{"store_packets", gauge, []string{"tier"}, "Packets that a tier holds.",
-			func(s *Status, emit emitter) { emit(float64(s.Memory.Packets), "memory") }},
-		{"store_class_bytes", gauge, []string{"tier", "class"}, "The part of chestore_store_bytes that a class occupies.",
+			byTier(func(m *MemoryStatus) int64 { return m.Packets }, func(f *FlashStatus) int64 { return f.Packets })},
+		{"store_class_bytes", gauge, []string{"tier", "class"}, "The part of chestore_store_bytes that a class occupies; on flash, only for a class that shares with no other.",
 			func(s *Status, emit emitter) {
 				for _, c := range s.Classes {
 					emit(float64(c.Memory.Bytes), "memory", c.Name)
+					if s.aloneOnFlash(c) {
+						emit(float64(s.Flash.Pools[c.Pool].Bytes), "flash", c.Name)
+					}
 				}
 			}},
 		{"store_evictions_total", counter, []string{"tier"}, "Packets that a tier dropped to make room.",
-			func(s *Status, emit emitter) { emit(float64(s.Memory.Evictions), "memory") }},
+			byTier(func(m *MemoryStatus) int64 { return int64(m.Evictions) }, func(f *FlashStatus) int64 { return f.Evictions })},
 	}
+}
+
+func byTier(inMemory func(*MemoryStatus) int64, onFlash func(*FlashStatus) int64) func(*Status, emitter) {
+	return func(s *Status, emit emitter) {
+		emit(float64(inMemory(&s.Memory)), "memory")
+		if s.Flash != nil {
+			emit(float64(onFlash(s.Flash)), "flash")
+		}
+	}
+}
+
+// aloneOnFlash reports whether a class has a pool of flash to itself.
+func (s *Status) aloneOnFlash(c ClassStatus) bool {
+	return s.Flash != nil && c.Pool >= 0 && c.Pool < len(s.Flash.Pools) &&
+		!slices.ContainsFunc(s.Classes, func(other ClassStatus) bool { return other.Pool == c.Pool && other.Name != c.Name })
 }

@@ -44,10 +44,14 @@ type Pool struct {
 	Budget int64
 }
 
-// Observer is told what a store does. Either field may be nil.
-type Observer struct {
+// Client is how a store reaches its user. The functions are called concurrently.
+type Client struct {
+	// Answered receives the answers to [Store.Fetch], which are valid until it
+	// returns. It may call any method of the store but Erase and Close.
+	Answered func([]Answer)
+	// Log may be nil.
 	Log *slog.Logger
-	// Read is called, concurrently, with how long each read for Fetch took.
+	// Read, unless it is nil, is told how long each read for Fetch took.
 	Read func(time.Duration)
 }
 

@@ -48,7 +48,9 @@ func (s *Store) Erase(prefix ndn.Name) error {
 	if err := s.addTombstone(string(prefix)); err != nil {
 		return err
 	}
+	s.answering.Lock()
 	s.nudge()
+	s.answering.Unlock() // whatever was answered without this tombstone has been delivered
 	if err := s.saveHeader(); err != nil {
 		s.writeFailed(err)
 		return fmt.Errorf("the erasure holds for now, but may not outlast a restart: %w", err)

@@ -10,70 +10,73 @@ import (
 	"github.com/chestore/chestore/store/flash/internal/format"
 )
 
-// Answer is how a Fetch ended. The other fields are set if Result is [store.Found].
+// Answer is how a Fetch ended.
 type Answer struct {
+	// Name, CanBePrefix and MustBeFresh are the Interest's.
+	Name                     ndn.Name
+	CanBePrefix, MustBeFresh bool
+
 	Result store.Result
-	// Wire is the packet, and Data points into it. Both are valid only during the callback.
-	Wire []byte
-	// Data.Freshness is what is left of the packet's period, and 0 if it is stale.
-	Data ndn.Data
+	// Wire is the packet, if one was found, and Freshness what is left of its period.
+	Wire      []byte
+	Freshness time.Duration
 }
 
 // request is a Fetch that waits for its record.
 type request struct {
 	chunk
-	name, digest []byte
-	// underName is whether name is the object's, which leaves out the segment.
-	underName, mustBeFresh bool
-	since                  time.Time
-	done                   func(Answer)
+	// name is the Interest's, and digest the component that it may end in.
+	name, digest             ndn.Name
+	canBePrefix, mustBeFresh bool
+	since                    time.Time
 }
 
 // Fetch looks for Data that answers a parsed Interest, of which it keeps no
 // part. If it returns false, the store has none or cannot read it in time.
-// Otherwise done is called exactly once, from another goroutine, within about
-// a second even if the device hangs. It should not block.
+// Otherwise [Client.Answered] gets one answer for it, on another goroutine,
+// within about a second even if the device hangs.
 //
 // An Interest finds Data of exactly its name. With CanBePrefix it also finds
 // segment 0 of the object of that name.
-func (s *Store) Fetch(interest *ndn.Interest, done func(Answer)) bool {
+func (s *Store) Fetch(interest *ndn.Interest) bool {
 	name, digest := interest.Target()
-	r := request{name: name, digest: digest, mustBeFresh: interest.MustBeFresh, done: done}
-	if s.fetch(r, name) {
+	if s.fetch(interest, name) {
 		return true
 	}
 	if !interest.CanBePrefix || digest != nil {
 		return false
 	}
-	r.underName = true
-	for _, first := range [...]string{"\x32\x01\x00", "\x21\x01\x00", "\x08\x02\x00\x00"} { // by naming convention
-		if s.fetch(r, append(slices.Clip(name), first...)) {
+	// Segment 0, under each of the three naming conventions.
+	for _, first := range [...]string{"\x32\x01\x00", "\x21\x01\x00", "\x08\x02\x00\x00"} {
+		if s.fetch(interest, append(slices.Clip(name), first...)) {
 			return true
 		}
 	}
 	return false
 }
 
-func (s *Store) fetch(r request, name ndn.Name) bool {
-	r.chunk = chunkOf(chunking.Identify(name))
+// fetch starts to read the Data of one name for an Interest.
+func (s *Store) fetch(interest *ndn.Interest, name ndn.Name) bool {
+	c := chunkOf(chunking.Identify(name))
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.closed {
 		return false
 	}
-	l, p, held := s.loadFor(r.chunk)
+	l, p, held := s.loadFor(c)
 	if l == nil {
 		if held {
 			s.counts.SkippedReads++
 		}
 		return false
 	}
-	own := request{
-		chunk: r.chunk, name: slices.Clone(r.name), digest: slices.Clone(r.digest),
-		underName: r.underName, mustBeFresh: r.mustBeFresh, since: time.Now(), done: r.done,
+	r := request{
+		chunk: c, name: slices.Clone(interest.Name), since: time.Now(),
+		canBePrefix: interest.CanBePrefix, mustBeFresh: interest.MustBeFresh,
 	}
-	s.enqueue(l, own)
-	s.hit(p, r.chunk)
+	r.digest = r.name[min(len(name), len(r.name)):]
+	s.enqueue(l, r)
+	s.hit(p, c)
 	return true
 }
 
@@ -83,28 +86,39 @@ type view struct {
 	erased           tombstones
 }
 
+func (r *request) miss() Answer {
+	return Answer{Name: r.name, CanBePrefix: r.canBePrefix, MustBeFresh: r.mustBeFresh}
+}
+
+// matches is what keeps a colliding hash from giving a wrong answer.
+func (r *request) matches(name ndn.Name, wire []byte) bool {
+	switch {
+	case len(r.digest) > 0:
+		digest, _ := r.digest.First()
+		return name.Equal(r.name[:len(r.name)-len(r.digest)]) && ndn.HasDigest(wire, digest.Value)
+	case r.canBePrefix:
+		return name.HasPrefix(r.name)
+	}
+	return name.Equal(r.name)
+}
+
 // answer checks a sound record against the request. It reports whether the record has been erased.
 func (r *request) answer(record format.Record, v view) (a Answer, erased bool) {
-	if a.Data.Parse(record.Wire) != nil {
-		return Answer{}, false
+	a = r.miss()
+	var data ndn.Data
+	if data.Parse(record.Wire) != nil || !r.matches(data.Name, record.Wire) {
+		return a, false
 	}
-	name := a.Data.Name
-	if v.erased.cover(name, record.Arrival) {
-		return Answer{}, true
+	if v.erased.cover(data.Name, record.Arrival) {
+		return a, true
 	}
-	if r.underName {
-		name, _ = name.Last()
+	if record.Arrival >= v.staleBefore && record.Arrival <= v.now {
+		a.Freshness = max(data.Freshness-(v.now-record.Arrival), 0)
 	}
-	if !name.Equal(r.name) || r.digest != nil && !ndn.HasDigest(record.Wire, r.digest) {
-		return Answer{}, false
+	if r.mustBeFresh && a.Freshness == 0 {
+		a.Result = store.Stale
+	} else {
+		a.Result, a.Wire = store.Found, record.Wire
 	}
-	a.Data.Freshness = max(a.Data.Freshness-(v.now-record.Arrival), 0)
-	if record.Arrival < v.staleBefore || record.Arrival > v.now {
-		a.Data.Freshness = 0
-	}
-	if r.mustBeFresh && a.Data.Freshness == 0 {
-		return Answer{Result: store.Stale}, false
-	}
-	a.Result, a.Wire = store.Found, record.Wire
 	return a, false
 }

@@ -46,7 +46,7 @@ func (s *Store) writeFailed(err error) {
 	s.counts.WriteErrors++
 	s.mu.Unlock()
 	if first {
-		s.observer.Log.Error("flash cannot be written; new Data stays in RAM only until it can", "error", err)
+		s.client.Log.Error("flash cannot be written; new Data stays in RAM only until it can", "error", err)
 	}
 }
 
@@ -56,7 +56,7 @@ func (s *Store) writeSucceeded() {
 	s.health.writeErr, s.health.backoff = nil, 0
 	s.mu.Unlock()
 	if failed {
-		s.observer.Log.Info("flash can be written again")
+		s.client.Log.Info("flash can be written again")
 	}
 }
 
@@ -67,7 +67,7 @@ func (s *Store) readFailed(err error) {
 	s.counts.ReadErrors++
 	s.mu.Unlock()
 	if first {
-		s.observer.Log.Error("flash cannot be read; what it holds is fetched again", "error", err)
+		s.client.Log.Error("flash cannot be read; what it holds is fetched again", "error", err)
 	}
 }
 

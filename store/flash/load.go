@@ -157,6 +157,9 @@ func (s *Store) readAhead(c chunk) {
 }
 
 func (s *Store) enqueue(l *load, r request) {
+	if l.waiting == nil {
+		l.waiting = make([]request, 0, max(l.unasked.Len(), 1))
+	}
 	l.waiting, l.used = append(l.waiting, r), r.since
 	l.unasked &^= index.MaskOf(r.segment, 1)
 	s.reads.waiting++

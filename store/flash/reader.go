@@ -16,31 +16,38 @@ const (
 )
 
 func (s *Store) serveReads() {
-	var spare []request
+	var answers []Answer
 	for l := range s.tasks {
 		if l.region != nil && l.buffer == nil {
 			s.readLoad(l)
 		}
-		for {
-			requests, v := s.takeWaiting(l, spare)
-			if len(requests) == 0 {
-				break
-			}
-			for i := range requests {
-				requests[i].done(s.answerFrom(l, &requests[i], v))
-			}
-			clear(requests)
-			spare = requests[:0]
+		for more := true; more; {
+			answers, more = s.answerWaiting(l, answers[:0])
 		}
-		spare = nil
 	}
+}
+
+// answerWaiting answers the requests that a load has gathered, and reports whether there were any.
+func (s *Store) answerWaiting(l *load, answers []Answer) ([]Answer, bool) {
+	s.answering.RLock()
+	defer s.answering.RUnlock()
+	requests, v := s.takeWaiting(l)
+	if len(requests) == 0 {
+		return answers, false
+	}
+	for i := range requests {
+		answers = append(answers, s.answerFrom(l, &requests[i], v))
+	}
+	s.client.Answered(answers)
+	clear(answers)
+	return answers, true
 }
 
 func (s *Store) readLoad(l *load) {
 	l.buffer = s.reads.takeBuffer(l.size)
 	start := time.Now()
 	n, err := s.device.ReadAt(l.region.name, (*l.buffer)[:l.size], l.start)
-	s.observer.Read(time.Since(start))
+	s.client.Read(time.Since(start))
 	l.read, l.failed = (*l.buffer)[:n], err != nil
 	s.locked(func() { s.counts.ReadBytes += int64(n) })
 	// A region may be evicted between the look-up and the read.
@@ -50,13 +57,13 @@ func (s *Store) readLoad(l *load) {
 }
 
 // takeWaiting hands a reader the load's requests. If there are none, the reader is done with it.
-func (s *Store) takeWaiting(l *load, spare []request) ([]request, view) {
+func (s *Store) takeWaiting(l *load) ([]request, view) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	requests := l.waiting
 	s.reads.waiting -= len(requests)
 	if len(requests) > 0 {
-		l.waiting = spare
+		l.waiting = nil
 		return requests, view{now: s.clock.now(), staleBefore: s.clock.staleBefore, erased: s.erased}
 	}
 	if l.queued = false; l.unasked == 0 || l.failed {
@@ -71,13 +78,13 @@ func (s *Store) answerFrom(l *load, r *request, v view) Answer {
 		return a
 	}
 	if l.failed {
-		return Answer{}
+		return r.miss()
 	}
 	e := r.extent(l.place.Offset(r.segment), l.place.Stride())
 	record, n := format.ParseRecord(l.read[min(e.Offset-l.start, len(l.read)):], l.region.seed, e.Offset)
 	if n != e.Stride {
 		s.forget(l.region, e, true)
-		return Answer{}
+		return r.miss()
 	}
 	a, erased := r.answer(record, v)
 	if erased {
@@ -103,7 +110,7 @@ func (s *Store) watchReads() {
 
 // expireReads gives up on requests made by the deadline, and on windows that nobody reads.
 func (s *Store) expireReads(deadline time.Time) {
-	var late []request
+	var late []Answer
 	s.mu.Lock()
 	stuck := 0
 	for l := range s.reads.loads {
@@ -112,7 +119,10 @@ func (s *Store) expireReads(deadline time.Time) {
 		}
 		switch {
 		case len(l.waiting) > 0 && !l.waiting[0].since.After(deadline):
-			late, l.waiting = append(late, l.waiting...), nil
+			for _, r := range l.waiting {
+				late = append(late, r.miss())
+			}
+			l.waiting = nil
 		case !l.queued && time.Since(l.used) > 2*brisk:
 			s.reads.release(l)
 		}
@@ -123,8 +133,6 @@ func (s *Store) expireReads(deadline time.Time) {
 	s.mu.Unlock()
 	if len(late) > 0 {
 		s.readFailed(errHung)
-	}
-	for _, r := range late {
-		r.done(Answer{})
+		s.client.Answered(late)
 	}
 }

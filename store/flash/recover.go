@@ -50,7 +50,7 @@ func (w *writer) recoverSome() {
 	for _, u := range stats.Pools {
 		packets += u.Packets
 	}
-	w.observer.Log.Info("flash is ready", "packets", packets, "bytes_read", stats.RecoveryBytes, "direct_io", stats.Direct)
+	w.client.Log.Info("flash is ready", "packets", packets, "bytes_read", stats.RecoveryBytes, "direct_io", stats.Direct)
 }
 
 func (w *writer) load(r *region) {

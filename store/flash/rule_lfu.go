@@ -9,8 +9,7 @@ import (
 // chunk displaces only one that is asked for less often.
 type lfu struct {
 	lru
-	sketch   sketch
-	declined int // offers in a row
+	sketch sketch
 }
 
 func (r *lfu) hit(_ *pool, c chunk) { r.sketch.add(c) }
@@ -24,16 +23,10 @@ func (r *lfu) judge(p *pool, v victim, candidate chunk) verdict {
 	if r.lru.judge(p, v, candidate) == keep {
 		return keep
 	}
-	if r.sketch.words == nil || r.sketch.count(candidate) > r.sketch.count(v.first()) {
-		r.declined = 0
-		return drop
+	if r.sketch.words != nil && r.sketch.count(candidate) <= r.sketch.count(v.first()) {
+		return decline
 	}
-	// A popular chunk at the tail must not shield the unpopular ones behind it.
-	if r.declined++; r.declined > patience*v.Count && p.credit > p.maxCredit()/2 {
-		r.declined = 0
-		return keep
-	}
-	return decline
+	return drop
 }
 
 // maintain sizes the sketch for the packets that the pool will hold, once
@@ -45,8 +38,11 @@ func (r *lfu) maintain(s *Store, p *pool) {
 		packets = int64(float64(packets) * max(float64(p.limit)/float64(bytes), 1))
 	}
 	telling := bytes > p.limit/8 || p.indexBound
+	if limit := s.config.IndexLimit; limit > 0 { // the sketches together get a quarter as much again
+		packets = min(packets, int64(float64(limit)/4/8*float64(p.limit)/float64(s.config.total())))
+	}
 	s.mu.Unlock()
-	words, have := max(packets/packetsPerWord, 64), int64(len(r.sketch.words))
+	words, have := max(packets, 64), int64(len(r.sketch.words))
 	if telling && (words > have*3/2 || words < have/2) {
 		fresh := sketch{seed: maphash.MakeSeed(), words: make([]uint64, words)}
 		s.locked(func() { r.sketch = fresh })
@@ -55,14 +51,10 @@ func (r *lfu) maintain(s *Store, p *pool) {
 
 func (r *lfu) bytes() int64 { return 8 * int64(len(r.sketch.words)) }
 
-var (
-	packetsPerWord int64 = 2
-	// ageing is how many requests, for each packet held, halve all counts.
-	ageing   = 16
-	patience = 4
-)
+// ageing is how many requests, for each packet held, halve all counts.
+const ageing = 24
 
-// sketch is a count-min sketch with 16 counters of 4 bits in a word. It halves
+// sketch is a count-min sketch with a word of 16 counters for each packet. It halves
 // its words in turn, so ageing never pauses a sketch of gigabytes.
 type sketch struct {
 	seed       maphash.Seed
@@ -104,7 +96,7 @@ func (s *sketch) add(c chunk) {
 			*k.word += 1 << k.shift
 		}
 	}
-	if s.added++; s.added == ageing*int(packetsPerWord) {
+	if s.added++; s.added == ageing {
 		s.words[s.old] = s.words[s.old] >> 1 & 0x7777777777777777
 		s.added, s.old = 0, (s.old+1)%len(s.words)
 	}

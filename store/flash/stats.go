@@ -49,6 +49,8 @@ type Counts struct {
 	SkippedByPolicy int64 `json:"skipped_by_policy"`
 	// SkippedReads are fetches of held chunks that the device was too slow for.
 	SkippedReads int64 `json:"skipped_reads"`
+	// Evictions is the number of packets dropped to make room.
+	Evictions int64 `json:"evictions"`
 	// Damaged is the number of records that failed their checksum.
 	Damaged     int64 `json:"damaged"`
 	ReadErrors  int64 `json:"read_errors"`

@@ -22,11 +22,12 @@ const (
 
 // Store is the flash tier.
 type Store struct {
-	device   device.Device
-	observer Observer
-	salt     uint32
-	saving   sync.Mutex // held while the header is saved; taken before mu
-	touches  touches
+	device    device.Device
+	client    Client
+	salt      uint32
+	saving    sync.Mutex   // held while the header is saved; taken before mu
+	answering sync.RWMutex // read-locked from the check for tombstones to the end of the answer
+	touches   touches
 
 	wake      chan struct{} // nudges the writer
 	tasks     chan *load    // feeds the readers
@@ -55,14 +56,14 @@ type Store struct {
 // newer format, and then changes nothing. A disk that is full or failing is
 // no error: [Stats] reports it. Open returns within a moment whatever the
 // size, and chunks become hits as they are recovered, newest first.
-func Open(dir string, config Config, observer Observer) (*Store, error) {
+func Open(dir string, config Config, client Client) (*Store, error) {
 	if err := config.Validate(); err != nil {
 		return nil, err
 	}
 	folder, err := device.Open(dir)
 	if err == nil {
 		var s *Store
-		if s, err = open(folder, machineClocks(), config, observer); err == nil {
+		if s, err = open(folder, machineClocks(), config, client); err == nil {
 			return s, nil
 		}
 		err = errors.Join(err, folder.Close())
@@ -70,19 +71,19 @@ func Open(dir string, config Config, observer Observer) (*Store, error) {
 	return nil, fmt.Errorf("cannot use %s for flash: %w; give this daemon a folder of its own", dir, err)
 }
 
-func open(d device.Device, machine func() format.Moment, config Config, observer Observer) (*Store, error) {
-	if observer.Log == nil {
-		observer.Log = slog.New(slog.DiscardHandler)
+func open(d device.Device, machine func() format.Moment, config Config, client Client) (*Store, error) {
+	if client.Log == nil {
+		client.Log = slog.New(slog.DiscardHandler)
 	}
-	if observer.Read == nil {
-		observer.Read = func(time.Duration) {}
+	if client.Read == nil {
+		client.Read = func(time.Duration) {}
 	}
-	header, found, err := inspect(d, observer.Log)
+	header, found, err := inspect(d, client.Log)
 	if err != nil {
 		return nil, err
 	}
 	s := &Store{
-		device: d, observer: observer, salt: header.Salt,
+		device: d, client: client, salt: header.Salt,
 		wake: make(chan struct{}, 1), tasks: make(chan *load, maxLoads),
 		stop: make(chan struct{}), recovered: make(chan struct{}),
 		clock:     resumeClock(header, machine),

@@ -128,6 +128,7 @@ func (w *writer) clean(p *pool, judge func(victim) verdict) (verdict, error) {
 	}
 	switch decision {
 	case drop:
+		w.counts.Evictions += int64(v.Mask().Len())
 		w.index.RemoveExtent(t.region.number(), e)
 	case decline:
 		w.counts.SkippedByPolicy++

@@ -1,0 +1,81 @@
+package daemon
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/chestore/chestore/analysis/live"
+	"github.com/chestore/chestore/daemon/config"
+	"github.com/chestore/chestore/daemon/internal/forward"
+	"github.com/chestore/chestore/store/flash"
+)
+
+// flashFit is how large the two tiers really are. The flash index lives in
+// RAM, so the memory tier gives up as much, and the models must know of both.
+type flashFit struct {
+	// indexShare is the part of the memory budget that the index takes.
+	indexShare float64
+	capacities []int64 // of flash, by pool
+}
+
+func (f flashFit) memory(budget int64) int64 { return budget - int64(f.indexShare*float64(budget)) }
+
+// near reports whether all sizes are within 1%, which is not worth a change.
+func (f flashFit) near(other flashFit) bool {
+	return math.Abs(f.indexShare-other.indexShare) < 0.01 &&
+		slices.EqualFunc(f.capacities, other.capacities, func(a, b int64) bool { return max(a-b, b-a) <= b/100 })
+}
+
+func (d *Daemon) keepFlashFitted(tier *flash.Store) {
+	ticker := time.NewTicker(250 * time.Millisecond)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-d.ctx.Done():
+			return
+		case <-ticker.C:
+		}
+		// Whoever has the lock is reloading, and fits flash itself, or waits for this loop to end.
+		if d.reloading.TryLock() {
+			d.fitFlash(tier, false)
+			d.reloading.Unlock()
+		}
+	}
+}
+
+// fitFlash brings the memory tier's budgets and the models in line with flash.
+func (d *Daemon) fitFlash(tier *flash.Store, newSettings bool) {
+	const mostOfMemory = 0.9
+	s, stats := d.settings.Load(), tier.Stats()
+	fit := flashFit{indexShare: min(float64(max(stats.IndexBytes-config.FreeIndex, 0))/float64(s.Memory), mostOfMemory)}
+	for _, pool := range stats.Pools {
+		fit.capacities = append(fit.capacities, pool.Capacity)
+	}
+	if !newSettings && fit.near(d.flash.fit) {
+		return
+	}
+	budgets := s.layout().Budgets
+	for i := range budgets {
+		budgets[i] = fit.memory(budgets[i])
+	}
+	d.forwarder.Update(func(*forward.Tables) {
+		d.flash.fit = fit
+		d.memory.Resize(budgets)
+	})
+	d.remodel()
+	for done := false; !done; {
+		d.forwarder.Update(func(*forward.Tables) { done = d.memory.Trim(evictionStep) })
+	}
+}
+
+func (d *Daemon) modelFlash(c *live.Config) {
+	fit := d.flash.fit
+	if len(fit.capacities) != len(c.Pools) { // flash is off, or about to be fitted
+		return
+	}
+	c.FlashOverhead = flash.Overhead
+	for i := range c.Pools {
+		c.Pools[i].Memory, c.Pools[i].Flash = fit.memory(c.Pools[i].Memory), fit.capacities[i]
+	}
+}
