@@ -20,11 +20,11 @@ func loopedReplacement(d *drawing) {
 	}
 	// The paper states no cache size. This one puts the step where its figure has it.
 	d.plot(plot.Chart{
-		Title: "Figure 2, with a cache of 0.7 TB",
+		Title: "Figure 2, with a cache of 0.75 TB",
 		X:     plot.Axis{Label: "mean bit rate before the cut, Mb/s", Values: []float64{2, 4, 6, 8, 10, 12, 14, 16, 18, 20}},
 		Y:     plot.Axis{Label: "share of requests"},
 	}, []string{"three-state hits", "paced hits", "three-state looped", "paced looped"}, func(mbps float64) []float64 {
-		r := solve(mbps, 0.7e12)
+		r := solve(mbps, 0.75e12)
 		return []float64{r.ThreeState.HitRatio, r.Paced.HitRatio, r.ThreeState.Looped, r.Paced.Looped}
 	})
 	d.panel("The same videos at 15 Mb/s, and OPC", 0, plan.Loops{Workload: videos}.Sweep)

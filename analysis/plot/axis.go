@@ -47,7 +47,7 @@ func (a Axis) apply(to *gonum.Axis) {
 func (a Axis) decades(low, high float64) []gonum.Tick {
 	const rounding = 1e-6
 	every, multiples := max(int(math.Ceil((high-low)/6-rounding)), 1), []float64{1}
-	if high-low <= 2.5 {
+	if high-low <= 3 {
 		multiples = []float64{1, 2, 5}
 	}
 	var ticks []gonum.Tick

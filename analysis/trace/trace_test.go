@@ -115,7 +115,7 @@ func TestBadTracesSayWhereAndWhy(t *testing.T) {
 		{rows + "\"b,1\n" + strings.Repeat("c,1\n", maxLine), Options{}, "line 44: the row is longer"},
 		{"a\n" + strings.Repeat("b", maxLine+1), Options{}, "line 2: longer than"},
 		{strings.Repeat("b", maxLine+1), Options{}, "line 1: longer than"},
-		{rows, Options{NameColumn: "nmae"}, `did you mean "name"?`},
+		{rows, Options{NameColumn: "namez"}, `did you mean "name"?`},
 		{rows, Options{SizeColumn: "3"}, "want 1 to 2"},
 		{"1,2\n3,4\n", Options{NameColumn: "url"}, "choose it by number"},
 		{"1,2\n3,4\n", Options{}, "--name-column"},
