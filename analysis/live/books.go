@@ -8,9 +8,9 @@ import (
 	"github.com/chestore/chestore/analysis/objects"
 )
 
-// sampleBytes is the memory for sampled names, shared by all pools. With the
-// inbox, the histograms and analysis/objects, the whole stays under 16 MiB.
-const sampleBytes = 8 << 20
+// learnBytes is the memory that the pools share. With 2 MiB for the inbox and
+// 4 for analysis/objects, the whole stays under 16.
+const learnBytes = 9 << 20
 
 // books is the state of the models, and what they have said so far.
 type books struct {
@@ -153,7 +153,7 @@ func (b *books) configure(config Config) {
 		}
 	}
 	for i, p := range b.pools {
-		p.configure(&b.config, config.Pools[i], members[i], sampleBytes/len(b.pools))
+		p.configure(&b.config, config.Pools[i], members[i], learnBytes/len(b.pools))
 	}
 }
 

@@ -104,6 +104,15 @@ func TestWhatIfHoldsOnBurstyShiftingTraffic(t *testing.T) {
 	checkWhatIf(t, bursty().take(50_000), 1200, 0.005)
 }
 
+func TestReuseTellsALoopThatJustFitsFromOneThatDoesNot(t *testing.T) {
+	for _, names := range []uint64{985, 1015} {
+		count := uint64(0)
+		loop := source(func() analysis.Request { count++; return chunk(count % names) })
+		gap := newNode(oneClass(1000*packet)).run(loop.through(newLRU(1000*packet)), 20_000).All.Total.Gap
+		near(t, fmt.Sprint("unexplained with ", names), gap.Unexplained, 0, 0.002)
+	}
+}
+
 func TestReuseMatchesRecordedTraces(t *testing.T) {
 	folder := os.Getenv("CHESTORE_TRACES")
 	if folder == "" {

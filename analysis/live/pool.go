@@ -68,11 +68,11 @@ func (p *pool) configure(config *Config, budget analysis.Pool, accounts []*accou
 	}
 	if config.Group.active() {
 		maxBytes /= 2
-		p.group = p.group.assign(inGroup, maxBytes, config)
+		p.group = p.group.assign(p, inGroup, maxBytes)
 	} else {
 		p.group = nil
 	}
-	p.store = p.store.assign(inStore, maxBytes, config)
+	p.store = p.store.assign(p, inStore, maxBytes)
 	p.local, p.whole = config.Group.laws()
 }
 

@@ -16,12 +16,15 @@ type stream struct {
 	epochBegan time.Time
 }
 
-// assign returns s, or a new stream if s is nil, with those classes and limit.
-func (s *stream) assign(classes []*learn.Class, maxBytes int, config *Config) *stream {
+// assign returns s, or a new stream if s is nil, set up for those classes of p.
+func (s *stream) assign(p *pool, classes []*learn.Class, maxBytes int) *stream {
 	if s == nil {
 		s = &stream{Stream: learn.NewStream()}
 	}
-	s.Assign(classes, maxBytes, config.FlashOverhead)
+	if p.budget.Flash > 0 {
+		s.UseFlash(p.config.FlashOverhead)
+	}
+	s.Assign(classes, maxBytes)
 	return s
 }
 

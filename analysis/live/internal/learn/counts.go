@@ -32,8 +32,8 @@ func (c *counts) misses(tau float64) mass {
 	missed := c.plain[0]
 	others := 1.0 // (1 − τ)^(n−1)
 	for bucket := 1; bucket < len(c.plain) && others > 1e-9; bucket++ {
-		if bucket >= exactBelow {
-			others = math.Exp(logKeep * (lowest(bucket) + (width(bucket)-1)/2 - 1))
+		if bucket >= byCount.exactBelow() {
+			others = math.Exp(logKeep * (byCount.lowest(bucket) + (byCount.width(bucket)-1)/2 - 1))
 		}
 		missed.add(c.plain[bucket], others*(1-tau))
 		if bucket < len(c.extra) {
@@ -55,7 +55,7 @@ func (c *counts) held(tau float64) (held mass) {
 // request stands for w is w counts of n, less w − 1 counts of n − 1.
 func (c *counts) exactly(bucket int) mass {
 	m := *c.plain.at(bucket)
-	m.add(*c.extra.at(bucket), 1/width(bucket))
-	m.add(*c.extra.at(bucket + 1), -1/width(bucket+1))
+	m.add(*c.extra.at(bucket), 1/byCount.width(bucket))
+	m.add(*c.extra.at(bucket + 1), -1/byCount.width(bucket+1))
 	return m
 }

@@ -69,9 +69,9 @@ func (s *Stream) Threshold(c Capacity) float64 {
 		return 1
 	}
 	for bucket := 1; ; bucket++ {
-		next := cost.of(s.span.exactly(bucket)) / width(bucket)
+		next := cost.of(s.span.exactly(bucket)) / byCount.width(bucket)
 		if next <= c.Bytes {
-			return lowest(bucket) + width(bucket)*(above-c.Bytes)/(above-next)
+			return byCount.lowest(bucket) + byCount.width(bucket)*(above-c.Bytes)/(above-next)
 		}
 		above = next
 	}
@@ -82,7 +82,7 @@ func (s *Stream) Threshold(c Capacity) float64 {
 func (c *Class) Frequent(threshold float64) analysis.Hits {
 	hits := c.total
 	for bucket := range len(c.step.plain) {
-		below := (threshold - lowest(bucket)) / width(bucket)
+		below := (threshold - byCount.lowest(bucket)) / byCount.width(bucket)
 		if below <= 0 {
 			break
 		}

@@ -33,32 +33,41 @@ func (p price) of(m mass) float64 {
 	return p.requests*m.requests + p.size*m.size + p.charge*m.charge
 }
 
-// Whole numbers below 32 have a bucket each. Above, an octave has 16, which
-// are the leading bits of the number as a float.
+// scale sorts whole numbers into buckets by their leading bits as a float: an
+// octave has 2^scale buckets, and small numbers have one each.
+type scale uint
+
 const (
-	exactBelow   = 32
-	bucketShift  = 52 - 4
-	bucketOffset = (1023+5)<<4 - exactBelow
+	// Counts enter smooth formulas, which cost an exponential for each bucket.
+	byCount scale = 4
+	// Gaps meet a threshold, and those of a loop all lie close together.
+	byGap scale = 6
 )
 
-func bucketOf(n int64) int {
-	large := int(math.Float64bits(float64(n))>>bucketShift) - bucketOffset
-	if n < exactBelow {
+// exactBelow is the least number that shares its bucket.
+func (s scale) exactBelow() int { return 2 << s }
+
+// offset joins the buckets of large numbers on to those of small ones.
+func (s scale) offset() int { return (1023+int(s)+1)<<s - s.exactBelow() }
+
+func (s scale) bucket(n int64) int {
+	large := int(math.Float64bits(float64(n))>>(52-s)) - s.offset()
+	if n < int64(s.exactBelow()) {
 		return int(n)
 	}
 	return large
 }
 
 // lowest is the least number in a bucket.
-func lowest(bucket int) float64 {
-	if bucket < exactBelow {
+func (s scale) lowest(bucket int) float64 {
+	if bucket < s.exactBelow() {
 		return float64(bucket)
 	}
-	return math.Float64frombits(uint64(bucket+bucketOffset) << bucketShift)
+	return math.Float64frombits(uint64(bucket+s.offset()) << (52 - s))
 }
 
 // width is how many whole numbers a bucket holds.
-func width(bucket int) float64 { return lowest(bucket+1) - lowest(bucket) }
+func (s scale) width(bucket int) float64 { return s.lowest(bucket+1) - s.lowest(bucket) }
 
 // histogram is a mass for each bucket, up to the highest that was used.
 type histogram []mass

@@ -22,14 +22,14 @@ func (c *Class) addSampled(past *names.Past, m mass) {
 	extra := float64(past.Weight - 1)
 	count := int64(past.Before) + int64(past.During)
 	if count <= 1 { // the gap begins at the weighted request
-		c.owed.gaps.at(bucketOf(past.Gap)).add(m, extra)
+		c.owed.gaps.at(byGap.bucket(past.Gap)).add(m, extra)
 		c.owed.gaps[0].add(m, -extra)
 		c.owed.noise += extra * (extra + 1)
 	}
 	if count > 0 {
-		c.owed.counts.at(bucketOf(count)).add(m, extra)
+		c.owed.counts.at(byCount.bucket(count)).add(m, extra)
 		if past.Before == 0 {
-			c.epoch.extra.at(bucketOf(count)).add(m, extra)
+			c.epoch.extra.at(byCount.bucket(count)).add(m, extra)
 		}
 	}
 }

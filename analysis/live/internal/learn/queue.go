@@ -35,9 +35,9 @@ func (s *Stream) Flush() (due bool) {
 	for i := range q.rest[:q.length] {
 		r, past := &q.rest[i], &q.pasts[i]
 		c, m := r.class, mass{1, float64(r.size), float64(r.charge)}
-		c.step.plain.at(bucketOf(int64(past.Before)+int64(past.During))).add(m, 1)
-		c.epoch.plain.at(bucketOf(int64(past.During))).add(m, 1)
-		c.gaps.at(bucketOf(past.Gap)).add(m, 1)
+		c.step.plain.at(byCount.bucket(int64(past.Before)+int64(past.During))).add(m, 1)
+		c.epoch.plain.at(byCount.bucket(int64(past.During))).add(m, 1)
+		c.gaps.at(byGap.bucket(past.Gap)).add(m, 1)
 		if past.Weight > 1 {
 			c.addSampled(past, m)
 		}

@@ -34,25 +34,30 @@ type Stream struct {
 	unsettled   int64     // where the step began
 	periodGaps  histogram // of the history's growing period
 	periodTotal mass
-	histories   [2]history // by Tier
-	distinct    mass       // every name so far, counted once
-	span        counts     // of all classes, at the middle of the step
+	histories   []history // by Tier
+	distinct    mass      // every name so far, counted once
+	span        counts    // of all classes, at the middle of the step
 }
 
 // NewStream returns a stream that awaits [Stream.Assign].
 func NewStream() *Stream {
-	s := &Stream{names: names.New(0), stepEnd: minStep}
-	s.histories[Memory] = history{price{charge: 1}, make([]period, 1)}
-	s.histories[Flash] = history{price{size: 1}, make([]period, 1)}
-	return s
+	return &Stream{names: names.New(0), stepEnd: minStep, histories: []history{{price{charge: 1}, make([]period, 1)}}}
 }
 
-// Assign sets the stream's classes, the most that its sample of names may take,
-// and what a packet costs on flash beyond its size. It is called between steps.
-func (s *Stream) Assign(classes []*Class, maxBytes, flashOverhead int) {
-	s.histories[Flash].cost.requests = float64(flashOverhead)
+// Assign sets the stream's classes and the memory it may take, between steps.
+func (s *Stream) Assign(classes []*Class, maxBytes int) {
+	const historyBytes = 400 << 10 // about what one comes to, with the histograms
 	s.classes = classes
-	s.names.Limit(maxBytes)
+	s.names.Limit(maxBytes - min(len(s.histories)*historyBytes, maxBytes/2))
+}
+
+// UseFlash lets the stream be asked about that tier, where a packet costs its
+// size and overhead.
+func (s *Stream) UseFlash(overhead int) {
+	if len(s.histories) == int(Flash) {
+		s.histories = append(s.histories, history{periods: make([]period, 1)})
+	}
+	s.histories[Flash].cost = price{requests: float64(overhead), size: 1}
 }
 
 // Prepare takes the step's requests into account, for the forecasts to follow.
@@ -73,13 +78,14 @@ func (s *Stream) Prepare() bool {
 			c.gaps[0] = mass{} // first sightings have no gap
 		}
 		s.periodGaps.add(c.gaps, 1)
+		c.gaps.accumulate()
 		s.periodTotal.add(c.total, 1)
 		s.span.add(&c.span, 1)
 		s.span.add(&c.step, 0.5)
 	}
 	for i := range s.histories {
 		h := &s.histories[i]
-		h.periods[len(h.periods)-1].set(s.periodGaps, h.cost, s.periodTotal)
+		h.periods[len(h.periods)-1].set(s.periodTotal, s.periodGaps, h.cost)
 	}
 	return true
 }
@@ -102,7 +108,7 @@ type Retention struct {
 const (
 	minStep      = 64
 	ampleStep    = 1 << 16
-	stepsPerSpan = 32
+	stepsPerSpan = 64
 	stepsPerTime = 8
 )
 
@@ -150,9 +156,7 @@ func (s *Stream) Novelty() float64 {
 	var novel, all float64
 	periods := s.histories[Memory].periods
 	for _, p := range periods[max(0, len(periods)-latest):] {
-		if p.length > 0 {
-			novel, all = novel+p.beyond[len(p.beyond)-1], all+p.beyond[0]
-		}
+		novel, all = novel+p.novel, all+p.total
 	}
 	return novel / max(all, 1)
 }
