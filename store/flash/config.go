@@ -31,7 +31,7 @@ type Config struct {
 	// WritesPerDay limits the bytes written to the device, unless it is 0.
 	WritesPerDay int64
 	// IndexLimit limits the RAM of the index, unless it is 0. Once it binds,
-	// the store evicts as if the disk were full.
+	// the store evicts by LRU, however much of the disk is free.
 	IndexLimit int64
 }
 

@@ -12,8 +12,8 @@ import (
 	"github.com/chestore/chestore/store/flash/internal/format"
 )
 
-// ErrTooManyErasures means that earlier erasures must be swept before another fits in the header.
-var ErrTooManyErasures = errors.New("too many erased prefixes are still being swept from flash; try later, or erase a shorter prefix")
+// errTooManyErasures means that earlier erasures must be swept before another fits in the header.
+var errTooManyErasures = errors.New("too many erased prefixes are still being swept from flash; try later, or erase a shorter prefix")
 
 // tombstones maps erased prefixes to when they were erased. A map is replaced,
 // never changed, so it can be used after the mutex is released.
@@ -73,7 +73,7 @@ func (s *Store) addTombstone(prefix string) error {
 	}
 	// Both copies of the header must fit in what the budget holds back.
 	if int64(size) > min(11<<10+s.config.total()/4096, format.MaxHeader-format.Block) {
-		return ErrTooManyErasures
+		return errTooManyErasures
 	}
 	s.erased = next
 	return nil

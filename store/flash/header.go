@@ -94,6 +94,15 @@ func (s *Store) saveHeader() error {
 		PaidUntil: s.allowance.paidUntil, Erased: s.erased,
 	}
 	s.mu.Unlock()
+	err := s.writeHeader(&h)
+	if err != nil {
+		h.Time = 0 // so that the writer tries again
+	}
+	s.locked(func() { s.clock.anchor, s.clock.anchorWall = h.Time, h.Moment.Wall })
+	return err
+}
+
+func (s *Store) writeHeader(h *format.Header) error {
 	encoded := h.Encode()
 	b := device.Buffer(len(encoded))
 	copy(b, encoded)
@@ -105,7 +114,6 @@ func (s *Store) saveHeader() error {
 			return err
 		}
 	}
-	s.locked(func() { s.clock.anchor, s.clock.anchorWall = h.Time, h.Moment.Wall })
 	return nil
 }
 

@@ -30,13 +30,13 @@ func (r *region) number() uint32 { return uint32(r.Sequence % index.MaxRegions) 
 
 // pool is one log: records are appended at its head and cleaned from its tail.
 type pool struct {
-	// These are guarded by the store's mutex, and only the writer sets all but the first three.
+	// These are guarded by the store's mutex. From geometry on, only the writer sets them.
 	packets, bytes int64
 	rule           rule
 	geometry
 	disk       int64 // the size of the regions' files
 	position   int64 // the bytes ever appended
-	indexBound bool  // the last eviction was for want of RAM, not disk
+	indexBound bool  // the pool evicts for want of RAM, not disk
 
 	// These are the writer's alone.
 	id     uint32
@@ -49,7 +49,15 @@ type pool struct {
 }
 
 // laps is how often the log has turned over since it was at a position.
-func (p *pool) laps(position int64) float64 { return float64(p.position-position) / float64(p.limit) }
+func (p *pool) laps(position int64) float64 { return float64(p.position-position) / float64(p.lap()) }
+
+// lap is the length of the log when it is full.
+func (p *pool) lap() int64 {
+	if p.indexBound {
+		return max(min(p.disk, p.limit), 1)
+	}
+	return p.limit
+}
 
 // tally follows the index, which calls it under the mutex.
 func (s *Store) tally(place index.Place, packets int) {
@@ -79,7 +87,7 @@ func (w *writer) arrange() {
 	byAge := slices.SortedFunc(maps.Values(w.regions), func(a, b *region) int { return cmp.Compare(a.Sequence, b.Sequence) })
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.reconfigured, w.indexLimit = false, w.config.IndexLimit
+	w.reconfigured = false
 	heir := w.makePools()
 	for _, r := range byAge {
 		r.pool = cmp.Or(w.pools[r.Pool], heir)

@@ -38,7 +38,7 @@ func (w *writer) recoverSome() {
 		r := w.unloaded[len(w.unloaded)-1]
 		w.unloaded = w.unloaded[:len(w.unloaded)-1]
 		var fits bool
-		w.locked(func() { fits = !w.lacksIndex() && r.pool.position-r.position-int64(r.size) < r.pool.ceiling })
+		w.locked(func() { fits = w.indexFill() < 1 && r.pool.position-r.position-int64(r.size) < r.pool.ceiling })
 		if fits && w.exists(r) {
 			w.load(r)
 		}

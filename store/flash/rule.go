@@ -67,7 +67,7 @@ func (p *pool) earn(size int) {
 	p.credit = min(max(p.credit, -most)+int64(amplification*float64(size)), most)
 }
 
-func (p *pool) maxCredit() int64 { return p.limit / 32 }
+func (p *pool) maxCredit() int64 { return p.lap() / 32 }
 
 // lru gives records that were hit another lap. When more were hit than there
 // is credit to copy, it asks for more hits, so that the hottest are kept.

@@ -34,24 +34,9 @@ func (p *pool) lacksDisk(n int) bool {
 // overflows reports whether n more bytes would take the files past the budget.
 func (p *pool) overflows(n int) bool { return p.disk+int64(p.head.growth(n)) > p.ceiling }
 
-// lacksIndex reports whether the index is at its limit. The caller holds the mutex.
-func (w *writer) lacksIndex() bool {
-	return w.indexLimit > 0 && w.index.Len()*index.EntryCost > w.indexLimit
-}
-
 // makeRoom cleans until the log can take a record, unless the rule prefers what it has.
 func (w *writer) makeRoom(p *pool, candidate chunk, stride int) (bool, error) {
-	for {
-		w.mu.Lock()
-		lacksDisk := p.lacksDisk(stride) || p.overflows(stride)
-		lacks := lacksDisk || w.lacksIndex() && p.packets > 0
-		if lacks {
-			p.indexBound = !lacksDisk
-		}
-		w.mu.Unlock()
-		if !lacks || len(p.log) == 0 {
-			return true, nil
-		}
+	for len(p.log) > 0 && (p.lacksDisk(stride) || p.overflows(stride)) {
 		if w.copied > maxCopied {
 			w.locked(func() { w.counts.SkippedBusy++ })
 			return false, nil
@@ -66,39 +51,7 @@ func (w *writer) makeRoom(p *pool, candidate chunk, stride int) (bool, error) {
 			return false, err
 		}
 	}
-}
-
-// shrink brings pools down to a lowered budget or index limit, and reports
-// whether there is more to do.
-func (w *writer) shrink() bool {
-	const extentsAtOnce = 4096
-	for _, p := range w.pools {
-		for n := 0; w.oversized(p); n++ {
-			if n == extentsAtOnce || w.copied > maxCopied {
-				return true
-			}
-			if _, err := w.clean(p, p.whileShrinking); !w.report(err) {
-				return false
-			}
-		}
-	}
-	return false
-}
-
-func (w *writer) oversized(p *pool) bool {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	// A batch may overshoot the index limit a little, which the next one corrects.
-	return p.disk > p.ceiling || w.lacksIndex() && p.packets > 0 && !p.indexBound
-}
-
-// whileShrinking drops what no longer fits. A region written under a much
-// larger budget may also hold much that does, which is copied before it goes.
-func (p *pool) whileShrinking(v victim) verdict {
-	if p.disk <= p.ceiling || p.lacksDisk(v.Stride) || int64(p.tail.region.size) < p.limit/16 {
-		return drop
-	}
-	return keep
+	return true, nil
 }
 
 // clean deals with the log's oldest extent as judge says, or deletes its

@@ -9,29 +9,38 @@ import (
 // touches passes hits in RAM to the writer with no lock. A chunk has one slot,
 // so a hot one costs two loads until the writer has emptied it. Chunks that
 // share a slot may lose a hit or garble it, which only blurs the eviction order.
-type touches [1 << 13]struct {
-	object atomic.Uint64
-	// rest is the pool's position plus 1, above the segment. It is 0 in an empty slot.
-	rest atomic.Uint64
+type touches struct {
+	slots [1 << 13]struct {
+		object atomic.Uint64
+		// rest is the pool's position plus 1, above the segment. It is 0 in an empty slot.
+		rest atomic.Uint64
+	}
+	waiting atomic.Bool // some slot may be in use
 }
 
 // Touch tells a pool that RAM has served a chunk, which keeps the copy on flash recent.
 func (s *Store) Touch(pool int, id chunking.ID) {
-	slot, rest := &s.touches[id.Key%uint64(len(s.touches))], uint64(pool+1)<<32|uint64(id.Segment)
+	slot, rest := &s.touches.slots[id.Key%uint64(len(s.touches.slots))], uint64(pool+1)<<32|uint64(id.Segment)
 	if slot.object.Load() != id.Object {
 		slot.object.Store(id.Object)
 	}
 	if slot.rest.Load() != rest {
 		slot.rest.Store(rest)
+		if !s.touches.waiting.Load() {
+			s.touches.waiting.Store(true)
+		}
 	}
 }
 
 func (w *writer) applyTouches() {
+	if !w.touches.waiting.Swap(false) {
+		return
+	}
 	const atOnce = 256 // slots for each hold of the mutex
-	for start := 0; start < len(w.touches); start += atOnce {
+	for start := 0; start < len(w.touches.slots); start += atOnce {
 		w.mu.Lock()
 		for i := start; i < start+atOnce; i++ {
-			slot := &w.touches[i]
+			slot := &w.touches.slots[i]
 			if slot.rest.Load() == 0 {
 				continue
 			}

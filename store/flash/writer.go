@@ -14,13 +14,12 @@ const tick = 250 * time.Millisecond
 // writer is the state of the one goroutine that changes the regions.
 type writer struct {
 	*Store
-	indexLimit int64
-	sequence   uint64    // of the newest region
-	unloaded   []*region // for recovery, newest last
-	sweep      sweep
-	scratch    scratch
-	items      []item
-	copied     int // during the current step
+	sequence uint64    // of the newest region
+	unloaded []*region // for recovery, newest last
+	sweep    sweep
+	scratch  scratch
+	items    []item
+	copied   int // during the current step
 }
 
 func (w *writer) run(found []format.Region) {
@@ -52,8 +51,8 @@ func (w *writer) step() (more bool) {
 	}
 	w.copied = 0
 	w.applyTouches()
-	if unanchored && !resting {
-		w.report(w.saveHeader())
+	if unanchored && !resting && w.report(w.saveHeader()) {
+		w.writeSucceeded()
 	}
 	if due {
 		w.flush()
@@ -68,7 +67,8 @@ func (w *writer) step() (more bool) {
 	case resting:
 		return false
 	}
-	return w.shrink() || w.sweepSome()
+	shrinking := w.shrink()
+	return w.sweepSome() || shrinking
 }
 
 // finish leaves the store so that the next start finds everything, from footers alone.
