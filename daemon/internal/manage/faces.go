@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"net/netip"
+	"strings"
 	"sync"
 	"time"
 
@@ -40,6 +41,9 @@ func (c *createdFaces) mtu(f *face.Face) (mtu uint64, created bool) {
 // asked for. Only a permanent one may start out unconnected.
 func (s *Server) createFace(_ request, p mgmt.Parameters) mgmt.Response {
 	remote, err := face.ParseURI(p.URI)
+	if strings.HasPrefix(p.URI, "ether://") {
+		return mgmt.Response{Code: 406, Text: "Ethernet faces are not supported"}
+	}
 	if err != nil {
 		return mgmt.Response{Code: 400, Text: err.Error()}
 	}

@@ -74,18 +74,22 @@ type request struct {
 	argument []byte
 }
 
+func newRequest(now time.Time, from *face.Face, name ndn.Name) request {
+	var parts [5]ndn.Component
+	rest := name
+	for i := range parts {
+		parts[i], rest = rest.First()
+	}
+	return request{now, from, name, string(parts[2].Value) + "/" + string(parts[3].Value), parts[4].Value}
+}
+
 func (s *Server) handle(now time.Time, p *face.Packet) {
 	var interest ndn.Interest
 	if interest.Parse(p.Wire) != nil {
 		s.forwarder.Counters.Dropped[forward.DropUnsolicited].Add(1)
 		return
 	}
-	var parts [5]ndn.Component
-	rest := interest.Name
-	for i := range parts {
-		parts[i], rest = rest.First()
-	}
-	reply := s.answer(request{now, p.Face, interest.Name, string(parts[2].Value) + "/" + string(parts[3].Value), parts[4].Value})
+	reply := s.answer(newRequest(now, p.Face, interest.Name))
 	wire := reply.Append(nil, ndn.DigestSigner{})
 	if len(wire) > ndn.MaxPacketSize { // the reply repeats the name
 		s.forwarder.Counters.Dropped[forward.DropMalformed].Add(1)

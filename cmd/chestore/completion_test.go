@@ -1,0 +1,51 @@
+package main
+
+import (
+	"io"
+	"strings"
+	"testing"
+)
+
+func printed(t *testing.T, args ...string) string {
+	t.Helper()
+	var out strings.Builder
+	root := newRootCommand()
+	root.SetArgs(args)
+	root.SetOut(&out)
+	root.SetErr(io.Discard)
+	if err := root.Execute(); err != nil {
+		t.Fatal(err)
+	}
+	return strings.Join(strings.Fields(out.String()), " ")
+}
+
+func TestEachCommandCompletesTheValuesThatItTakes(t *testing.T) {
+	// The number is cobra's directive: 0 for files, 4 for none, 16 for folders.
+	for line, want := range map[string]string{
+		"serve --policy":          "lru opc lfu :4",
+		"plan hit --policy":       "lru opc lfu fifo :4",
+		"config check --peering":  "off load-sharing cooperative :4",
+		"serve --level":           "1 2 :4",
+		"serve --log-level":       "debug info warn error :4",
+		"serve --log-format":      "text json :4",
+		"load --mix":              "2011 2015 video :4",
+		"plan hit --mix":          "2011 2015 torrents videos :4",
+		"plan hit --trace-format": "auto lines csv tsv oracleGeneral :4",
+		"put --convention":        "1 2 3 :4",
+		"serve --memory":          ":4",
+		"serve --config":          ":0",
+		"serve --flash-dir":       ":16",
+	} {
+		if got := printed(t, append(strings.Fields("__complete "+line), "")...); got != want {
+			t.Errorf("%s: got %q, want %q", line, got, want)
+		}
+	}
+}
+
+func TestVersionIsThatOfTheRelease(t *testing.T) {
+	release = "1.2.3"
+	defer func() { release = "" }()
+	if got := printed(t, "--version"); got != "chestore version 1.2.3" {
+		t.Error(got)
+	}
+}

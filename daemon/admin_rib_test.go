@@ -1,0 +1,152 @@
+package daemon
+
+import (
+	"net/netip"
+	"reflect"
+	"testing"
+
+	"github.com/chestore/chestore/daemon/config"
+	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/mgmt"
+)
+
+func ribCommand(verb, prefix string) ndn.Name {
+	return mgmt.Command("rib", verb, mgmt.Parameters{Name: name(prefix)})
+}
+
+func TestARegisteredPrefixDrawsInterestsUntilItIsUnregistered(t *testing.T) {
+	n := startNode(t)
+	producer, consumer := n.app(), n.app()
+	got := producer.command(ribCommand("register", "/p"), 200)
+	want := mgmt.Parameters{Name: name("/p"), FaceID: got.FaceID, Origin: new(uint64), Cost: new(uint64), Flags: new(uint64(mgmt.ChildInherit))}
+	if !reflect.DeepEqual(got, want) || *got.FaceID == 0 {
+		t.Errorf("registering gave %+v", got)
+	}
+	fetch(consumer, producer, ndn.Data{Name: name("/p/1")})
+
+	want.Cost, want.Flags = nil, nil
+	if got := producer.command(ribCommand("unregister", "/p"), 200); !reflect.DeepEqual(got, want) {
+		t.Errorf("unregistering gave %+v", got)
+	}
+	consumer.wantNack(consumer.ask("/p/2"), ndn.NackNoRoute)
+}
+
+func TestACommandMayBeSignedInFourMoreComponents(t *testing.T) {
+	n := startNode(t)
+	producer := n.app()
+	command := append(ribCommand("register", "/p"), name("/timestamp/nonce/%16%03%1B%01%00/%17%00")...)
+	producer.express(ndn.Interest{Name: command})
+	producer.wantResponse(command, 200)
+	fetch(n.app(), producer, ndn.Data{Name: name("/p/1")})
+}
+
+func TestARouteExpiresUnlessItIsRenewed(t *testing.T) {
+	n := startNode(t)
+	producer, consumer := n.app(), n.app()
+	register := func(prefix string, milliseconds uint64) {
+		p := mgmt.Parameters{Name: name(prefix), Expiration: &milliseconds}
+		if got := producer.command(mgmt.Command("rib", "register", p), 200); *got.Expiration != milliseconds {
+			t.Errorf("asked for %d ms, got %d", milliseconds, *got.Expiration)
+		}
+	}
+	register("/renewed", 20)
+	register("/renewed", 1<<64-1)
+	register("/brief", 20)
+	eventually(t, "a route expired", func() bool { return len(consumer.dataset("rib/list").nested(tlvEntry)) == 1 })
+	consumer.wantNack(consumer.ask("/brief/1"), ndn.NackNoRoute)
+	fetch(consumer, producer, ndn.Data{Name: name("/renewed/1")})
+}
+
+func manageFrom(network string) func(*config.Config) {
+	return func(c *config.Config) {
+		c.ManageFrom = []config.Network{config.Network(netip.MustParsePrefix(network))}
+	}
+}
+
+func TestRemoteFacesRegisterOnlyFromTheConfiguredNetworks(t *testing.T) {
+	n := startNode(t)
+	remote, register := n.remote(), overLocalhop(ribCommand("register", "/p"))
+	allow := func(network string) {
+		manageFrom(network)(&n.config)
+		if err := n.Reload(n.config); err != nil {
+			t.Fatal(err)
+		}
+	}
+	remote.command(register, 403)
+	allow("192.0.2.0/24")
+	remote.command(register, 403)
+	if routes := n.Status().Routes; len(routes) > 0 {
+		t.Errorf("a refused command made the routes %v", routes)
+	}
+	allow("127.0.0.0/8")
+	remote.command(register, 200)
+	fetch(n.app(), remote, ndn.Data{Name: name("/p/1")})
+	remote.command(overLocalhop(ribCommand("unregister", "/p")), 200)
+}
+
+func TestAnAllowedRemoteFaceChangesNothingButItsOwnRoutes(t *testing.T) {
+	n := startNode(t, manageFrom("127.0.0.1/32"))
+	other := n.app().command(ribCommand("register", "/p"), 200)
+	remote := n.remote()
+	for _, command := range []ndn.Name{
+		mgmt.Command("rib", "register", other),
+		mgmt.Command("rib", "unregister", other),
+		ribCommand("register", "/localhost/app"),
+		mgmt.Command("cs", "erase", mgmt.Parameters{Name: name("/p")}),
+		mgmt.Command("faces", "destroy", mgmt.Parameters{FaceID: other.FaceID}),
+		mgmt.Command("faces", "create", mgmt.Parameters{URI: newUpstream(t).hop().URI.String()}),
+		name("/localhost/nfd/faces/list"),
+	} {
+		remote.command(overLocalhop(command), 403)
+	}
+	remote.express(ndn.Interest{Name: ribCommand("register", "/q")})
+	n.wantDropped("scope", 1)
+	if status := n.Status(); len(status.Routes) != 1 || len(status.Faces) != 2 {
+		t.Errorf("there are the routes %v and the faces %v", status.Routes, status.Faces)
+	}
+}
+
+func TestBadAndUnsupportedCommandsGetTheirStatusCodes(t *testing.T) {
+	n := startNode(t)
+	app, tcp := n.app(), newUpstream(t).hop().URI.String()
+	long := name("/").Append(ndn.Generic, make([]byte, 3000))
+	create := func(p mgmt.Parameters) ndn.Name { return mgmt.Command("faces", "create", p) }
+	for code, commands := range map[uint64][]ndn.Name{
+		400: {
+			name("/localhost/nfd/rib/register/nonsense"), name("/localhost/nfd/faces/query/nonsense"),
+			mgmt.Command("rib", "register", mgmt.Parameters{}), mgmt.Command("rib", "unregister", mgmt.Parameters{}),
+			mgmt.Command("cs", "erase", mgmt.Parameters{}), mgmt.Command("cs", "erase", mgmt.Parameters{Name: name("/a"), Count: new(uint64)}),
+			mgmt.Command("faces", "destroy", mgmt.Parameters{}), create(mgmt.Parameters{URI: "nonsense"}),
+		},
+		406: {
+			create(mgmt.Parameters{URI: "unix:///no/such.sock"}), create(mgmt.Parameters{URI: "ether://[02:00:00:00:00:01]"}),
+			create(mgmt.Parameters{URI: tcp, LocalURI: tcp}), create(mgmt.Parameters{URI: tcp, MTU: new(uint64(1400))}),
+			create(mgmt.Parameters{URI: tcp, Persistency: new(uint64(mgmt.OnDemand))}),
+			create(mgmt.Parameters{URI: tcp, Flags: new(uint64(2)), Mask: new(uint64(2))}),
+		},
+		410: {mgmt.Command("rib", "register", mgmt.Parameters{Name: name("/a"), FaceID: new(uint64(9999))})},
+		414: {mgmt.Command("rib", "register", mgmt.Parameters{Name: long}), mgmt.Command("cs", "erase", mgmt.Parameters{Name: long})},
+		501: {
+			name("/localhost/nfd"), name("/localhost/nfd/faces/events"), mgmt.Command("faces", "update", mgmt.Parameters{}),
+			mgmt.Command("cs", "config", mgmt.Parameters{}), mgmt.Command("strategy-choice", "set", mgmt.Parameters{Name: name("/a")}),
+		},
+	} {
+		for _, command := range commands {
+			app.command(command, code)
+		}
+	}
+}
+
+func TestManagementIsNeitherCountedNorCachedNorForwarded(t *testing.T) {
+	n, up := startWithUpstream(t)
+	app := n.producer("/p")
+	for range 2 {
+		app.dataset("status/general")
+		app.command(name("/localhop/nfd/no/such"), 501)
+	}
+	n.wantResults(Results{})
+	up.wantNothing()
+	if s := n.Status(); s.Memory.Packets != 0 || s.PendingInterests != 0 {
+		t.Errorf("%d packets are held and %d pending", s.Memory.Packets, s.PendingInterests)
+	}
+}
