@@ -15,6 +15,7 @@ const maxSampledObjects = 1e13
 type ZipfSampler struct {
 	objects, exponent float64
 	low, high         float64 // the range of the area under x^−exponent that is drawn from
+	squeeze           float64 // no draw within this distance below its rank is rejected
 }
 
 // NewZipfSampler returns a sampler of the ranks 1 to objects.
@@ -31,6 +32,8 @@ func NewZipfSampler(objects uint64, exponent float64) (*ZipfSampler, error) {
 		exponent: exponent,
 		low:      powerArea(1.5, exponent) - 1,
 		high:     powerArea(n+0.5, exponent),
+		// The rejected part is widest at rank 2.
+		squeeze: 2 - powerAreaInverse(powerArea(2.5, exponent)-math.Pow(2, -exponent), exponent),
 	}, nil
 }
 
@@ -40,11 +43,12 @@ func (z *ZipfSampler) Rank(rng *rand.Rand) uint64 {
 		// Rank k owns the area over [k−½, k+½]. The curve is convex, so that
 		// is at least k^−exponent; the excess is rejected.
 		area := z.low + rng.Float64()*(z.high-z.low)
-		k := min(max(math.Round(powerAreaInverse(area, z.exponent)), 1), z.objects)
+		x := powerAreaInverse(area, z.exponent)
+		k := min(max(math.Round(x), 1), z.objects)
 		// Beyond this rank the excess, about 1/k², is smaller than the
 		// rounding error of the test itself.
 		const alwaysAccepted = 1e5
-		if k > alwaysAccepted || area >= powerArea(k+0.5, z.exponent)-math.Pow(k, -z.exponent) {
+		if k-x <= z.squeeze || k > alwaysAccepted || area >= powerArea(k+0.5, z.exponent)-math.Pow(k, -z.exponent) {
 			return uint64(k)
 		}
 	}
