@@ -1,0 +1,88 @@
+package daemon
+
+import (
+	"io"
+	"math"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"github.com/chestore/chestore/analysis/input"
+	"github.com/chestore/chestore/analysis/model"
+	"github.com/chestore/chestore/daemon/config"
+	"github.com/chestore/chestore/daemon/internal/forward"
+	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/store"
+)
+
+// forgetful is a store whose hits make nothing recent, so it evicts in the
+// order of arrival while claiming to be LRU.
+type forgetful struct{ *store.Store }
+
+func (forgetful) Touch([]store.Hit) {}
+
+func rankName(rank uint64) ndn.Name { return ndn.Name{}.AppendNumber(ndn.Generic, 1<<16+rank) }
+
+func rankData(rank uint64) []byte {
+	return (&ndn.Data{Name: rankName(rank)}).Append(nil, ndn.DigestSigner{})
+}
+
+// runZipf sends requests for 10,000 names in bursts, and plays the origin too.
+func runZipf(t *testing.T, app, origin *neighbour, bursts int) {
+	t.Helper()
+	zipf, err := model.NewZipfSampler(10_000, 0.8)
+	if err != nil {
+		t.Fatal(err)
+	}
+	random := rand.New(rand.NewPCG(1, 2))
+	for range bursts {
+		var interests, answers []byte
+		ranks := map[uint64]bool{} // a name twice in one burst would be a retransmission
+		for len(ranks) < 16 {
+			if rank := zipf.Rank(random); !ranks[rank] {
+				ranks[rank] = true
+				interests = (&ndn.Interest{Name: rankName(rank), Nonce: lastNonce.Add(1), Lifetime: time.Minute}).Append(interests)
+			}
+		}
+		// The marker reaches the origin after the burst's misses.
+		app.send((&ndn.Interest{Name: name("/marker"), Nonce: lastNonce.Add(1), MustBeFresh: true, Lifetime: time.Minute}).Append(interests), nil)
+		for marked := false; !marked; {
+			asked := origin.receive().interest
+			answers, marked = (&ndn.Data{Name: asked.Name}).Append(answers, ndn.DigestSigner{}), asked.MustBeFresh
+		}
+		origin.send(answers, nil)
+		marker := (&ndn.Data{Name: name("/marker")}).Append(nil, ndn.DigestSigner{})
+		if _, err := io.CopyN(io.Discard, app.in, int64(len(ranks)*len(rankData(1))+len(marker))); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+func TestAStoreThatEvictsWronglyOpensTheGap(t *testing.T) {
+	sizer, err := store.New(store.LRU, store.Layout{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	// FIFO is 4.2 points below LRU here.
+	for kind, c := range map[string]struct {
+		options Options
+		gap     float64
+	}{
+		"sound":  {Options{}, 0},
+		"faulty": {Options{tamper: func(s *store.Store) forward.Memory { return forgetful{s} }}, -0.042},
+	} {
+		u := newUpstream(t)
+		n := startNodeWith(t, c.options, u.asDefault, func(c *config.Config) {
+			c.Memory, c.Window = input.Size(1000*sizer.Charge(len(rankData(1)))), config.Duration(time.Hour)
+			c.Classes = []config.Class{{Name: "markers", Prefixes: []ndn.Name{name("/marker")}, Bypass: true}}
+		})
+		runZipf(t, n.app(), u.accept(), 2000)
+		measured, _ := n.metric("chestore_measured_hit_ratio", "class=default")
+		for _, predictor := range []string{"che", "reuse"} {
+			predicted, found := n.metric("chestore_predicted_hit_ratio", "class=default", "model="+predictor)
+			if !found || math.Abs(measured-predicted-c.gap) > 0.01 {
+				t.Errorf("a %s store measures %.4f against %.4f by %s; want a gap of %v", kind, measured, predicted, predictor, c.gap)
+			}
+		}
+	}
+}

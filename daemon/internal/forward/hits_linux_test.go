@@ -1,0 +1,174 @@
+package forward
+
+import (
+	"context"
+	"io"
+	"math/rand/v2"
+	"net"
+	"runtime"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/analysis/live"
+	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face"
+	"github.com/chestore/chestore/store"
+)
+
+const cachedChunks = 10_000
+
+type blind struct{}
+
+func (blind) Observe(time.Time, []analysis.Request) {}
+
+func chunkName(n uint64) ndn.Name {
+	return ndn.MustParseName("/bench/file/v=1").AppendNumber(ndn.Generic, 1<<16+n/100).AppendNumber(ndn.Segment, n%100)
+}
+
+// rig is a forwarder on a TCP socket, with a store of 1,000-byte chunks.
+type rig struct {
+	at         face.URI
+	packetSize int
+}
+
+func newRig(tb testing.TB, analysed bool) rig {
+	tb.Helper()
+	const budget = 64 << 20
+	memory, err := store.New(store.LRU, store.Layout{Budgets: []int64{budget}, Pools: []int{0}})
+	if err != nil {
+		tb.Fatal(err)
+	}
+	var r rig
+	for n := range uint64(cachedChunks) {
+		data := ndn.Data{Name: chunkName(n), Content: make([]byte, 1000)}
+		wire := data.Append(nil, ndn.DigestSigner{})
+		memory.Insert(time.Now(), wire, &data, 0)
+		r.packetSize = len(wire)
+	}
+	var observer Observer = blind{}
+	if analysed {
+		estimator := live.New(live.Config{Pools: []analysis.Pool{{Memory: budget}}, Classes: []analysis.Class{{Name: "default"}}})
+		ctx, stop := context.WithCancel(context.Background())
+		tb.Cleanup(stop)
+		go estimator.Run(ctx)
+		observer = estimator
+	}
+	f := New(memory, observer)
+	f.Update(func(t *Tables) { t.Configure(Limits{Components: 8}, []Class{{Results: new(Results)}}) })
+	faces := face.NewSet(f, face.DefaultLimits())
+	tb.Cleanup(faces.Close)
+	if r.at, err = faces.Listen(face.URI{Scheme: "tcp", Address: "127.0.0.1:0"}, face.Options{}); err != nil {
+		tb.Fatal(err)
+	}
+	return r
+}
+
+// consumer returns a function that gets one full batch of hits. It parses
+// nothing, so that the forwarder is most of what is measured.
+func (r rig) consumer(tb testing.TB) (exchange func()) {
+	tb.Helper()
+	conn, err := net.Dial(r.at.Scheme, r.at.Address)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	tb.Cleanup(func() { _ = conn.Close() })
+	bursts, replies, next := make([][]byte, 1024), make([]byte, face.MaxBatch*r.packetSize), 0
+	for i := range face.MaxBatch * len(bursts) {
+		burst := &bursts[i%len(bursts)]
+		*burst = (&ndn.Interest{Name: chunkName(rand.Uint64N(cachedChunks)), Nonce: uint32(i)}).Append(*burst)
+	}
+	return func() {
+		next = (next + 1) % len(bursts)
+		if _, err = conn.Write(bursts[next]); err == nil {
+			_, err = io.ReadFull(conn, replies)
+		}
+		if err != nil || replies[0] != ndn.TypeData {
+			tb.Errorf("the reply starts with %d: %v", replies[0], err)
+		}
+	}
+}
+
+func TestHitsAllocateNothing(t *testing.T) {
+	exchange := newRig(t, false).consumer(t)
+	// The race detector makes pools forget a quarter of what they are given,
+	// so look at the best batch and not at the mean.
+	counts := make([]float64, 101)
+	for i := range counts {
+		counts[i] = testing.AllocsPerRun(1, exchange)
+	}
+	if slices.Min(counts) != 0 {
+		t.Errorf("every batch of hits allocates: %v", counts)
+	}
+}
+
+// Benchmarks alternate between their two sides in short turns, so that a change
+// in the machine's speed touches both, and report the median of the ratios.
+const burstsPerTurn = 2000
+
+func median(values []float64) float64 {
+	slices.Sort(values)
+	return values[len(values)/2]
+}
+
+// BenchmarkTwoCores runs two consumers in process, on one core and on two.
+func BenchmarkTwoCores(b *testing.B) {
+	r := newRig(b, true)
+	consumers := []func(){r.consumer(b), r.consumer(b)}
+	turn := func(cores int) float64 {
+		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
+		start := time.Now()
+		var running sync.WaitGroup
+		for _, exchange := range consumers {
+			running.Go(func() {
+				for range burstsPerTurn {
+					exchange()
+				}
+			})
+		}
+		running.Wait()
+		return time.Since(start).Seconds()
+	}
+	var ratios []float64
+	for b.Loop() {
+		ratios = append(ratios, turn(1)/turn(2))
+	}
+	b.ReportMetric(median(ratios), "two/one")
+}
+
+func cpuTime(b *testing.B, clock int32) float64 {
+	var t unix.Timespec
+	if err := unix.ClockGettime(clock, &t); err != nil {
+		b.Fatal(err)
+	}
+	return float64(t.Nano())
+}
+
+// BenchmarkAnalysisCost compares the CPU time of a hit, less the consumer's
+// own, with the models and without.
+func BenchmarkAnalysisCost(b *testing.B) {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	turn := func(exchange func()) float64 {
+		forwarderTime := func() float64 {
+			return cpuTime(b, unix.CLOCK_PROCESS_CPUTIME_ID) - cpuTime(b, unix.CLOCK_THREAD_CPUTIME_ID)
+		}
+		start := forwarderTime()
+		for range burstsPerTurn {
+			exchange()
+		}
+		return (forwarderTime() - start) / (burstsPerTurn * face.MaxBatch)
+	}
+	with, without := newRig(b, true).consumer(b), newRig(b, false).consumer(b)
+	var costs, shares []float64
+	for b.Loop() {
+		on, off := turn(with), turn(without)
+		costs, shares = append(costs, on), append(shares, 100*(on-off)/on)
+	}
+	b.ReportMetric(median(costs), "ns/hit")
+	b.ReportMetric(median(shares), "%analysis")
+}
