@@ -57,7 +57,7 @@ func (d *Daemon) routes(c *config.Config) http.Handler {
 	mux.Handle("GET /metrics", d.metricsHandler(c.Level))
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	mux.HandleFunc("GET /readyz", d.serveReadiness)
-	mux.HandleFunc("GET /api/v1/status", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, d.Status()) })
+	mux.HandleFunc("GET "+statusPath, func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, d.Status()) })
 	d.pageRoutes(mux)
 	d.adminRoutes(mux)
 	return mux

@@ -47,6 +47,9 @@ func (d *Daemon) metricsHandler(level int) http.Handler {
 	}
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(c, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	if d.flash.readSeconds != nil {
+		registry.MustRegister(d.flash.readSeconds)
+	}
 	// A compressor costs more memory than an idle daemon has to spare.
 	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{DisableCompression: true, MaxRequestsInFlight: 16})
 }
