@@ -96,7 +96,7 @@ func simulate(t *testing.T, config Config, test func(r *rig)) {
 		r := &rig{t: t, disk: newFakeDevice(), settings: config, size: 1000, answers: make(answers, maxWaiting)}
 		r.machine.reboot()
 		r.start()
-		defer func() { _ = r.Close() }() // some tests leave the device failing
+		defer r.shutDown()
 		test(r)
 	})
 }
@@ -121,7 +121,7 @@ func (r *rig) shutDown() {
 // kill leaves the disk as SIGKILL would.
 func (r *rig) kill() {
 	image := r.disk.crash()
-	_ = r.Close() // of a disk that is thrown away
+	r.shutDown()
 	r.disk = image
 }
 

@@ -135,7 +135,8 @@ func (s *Store) nudge() {
 }
 
 // Close writes out what was offered, answers every pending Fetch and releases
-// the folder. Later calls to the store find nothing and keep nothing.
+// the folder. Later calls to the store find nothing and keep nothing. A failure
+// to write is logged like any other, and costs only what was not on disk yet.
 func (s *Store) Close() error {
 	s.mu.Lock()
 	again := s.closed
@@ -153,7 +154,7 @@ func (s *Store) Close() error {
 	}()
 	select {
 	case <-done:
-		return errors.Join(s.Stats().Failure, s.device.Close())
+		return s.device.Close()
 	case <-time.After(closeTimeout):
 		// The folder stays locked, since a write may still land in it.
 		s.expireReads(time.Now())
