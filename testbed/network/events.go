@@ -9,7 +9,6 @@ import (
 )
 
 func (n *Network) apply(ctx context.Context, e scenario.Event) error {
-	n.options.Watcher.Say(fmt.Sprintf("at %v: %s %s", e.At, e.Do, e.Node))
 	d := n.nodes[slices.IndexFunc(n.nodes, func(d *node) bool { return d.name == e.Node })]
 	// Its counts are out of reach afterwards.
 	err := d.read(ctx)

@@ -62,22 +62,25 @@ type ledger struct {
 func (l *ledger) open()    { l.sum = totals{} }
 func (l *ledger) restart() { l.last = nil }
 
+func (l *ledger) record(s *live.Snapshot) {
+	now := totalsOf(s)
+	if l.sum != nil {
+		l.sum.add(now, 1)
+		l.sum.add(l.last, -1)
+	}
+	l.last, l.ready = now, l.ready || s.Ready
+}
+
 // read brings the ledger up to date, if the node can answer.
 func (d *node) read(ctx context.Context) error {
 	if !d.answers() {
 		return nil
 	}
 	status, err := d.status(ctx)
-	if err != nil {
-		return err
+	if err == nil {
+		d.ledger.record(status.Analysis)
 	}
-	l, now := &d.ledger, totalsOf(status.Analysis)
-	if l.sum != nil {
-		l.sum.add(now, 1)
-		l.sum.add(l.last, -1)
-	}
-	l.last, l.ready = now, l.ready || status.Analysis.Ready
-	return nil
+	return err
 }
 
 // row is false if the scope had no request of the class.

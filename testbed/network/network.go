@@ -147,9 +147,8 @@ func (n *Network) formGroups(level *scenario.Level, nodes []*node) error {
 			return err
 		}
 		for i, node := range group {
-			c := &node.config
-			c.Peering, c.Self, c.Peer = level.Config.Peering, members[i], members
-			if err := node.daemon.Reload(*c); err != nil {
+			node.config.Peer = slices.Delete(slices.Clone(members), i, i+1)
+			if err := node.daemon.Reload(node.config); err != nil {
 				return fmt.Errorf("%s: %w", node.name, err)
 			}
 		}

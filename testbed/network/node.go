@@ -62,7 +62,7 @@ func (n *Network) newNode(level *scenario.Level, i int, above []config.Upstream,
 	name, c := level.NodeName(i), level.Config
 	c.Listen = append([]config.Listener{{Link: config.Link{URI: anyPort()}}}, c.Listen...)
 	c.HTTP = cmp.Or(c.HTTP, anyPort().Address)
-	c.Upstream, c.Routes, c.Peering = above, slices.Concat(c.Routes, routes), config.Off
+	c.Upstream, c.Routes = above, slices.Concat(c.Routes, routes)
 	if c.Flash > 0 {
 		c.FlashDir = filepath.Join(cmp.Or(c.FlashDir, n.family.Scratch), name)
 	}
@@ -113,7 +113,7 @@ func (d *node) awaitLinks(ctx context.Context) error {
 			return err
 		}
 		down := slices.ContainsFunc(status.Faces, func(f daemon.FaceStatus) bool { return !f.Up })
-		if group := status.Analysis.All.Total.Group; !down && (!d.level.Peered() || group != nil && group.Size == d.level.Group) {
+		if !down && (status.Peers == nil || status.Peers.Size == d.level.Group) {
 			d.idleResident = d.daemon.Resident()
 			return nil
 		}

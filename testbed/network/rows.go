@@ -33,7 +33,9 @@ func (n *Network) rows(answered, served map[string]load.Count) []report.Row {
 		}
 		all.add(set.addLevel(nodes, model), 1)
 	}
-	set.add(report.Row{Scope: report.Network}, set.networkTotals(all, answered, served), ready(n.nodes), predicted.Network)
+	// Around a failure, one request may hit at two nodes, so hits do not add up.
+	predict := ready(n.nodes) && len(n.scenario.Events) == 0
+	set.add(report.Row{Scope: report.Network}, set.networkTotals(all, answered, served), predict, predicted.Network)
 	return set.rows
 }
 

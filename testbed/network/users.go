@@ -2,24 +2,35 @@ package network
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/chestore/chestore/testbed/load"
 	"github.com/chestore/chestore/testbed/report"
+	"github.com/chestore/chestore/testbed/scenario"
 	"github.com/chestore/chestore/testbed/workload"
 )
+
+// windowsPerRound keeps a round well within a characteristic time, and the
+// windows full for most of it.
+const windowsPerRound = 8
 
 // crowd is the users: one consumer at each node that has any.
 type crowd struct {
 	consumers []*load.Consumer
-	// finished counts the requests of the consumers that are done with this phase.
+	// stride is how many requests each makes before it waits for the others, or 0.
+	stride uint64
+	// finished counts the requests of this phase's finished rounds.
 	finished atomic.Uint64
 }
 
 // outcome is what a crowd saw in one phase.
 type outcome struct {
+	mu sync.Mutex
 	report.Users
 	classes map[string]load.Count
 }
@@ -40,6 +51,12 @@ func (n *Network) gather(ctx context.Context, settings load.Config, firstSeed in
 			return nil, err
 		}
 		c.consumers = append(c.consumers, consumer)
+	}
+	// The models take all users to ask at one rate, which the scheduler alone
+	// does not give. Waiting is left out where it would be for a timeout.
+	lossy := slices.ContainsFunc(n.scenario.Levels, func(l scenario.Level) bool { return l.Link.Loss+l.PeerLink.Loss > 0 })
+	if len(c.consumers) > 1 && settings.Rate+settings.Speed == 0 && !lossy && len(n.scenario.Events) == 0 {
+		c.stride = windowsPerRound * uint64(settings.Window)
 	}
 	return c, nil
 }
@@ -62,35 +79,49 @@ func (c *crowd) close() {
 
 // run shares out the requests of one phase. With outages, users who find their
 // node gone keep on asking until the phase's time is up.
-func (c *crowd) run(ctx context.Context, limit load.Limit, outages bool) (*outcome, error) {
-	ctx, stop := context.WithCancelCause(ctx)
-	defer stop(nil)
+func (c *crowd) run(ctx context.Context, limit load.Limit, outages bool) (sum *outcome, err error) {
 	c.finished.Store(0)
-	var (
-		running sync.WaitGroup
-		mu      sync.Mutex
-	)
-	sum, start, users := &outcome{classes: map[string]load.Count{}}, time.Now(), uint64(len(c.consumers))
+	sum = &outcome{classes: map[string]load.Count{}}
+	start, users := time.Now(), uint64(len(c.consumers))
+	left := load.Limit{Requests: (limit.Requests + users - 1) / users, Duration: limit.Duration}
+	for more := true; more; {
+		round := left
+		if c.stride > 0 && (left.Requests == 0 || left.Requests > c.stride) {
+			round.Requests = c.stride
+		}
+		err = c.runRound(ctx, round, outages, sum)
+		more = err == nil && round.Requests != left.Requests
+		if limit.Requests > 0 {
+			left.Requests -= round.Requests
+		}
+		if limit.Duration > 0 {
+			left.Duration = limit.Duration - time.Since(start)
+			more = more && left.Duration > 0
+		}
+	}
+	sum.Seconds = time.Since(start).Seconds()
+	return sum, err
+}
+
+// runRound runs each consumer up to the limit.
+func (c *crowd) runRound(ctx context.Context, limit load.Limit, outages bool, sum *outcome) error {
+	group, ctx := errgroup.WithContext(ctx)
+	end := time.Now().Add(limit.Duration)
 	for _, consumer := range c.consumers {
-		running.Go(func() {
-			share := load.Limit{Requests: (limit.Requests + users - 1) / users, Duration: limit.Duration}
-			for again := true; again; {
-				result, err := consumer.Run(ctx, share)
+		group.Go(func() error {
+			for left := limit; ; {
+				result, err := consumer.Run(ctx, left)
 				c.finished.Add(result.Requests)
-				mu.Lock()
-				sum.add(&result)
-				mu.Unlock()
-				if err != nil && !outages {
-					stop(err)
+				if sum.add(&result); err == nil || !outages || ctx.Err() != nil {
+					return err
 				}
-				share.Duration = limit.Duration - time.Since(start)
-				again = err != nil && ctx.Err() == nil && share.Duration > 0
+				if left.Duration = time.Until(end); left.Duration <= 0 {
+					return nil
+				}
 			}
 		})
 	}
-	running.Wait()
-	sum.Seconds = time.Since(start).Seconds()
-	return sum, context.Cause(ctx)
+	return group.Wait()
 }
 
 func (c *crowd) progress() uint64 {
@@ -102,6 +133,8 @@ func (c *crowd) progress() uint64 {
 }
 
 func (o *outcome) add(r *load.Result) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
 	waited := o.MeanLatency*float64(o.Requests) + r.Latency.Mean*float64(r.Requests)
 	o.Count = o.Plus(r.Count)
 	o.MeanLatency, o.MaxLatency = waited/float64(max(o.Requests, 1)), max(o.MaxLatency, r.Latency.Max)

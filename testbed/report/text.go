@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
 )
 
 const (
@@ -58,14 +59,14 @@ func (r *Run) writeFacts(b *strings.Builder) {
 	if r.InProcess {
 		paragraph(b, "Daemons", "ran inside this process, since the system cannot execute this binary by itself")
 	} else if idle > 0 {
-		paragraph(b, "Daemons", fmt.Sprintf("%d processes, each at most %.1f MiB idle and %.1f MiB at the end",
-			len(r.Nodes), float64(idle)/(1<<20), float64(loaded)/(1<<20)))
+		paragraph(b, "Daemons", fmt.Sprintf("%s of at most %.1f MiB when idle and %.1f MiB at the end",
+			english.Plural(len(r.Nodes), "process", "processes"), float64(idle)/(1<<20), float64(loaded)/(1<<20)))
 	}
 }
 
 func (u Users) describe() string {
 	text := fmt.Sprintf("%s requests in %.1f s", humanize.Comma(int64(u.Requests)), u.Seconds)
-	if u.Failed+u.Wrong+u.Retries == 0 {
+	if u.Failed+u.Wrong+u.Retries == 0 && u.MaxLatency < 1 {
 		return text + ", every byte right"
 	}
 	return fmt.Sprintf("%s: %d failed, %d wrong, %d retries, slowest %.2f s", text, u.Failed, u.Wrong, u.Retries, u.MaxLatency)

@@ -14,7 +14,11 @@ import (
 	"github.com/chestore/chestore/testbed/workload"
 )
 
-const maxPackets = 1e9
+const (
+	// minPackets is the fewest for which Che's approximation says anything.
+	minPackets = 10
+	maxPackets = 1_000_000_000
+)
 
 func (s *Scenario) resolveDaemons(p *problems) {
 	for i := range s.Levels {
@@ -70,8 +74,8 @@ func (s *Scenario) sizeStore(p *problems, l *Level, key string) {
 	case (l.Packets == 0) == (c.Memory == 0):
 		p.add(key+"packets", "size the store in one way: either packets: 1000, or daemon: {memory: 64MiB}")
 	case l.Packets == 0:
-	case l.Packets < 0 || l.Packets > maxPackets:
-		p.add(key+"packets", "%d is out of range: want 1 to %.0f", l.Packets, maxPackets)
+	case l.Packets < minPackets || l.Packets > maxPackets:
+		p.add(key+"packets", "%d is out of range: want %d to %d", l.Packets, minPackets, maxPackets)
 	default:
 		c.Memory = input.Size(l.Packets * int64(l.Charger()(s.largestPacket())))
 		for _, class := range c.Classes {
@@ -122,17 +126,12 @@ func (l *Level) resolveGroup(p *problems, key string) {
 	p.require(l.Group > 1 && l.Count%l.Group == 0, key+"group", "%d nodes do not make groups of %d: want 2 or more in each, and none left over", l.Count, l.Group)
 }
 
-// checkDaemon checks the settings as they will be, with stand-ins for what is
-// known only at the start.
+// checkDaemon checks the settings as they will be, but for the addresses.
 func checkDaemon(p *problems, c config.Config, key string) {
 	for name, given := range map[string]bool{"upstream": c.Upstream != nil, "self": c.Self != face.URI{}, "peer": c.Peer != nil, "join": c.Join != nil} {
 		p.require(!given, key+name, "the testbed connects the nodes itself: remove this")
 	}
 	p.require(c.HTTP != config.Off, key+"http", "the testbed reads its results there: remove this")
-	if c.Peering != config.Off {
-		c.Self = face.URI{Scheme: "tcp", Address: "127.0.0.1:1"}
-		c.Peer, c.Listen = []face.URI{c.Self}, append(slices.Clip(c.Listen), config.Listener{Link: config.Link{URI: c.Self}})
-	}
 	if c.Flash > 0 {
 		c.FlashDir = cmp.Or(c.FlashDir, "flash")
 	}
