@@ -29,6 +29,11 @@ func (d *Daemon) storeInfo() (info mgmt.CSInfo) {
 		}
 		info.Entries, info.Capacity = uint64(held.Packets), capacity(int64(s.Memory), held.Bytes, held.Packets)
 	})
+	// Flash has a copy of most of what is in memory, so adding would count it twice.
+	if f := d.flashStatus(); f != nil {
+		info.Entries = max(info.Entries, uint64(f.Packets))
+		info.Capacity = max(info.Capacity, capacity(f.BudgetBytes, f.Bytes, f.Packets))
+	}
 	return info
 }
 

@@ -21,7 +21,7 @@ func residentBound(budget int64) int64 { return budget + budget/10 + 64<<20 }
 // index, a full PIT or thousands of faces. Collecting this often is cheap,
 // because the store and the index hold no pointers.
 func memoryLimit(budget, needed int64) int64 {
-	return max(budget+budget/16+32<<20, needed+needed/32+8<<20)
+	return max(budget+budget/16+32<<20, needed+needed/64+4<<20)
 }
 
 // neededMemory is what the runtime holds, less the garbage and the free pages.

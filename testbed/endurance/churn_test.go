@@ -33,7 +33,7 @@ func TestMemoryStaysWithinItsBoundThroughEndlessNewNames(t *testing.T) {
 			if t.Logf("content is %.1f%% of the budget", 100*content); content < 0.75 {
 				t.Error("want 75% or more")
 			}
-			checkResident(t, d, r.budget)
+			checkResident(t, d, r.budget, 0)
 			awaitIdle()
 		})
 	}

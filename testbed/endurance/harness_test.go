@@ -22,7 +22,7 @@ func TestMain(m *testing.M) { testkit.Main(m) }
 func long() bool { return os.Getenv("CHESTORE_LONG") == "1" }
 
 // checkResident compares the kernel's high-water mark with the promised bound.
-func checkResident(t *testing.T, d *testkit.Daemon, budget input.Size) {
+func checkResident(t *testing.T, d *testkit.Daemon, budget, extra input.Size) {
 	t.Helper()
 	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", d.Pid))
 	if err != nil {
@@ -33,7 +33,7 @@ func checkResident(t *testing.T, d *testkit.Daemon, budget input.Size) {
 	if _, err := fmt.Sscan(rest, &kib); err != nil {
 		t.Fatal(err)
 	}
-	peak, bound := kib/1024, 1.1*float64(budget)/mib+64
+	peak, bound := kib/1024, (1.1*float64(budget)+float64(extra))/mib+64
 	t.Logf("peak resident %.1f MiB of %.1f allowed; %.0f collections; %.1f s of CPU",
 		peak, bound, d.Metric("go_gc_duration_seconds_count"), d.Metric("process_cpu_seconds_total"))
 	if peak > bound {

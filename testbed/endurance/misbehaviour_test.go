@@ -97,14 +97,33 @@ func (c *crowd) fragment(transport string) {
 	})
 }
 
+// siege is the size of one run.
+type siege struct {
+	name       string
+	budget     input.Size
+	idle, each int // connections, and clients of each other kind
+	limit      load.Limit
+	// extra is what the run may take beyond the bound for ordinary traffic.
+	extra input.Size
+}
+
 func TestAConsumerFinishesAmongClientsThatMisbehave(t *testing.T) {
-	budget, idle, each, limit := input.Size(16*mib), 300, 1, load.Limit{Requests: 30_000}
+	sieges := []siege{{"short", 64 * mib, 300, 1, load.Limit{Requests: 30_000}, 0}}
 	if long() {
-		budget, idle, each, limit = 256*mib, 5000, 8, load.Limit{Duration: 90 * time.Second}
+		// Eight of each reach every limit: 32 MiB of queues, 16 of Interests
+		// in the PIT and 9 of fragments.
+		minute := load.Limit{Duration: time.Minute}
+		sieges = []siege{{"one of each", 256 * mib, 5000, 1, minute, 0}, {"eight of each", 256 * mib, 5000, 8, minute, (32 + 16 + 9) * mib}}
 	}
-	d := testkit.Serve(t, "--memory", budget.String(), "--listen", "tcp://127.0.0.1:0", "--listen", "udp://127.0.0.1:0")
+	for _, s := range sieges {
+		t.Run(s.name, s.run)
+	}
+}
+
+func (s siege) run(t *testing.T) {
+	d := testkit.Serve(t, "--memory", s.budget.String(), "--listen", "tcp://127.0.0.1:0", "--listen", "udp://127.0.0.1:0")
 	awaitIdle := noteIdle(t, d)
-	spec, fill := distinct(uint64(budget) / 1000)
+	spec, fill := distinct(uint64(s.budget) / 1000)
 	fetch(t, d, spec, fill)
 
 	ctx, disperse := context.WithTimeout(t.Context(), 5*time.Minute)
@@ -112,10 +131,10 @@ func TestAConsumerFinishesAmongClientsThatMisbehave(t *testing.T) {
 	defer c.running.Wait()
 	defer disperse()
 	c.produce()
-	for range idle {
+	for range s.idle {
 		c.dial("tcp")
 	}
-	for range each {
+	for range s.each {
 		c.flood(8)
 		c.flood(4000)
 		c.neverRead()
@@ -125,12 +144,12 @@ func TestAConsumerFinishesAmongClientsThatMisbehave(t *testing.T) {
 	testkit.Eventually(t, "the limits to be reached", func() bool {
 		dropped := func(reason string) float64 { return d.Metric("chestore_dropped_total", `reason="`+reason+`"`) }
 		return dropped("pit_face")+dropped("pit_full") > 0 && dropped(face.DropQueueFull.String()) > 0 && dropped(face.DropFragment.String()) > 0 &&
-			d.Metric("chestore_faces") >= float64(idle)
+			d.Metric("chestore_faces") >= float64(s.idle)
 	})
 
-	r := fetch(t, d, workload.Spec{Class: workload.Class{Objects: 1e7, Zipf: 0.8, Size: 1000}}, limit)
+	r := fetch(t, d, workload.Spec{Class: workload.Class{Objects: 1e7, Zipf: 0.8, Size: 1000}}, s.limit)
 	t.Logf("%d fetches finished, %d of them misses, with %d retries and %d Nacks", r.Requests, r.Fetched.Requests, r.Retries, r.Nacks)
-	checkResident(t, d, budget)
+	checkResident(t, d, s.budget, s.extra)
 	disperse()
 	awaitIdle()
 }
