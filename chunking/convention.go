@@ -7,7 +7,7 @@ import (
 
 const (
 	legacyVersion tlv.Type = 35
-	versionMarker          = 0xfd
+	versionMarker byte     = 0xfd
 )
 
 // Convention is a revision of the NDN naming conventions, which say how

@@ -66,7 +66,7 @@ func (d *digests) learn(ctx context.Context, relative ndn.Name) error {
 	if err != nil {
 		return err
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }()
 	defer context.AfterFunc(ctx, func() { _ = file.Close() })()
 	state.settle()
 	hash := sha256.New()

@@ -67,10 +67,7 @@ func TestLossDamageNacksAndMarksCostOnlyTime(t *testing.T) {
 	seen := map[uint64]bool{}
 	at := listen(t, func(_ time.Time, batch []face.Packet) {
 		for _, packet := range batch {
-			var interest ndn.Interest
-			_ = interest.Parse(packet.Wire)
-			reply := p.Respond(nil, &interest)
-			_, n, _ := cutSegment(interest.Name)
+			reply, n := replyTo(p, packet.Wire)
 			again := seen[n]
 			switch seen[n] = true; {
 			case again || n%20 != 10:
@@ -118,10 +115,7 @@ func TestAFetchAdaptsWhenItPassesFromANearCacheToAFarProducer(t *testing.T) {
 	p := publishBytes(t, content, PublishOptions{ChunkSize: 100})
 	at := listen(t, func(_ time.Time, batch []face.Packet) {
 		for _, packet := range batch {
-			var interest ndn.Interest
-			_ = interest.Parse(packet.Wire)
-			reply := p.Respond(nil, &interest)
-			_, n, _ := cutSegment(interest.Name)
+			reply, n := replyTo(p, packet.Wire)
 			time.AfterFunc(delay*time.Duration(min(n/cached, 1)), func() {
 				packet.Face.Send(reply, nil)
 				packet.Face.Flush()

@@ -82,6 +82,14 @@ func rewrite(p *Publisher, edit func(interest *ndn.Interest, data *ndn.Data) boo
 	})
 }
 
+// replyTo answers an encoded Interest, and tells which segment that asked for.
+func replyTo(p *Publisher, wire []byte) (reply []byte, segment uint64) {
+	var interest ndn.Interest
+	_ = interest.Parse(wire)
+	_, segment, _ = cutSegment(interest.Name)
+	return p.Respond(nil, &interest), segment
+}
+
 func isMetadata(interest *ndn.Interest) bool {
 	_, ok := cutMetadata(interest.Name)
 	return ok

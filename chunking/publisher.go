@@ -123,7 +123,7 @@ func (p *Publisher) Respond(dst []byte, interest *ndn.Interest) []byte {
 	if err != nil {
 		return dst
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }()
 	o := p.describe(fileName, state)
 	data := ndn.Data{Name: o.convention.withSegment(o.name, segment), Freshness: p.options.Freshness}
 	if segment > uint64(o.last) || !data.Name.Equal(name) && (!interest.CanBePrefix || !data.Name.HasPrefix(name)) {
@@ -159,7 +159,7 @@ func (p *Publisher) appendMetadata(dst []byte, fileName ndn.Name) []byte {
 		data.ContentType, data.Freshness = contentNack, time.Millisecond
 		return data.Append(dst, p.signer)
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }()
 	o := p.describe(fileName, state)
 	o.digest = p.digests.lookUp(relative, state)
 	data.Content = o.metadata()

@@ -23,6 +23,9 @@ type Config struct {
 	// Origin, if set, must serve this consumer alone. Its count of the misses
 	// is then used instead of the stamps in the Data.
 	Origin *Origin `yaml:"-"`
+	// AnyContent takes any Data of the right name for a hit, unchecked. It is for
+	// responders that are not an [Origin].
+	AnyContent bool `yaml:"-"`
 
 	// Window is the most requests under way, over all Faces together.
 	Window int `yaml:"window"`

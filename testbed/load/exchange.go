@@ -66,8 +66,8 @@ func (c *Consumer) onData(now time.Duration, p *face.Packet) {
 	if s == nil {
 		return // a second answer to a request that was retried
 	}
-	if nonce, ok := c.noise.check(data.Content, s.hash, s.size); ok {
-		c.run.answered(s, nonce-s.nonce < uint32(s.tries), now)
+	if nonce, ok := c.noise.check(data.Content, s.hash, s.size); ok || c.cfg.AnyContent {
+		c.run.answered(s, ok && nonce-s.nonce < uint32(s.tries), now)
 		c.run.failedInARow = 0
 	} else {
 		c.run.wrong++

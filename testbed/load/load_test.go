@@ -163,6 +163,17 @@ func TestAnyWrongByteIsCounted(t *testing.T) {
 	}
 }
 
+func TestAnyContentTakesAForeignBodyForAHit(t *testing.T) {
+	cfg := patient(faulty(t, func(_ int, p *face.Packet, reply []byte) {
+		reply[len(reply)/2] ^= 1
+		p.Face.Send(reply, nil)
+	}))
+	cfg.AnyContent = true
+	if r := mustRun(t, dial(t, cfg, zipf(100, 0)), 100); r.HitRatio != 1 {
+		t.Errorf("got %+v", r)
+	}
+}
+
 func TestWithNoOriginARunGivesUpAndSaysWhy(t *testing.T) {
 	cfg := DefaultConfig(testkit.Serve(t).URI("tcp"))
 	cfg.Retries = 0

@@ -40,7 +40,7 @@ func (r *run) stop(err error) {
 func (c *Consumer) Run(ctx context.Context, limit Limit) (Result, error) {
 	c.mu.Lock()
 	r := &run{limit: limit, trouble: client.ErrTimeout}
-	r.tally.open(c.source.Classes(), c.cfg.Origin)
+	r.open(c.source.Classes(), c.cfg.Origin)
 	r.start, c.run = c.now(), r
 	timer := time.NewTimer(0)
 	defer timer.Stop()

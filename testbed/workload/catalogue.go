@@ -70,7 +70,7 @@ func (c *catalogue) describe(rank uint64) (size int64, bitrate float64) {
 		bitrate = min(max(b.Mean+b.Deviation*math.Sqrt2*math.Erfinv(2*uniform-1), b.Min), b.Max)
 	}
 	if len(c.Lengths) > 0 {
-		length := c.Lengths[traits.Uint64()%uint64(len(c.Lengths))]
+		length := c.Lengths[(rank-1)%uint64(len(c.Lengths))]
 		size = int64(math.Ceil(length.Seconds() * bitrate / 8))
 	} else if c.MaxSize > 0 {
 		size += int64(traits.Uint64() % uint64(c.MaxSize-c.Size+1))

@@ -66,7 +66,8 @@ type Class struct {
 	// Bitrate paces the readers. Without one, a reader asks for all of its
 	// chunks at the same time.
 	Bitrate Bitrate `yaml:"bitrate"`
-	// Lengths replaces Size: each object plays for one of these, at its bit rate.
+	// Lengths replaces Size: the objects play for these times in turn, by rank,
+	// each at its own bit rate.
 	Lengths []time.Duration `yaml:"lengths"`
 
 	// Impatience is the share of readers who leave early, at a random chunk.
@@ -124,7 +125,7 @@ func (s *Spec) listClasses() error {
 		return errors.New("scale applies only to a mix: set objects instead")
 	case len(s.Classes) == 0:
 		s.Classes = []Class{s.Class}
-	case !s.Class.empty():
+	case !s.empty():
 		return errors.New("with a list of classes, settings such as objects, zipf and size go inside each class")
 	default:
 		s.Classes = slices.Clone(s.Classes)
