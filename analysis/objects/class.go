@@ -5,8 +5,7 @@ import "github.com/chestore/chestore/analysis"
 // class is the state of one traffic class.
 type class struct {
 	pool *pool
-	// threshold bounds the hashes that are sampled; see [sampled].
-	threshold uint64
+	selection
 
 	// The traffic since it was last added to total.
 	all, studied volume

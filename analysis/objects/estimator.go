@@ -69,7 +69,7 @@ func (e *Estimator) restart(pools int, classes []analysis.Class) {
 		if c.Pool == analysis.NoPool {
 			c.Pool = pools
 		}
-		e.classes[i] = class{pool: &e.pools[c.Pool], threshold: math.MaxUint64}
+		e.classes[i] = class{pool: &e.pools[c.Pool], selection: selection{math.MaxUint64, math.MaxUint64}}
 		if i < len(old) {
 			e.classes[i].total = old[i].total
 			e.classes[i].total.Mix = Mix{}

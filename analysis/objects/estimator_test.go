@@ -156,6 +156,17 @@ func TestMemoryIsBoundedWhateverTheCatalogue(t *testing.T) {
 	near(t, "hit ratio with no repeats", f.OPC.Requests/f.Seen.Requests, 0, 0.01)
 }
 
+func TestASmallCatalogueIsNotSampledLikeTheVastOneBeforeIt(t *testing.T) {
+	e := oneClass(20_000)
+	feed(e, singles(zipf(t, 1e9, 0.5)), 200_000)
+	e.Reconfigure([]analysis.Pool{{Memory: 100 * chunkCharge}}, []analysis.Class{{Name: "all"}})
+	traffic := singles(zipf(t, 1000, 1))
+	feed(e, traffic, 200_000)
+	got, _ := ratios(e, traffic, 50_000)
+	near(t, "opc", got, model.Zipf(1000, 1).Cache(model.LRU, 100).HitRatio, 0.01)
+	near(t, "objects", e.Forecast(0).Mix.Objects, 1000, 10)
+}
+
 func BenchmarkObserve(b *testing.B) {
 	for name, traffic := range map[string]source{
 		"10000 names":  singles(zipf(b, 10_000, 0.8)),

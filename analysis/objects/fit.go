@@ -38,7 +38,7 @@ func (e *Estimator) fit(p *pool) {
 	p.time = span * solve(w.holdable.take(), thinnedOPC, p.capacity)
 	p.novelty = w.unrepeated / max(1, w.requests)
 	p.tune()
-	p.setPeriod(w.readTime/max(1, w.requests), w.charge/max(1, w.requests), len(e.sample.stretches))
+	p.setPeriod(w.readTime/max(1, w.requests), w.charge/max(1, w.requests))
 
 	all, lruTau := w.all.take(), -1.0
 	for c, objects := range segmented {
@@ -74,7 +74,7 @@ func (e *Estimator) survey(class uint8, span float64) {
 	for i := range e.sample.stretches {
 		s := &e.sample.stretches[i]
 		switch {
-		case s.class != class:
+		case s.class != class || s.weight == 0:
 		case s.level == 0:
 			n, _ := s.count()
 			w.addStretch(s, n, float64(s.charge), 1, span)
@@ -83,13 +83,14 @@ func (e *Estimator) survey(class uint8, span float64) {
 			for w.object = w.object[:0]; s != nil; s = e.sample.neighbour(s, +1) {
 				w.object = append(w.object, s)
 			}
-			w.addObject(e.classes[class].pool, span)
+			w.addObject(&e.classes[class], span)
 		}
 	}
 }
 
 // addObject adds the stretches of one object that are in w.object.
-func (w *scratch) addObject(p *pool, span float64) {
+func (w *scratch) addObject(c *class, span float64) {
+	p := c.pool
 	w.timeObject()
 	var size, charge float64
 	for _, s := range w.object {
@@ -111,7 +112,10 @@ func (w *scratch) addObject(p *pool, span float64) {
 	// An object is in the sample if its last stretch is.
 	first, weight := w.object[0], float64(w.object[len(w.object)-1].weight)
 	n, _ := first.count()
-	w.segmented.add(weight, n, float64(first.readTime)/span)
+	// Only reads that began in the span count as such, where the sample can tell.
+	if first.readers != [2]uint32{} && (first.low == 0 || first.level > 1 && !sampled(first.object, first.level-1, c.trusted)) {
+		w.segmented.add(weight, n, float64(first.readTime)/span)
+	}
 	w.census.add(n, weight, size, charge)
 }
 

@@ -11,9 +11,9 @@ const (
 	// A period lasts several characteristic times and several read times, since
 	// the thinned formulas are exact only as both become small against the span.
 	periodInTimes, periodInReads = 3, 10
-	// A period is at least this many requests, and as many per stretch as make
-	// the cost of going through the sample small.
-	leastPeriod, periodPerStretch = 1 << 15, 8
+	// leastPeriod keeps the cost of going through the sample small, and so does
+	// a number of requests per stretch between fits.
+	leastPeriod, fitPerStretch = 1 << 15, 16
 	// periodInStores caps the read time's say, in fills of the store: an
 	// endless stream takes for ever to read.
 	periodInStores = 1024
@@ -103,7 +103,7 @@ func (p *pool) miss(others uint32, readTime float32) float32 {
 // maintain does whatever the passing of time has made due in a pool.
 func (e *Estimator) maintain(p *pool) {
 	// Early on the model changes fast; later, fits are spaced to cost little.
-	interval := max(p.span()/8, min(p.now/16, 2*periodPerStretch*uint64(len(e.sample.stretches))))
+	interval := max(p.span()/8, min(p.now/16, fitPerStretch*uint64(len(e.sample.stretches))))
 	switch {
 	case p.now-p.starts[0] > max(p.period, leastPeriod):
 		e.startPeriod(p)
@@ -117,14 +117,23 @@ func (e *Estimator) maintain(p *pool) {
 
 // startPeriod forgets the period before the one that has just ended.
 func (e *Estimator) startPeriod(p *pool) {
-	e.sample.filter(func(s *stretch) bool { return e.classes[s.class].pool != p || s.age() })
+	p.sampling = false
+	for i := range e.classes {
+		if c := &e.classes[i]; c.pool == p {
+			c.widen(e.sample.room(uint8(i)))
+			p.sampling = p.sampling || c.trusted < math.MaxUint64
+		}
+	}
+	e.sample.filter(func(s *stretch) bool {
+		c := &e.classes[s.class]
+		return c.pool != p || c.weigh(s) && s.age()
+	})
 	p.starts = [2]uint64{p.now, p.starts[0]}
 	p.tune()
 }
 
 // setPeriod chooses the length of the period from the results of a fit.
-func (p *pool) setPeriod(readTime, chunkCharge float64, stretches int) {
+func (p *pool) setPeriod(readTime, chunkCharge float64) {
 	reading := min(periodInReads*readTime, periodInStores*p.capacity/max(1, chunkCharge))
-	period := max(periodInTimes*p.time, reading, float64(periodPerStretch*stretches))
-	p.period = uint64(math.Min(period, longestPeriod))
+	p.period = uint64(min(max(periodInTimes*p.time, reading), longestPeriod))
 }

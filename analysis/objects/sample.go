@@ -4,8 +4,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-
-	"github.com/chestore/chestore/analysis"
 )
 
 const (
@@ -13,7 +11,7 @@ const (
 	maxStretches = 44_000
 	// maxSingles is the most unsegmented objects sampled in a class. They are
 	// alike in size, so more would add little but time spent waiting for memory.
-	maxSingles = 16_000
+	maxSingles = 24_000
 )
 
 // sample is a hash table of stretches, by object and level.
@@ -24,17 +22,6 @@ type sample struct {
 	slots      []uint16
 	multiplier uint64
 	singles    [math.MaxUint8 + 1]uint16 // stretches of level 0, by class
-}
-
-// sampled reports whether a stretch belongs in the sample. Each level doubles
-// the odds, so if one stretch of an object is sampled, all later ones are.
-func sampled(object uint64, level uint8, threshold uint64) bool {
-	return object>>(level&63) <= threshold
-}
-
-// weightOf is the inverse of the probability of being sampled.
-func weightOf(level uint8, threshold uint64) float32 {
-	return float32(max(1, math.Ldexp(1/float64(threshold), 64-int(level))))
 }
 
 func (t *sample) home(object uint64, level uint8) int {
@@ -58,7 +45,7 @@ func (t *sample) find(object uint64, level uint8) *stretch {
 func (t *sample) neighbour(s *stretch, direction int) *stretch {
 	const reach = 4
 	for i := 1; i <= reach && int(s.level)+i*direction > 0; i++ {
-		if next := t.find(s.object, uint8(int(s.level)+i*direction)); next != nil {
+		if next := t.find(s.object, uint8(int(s.level)+i*direction)); next != nil && next.weight > 0 {
 			return next
 		}
 	}
@@ -120,33 +107,7 @@ func (t *sample) largestClass() uint8 {
 	return uint8(slices.Index(counts[:], slices.Max(counts[:])))
 }
 
-// admit adds the stretch that r is for. It returns nil if making room for it
-// took it out of the sample.
-func (e *Estimator) admit(r *analysis.Request, level uint8) *stretch {
-	for e.sample.singles[r.Class] >= maxSingles {
-		e.thin(r.Class)
-	}
-	for len(e.sample.stretches) >= maxStretches {
-		e.thin(e.sample.largestClass())
-	}
-	threshold := e.classes[r.Class].threshold
-	if !sampled(r.Object, level, threshold) {
-		return nil
-	}
-	s := e.sample.add(newStretch(r, level))
-	s.weight = weightOf(level, threshold)
-	return s
-}
-
-// thin lowers a class's threshold, and drops what no longer passes it.
-func (e *Estimator) thin(class uint8) {
-	c := &e.classes[class]
-	c.threshold, c.pool.sampling = c.threshold/5*4, true
-	e.sample.filter(func(s *stretch) bool {
-		if s.class != class {
-			return true
-		}
-		s.weight = weightOf(s.level, c.threshold)
-		return c.threshold > 0 && sampled(s.object, s.level, c.threshold)
-	})
+// room is the factor by which a class's part of the sample could grow.
+func (t *sample) room(class uint8) float64 {
+	return min(maxStretches/float64(1+len(t.stretches)), maxSingles/float64(1+t.singles[class]))
 }
