@@ -36,10 +36,10 @@ type opc struct {
 // opcPool is the policy's state in one pool.
 type opcPool struct {
 	packets, objects, ghosts int64
-	// clock counts the packets offered. LRU would keep a packet for about as
-	// many ticks as the pool has packets.
-	clock   uint32
-	refused refusals
+	// clock counts the packets offered, and turn is how many ticks it last took
+	// an object to go from the most recent to the least.
+	clock, turn uint32
+	refused     refusals
 	// streaming is the packets of live streams, and largest one that has many.
 	streaming int64
 	largest   uint64
@@ -86,13 +86,13 @@ func (o *opc) offer(c *candidate) bool {
 	if !obj.cut || !c.crowded || obj.extends(k.Segment) {
 		return true
 	}
-	if !p.refused.repeat(k.Key*(o.secret|1), p.clock, p.packets) {
+	if !p.refused.repeat(k.Key*(o.secret|1), p) {
 		if obj.chunks == 0 {
 			o.moveRecent(groupFlag+id, ghostList(c.pool))
 		}
 		return false
 	}
-	// Someone follows so closely that LRU would have had a hit.
+	// Someone follows closely enough to hit what is taken from now on.
 	obj.cut, obj.chased = false, true
 	if obj.chunks > 0 {
 		o.refresh(id, obj)
@@ -152,7 +152,7 @@ func (o *opc) touch(hits []Hit) {
 		if obj == nil || obj.hash != h.ID.Object {
 			id, obj = o.objects.find(h.ID.Object)
 		}
-		if obj.noteHit(h.ID.Segment) {
+		if obj.noteHit(h.ID.Segment, o.pools[h.pool].clock) {
 			o.refresh(id, obj)
 		}
 		if obj.live {
@@ -163,19 +163,19 @@ func (o *opc) touch(hits []Hit) {
 
 // refresh makes an object the most recent.
 func (o *opc) refresh(id uint32, obj *object) {
-	obj.reread = 0
+	obj.reread, obj.refreshed = 0, o.pools[obj.pool].clock
 	o.moveRecent(groupFlag+id, heldList(int(obj.pool)))
 }
 
 func (o *opc) victim(pool int, c *candidate) ref {
-	obj := o.oversizedStream(pool)
+	p, obj := &o.pools[pool], o.oversizedStream(pool)
 	for obj == nil {
 		oldest := o.oldest(heldList(pool))
 		if oldest < groupFlag {
 			return oldest
 		}
-		if obj = o.objects.At(oldest - groupFlag); obj.reread > obj.tail {
-			// Trimming has reached the part that is being read.
+		obj = o.objects.At(oldest - groupFlag)
+		if p.turn = p.clock - obj.refreshed; obj.inUse(p.clock) {
 			obj.reached = obj.reread
 			o.refresh(oldest-groupFlag, obj)
 			obj = nil

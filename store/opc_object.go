@@ -30,6 +30,9 @@ type object struct {
 	// reached is the segment after the highest hit since the tail was last read,
 	// and reread the one after the highest hit since the object was refreshed.
 	reached, reread uint32
+	// refreshed and advanced are the pool's clock when the object was last
+	// refreshed, and when reread last rose.
+	refreshed, advanced uint32
 
 	// Since the head was last hit: the times that lead has advanced, and the
 	// times that it has done so with hits in between, up to liveRounds.
@@ -64,11 +67,11 @@ func (o *object) noteOffer(k *chunk, p *opcPool) {
 // extends reports whether a segment continues what is held of a cut object,
 // or starts a ghost again.
 func (o *object) extends(segment uint32) bool {
-	slack := 2 * uint64(o.stride)
 	if o.chunks > 0 {
-		return uint64(segment) <= uint64(o.tail)+slack+lossWindow
+		return uint64(segment) <= uint64(o.tail)+uint64(o.stride)+lossWindow
 	}
-	return !o.leading && uint64(segment) <= uint64(o.head)+slack
+	disorder := min(max(o.stride, 1)-1, lossWindow)
+	return !o.leading && uint64(segment) <= uint64(o.head)+uint64(disorder)
 }
 
 // noteHeld records a chunk that has been added to the tree.
@@ -81,7 +84,7 @@ func (o *object) noteHeld(k *chunk) {
 // noteHit reports whether a hit makes the object recent. Only progress towards
 // the tail does, so a popular head cannot pin a tail that nobody reads; while
 // readers go all the way, some reader is always making progress.
-func (o *object) noteHit(segment uint32) (progress bool) {
+func (o *object) noteHit(segment, clock uint32) (progress bool) {
 	if o.chased = segment > o.head; !o.chased {
 		o.grown, o.rounds = 0, 0
 	}
@@ -90,9 +93,18 @@ func (o *object) noteHit(segment uint32) (progress bool) {
 		o.reached = 0
 	case segment >= o.reached:
 		o.reached = segment + 1
+	case segment >= o.reread:
+		o.reread, o.advanced = segment+1, clock
+		return false
 	default:
-		o.reread = max(o.reread, segment+1)
 		return false
 	}
 	return true
+}
+
+// inUse reports whether the least recent object deserves another turn: its
+// tail is being read, or a reader is on the way there behind one who left. The
+// readers of a popular head got as far as they go early in the turn.
+func (o *object) inUse(clock uint32) bool {
+	return o.reread > o.tail || o.reread > 0 && clock-o.advanced < (clock-o.refreshed)/4
 }

@@ -15,13 +15,15 @@ type refusal struct{ fingerprint, clock uint32 }
 type refusals []refusal
 
 // repeat records that a chunk is being refused, and reports whether it was
-// within the last so many ticks as the pool has packets.
-func (r *refusals) repeat(hash uint64, clock uint32, packets int64) bool {
-	if want := leastRefusals + int(packets/packetsPerRefusal); len(*r) < want || len(*r) > 2*want {
+// so lately that it would have been a hit, with room to spare.
+func (r *refusals) repeat(hash uint64, p *opcPool) bool {
+	if want := leastRefusals + int(p.packets/packetsPerRefusal); len(*r) < want || len(*r) > 2*want {
 		*r = make(refusals, want*3/2)
 	}
 	slot := &(*r)[hash>>32*uint64(len(*r))>>32]
 	before := *slot
-	*slot = refusal{uint32(hash), clock}
-	return before.fingerprint == slot.fingerprint && int64(clock-before.clock) <= packets
+	*slot = refusal{uint32(hash), p.clock}
+	// A turn says little when one object has the pool to itself, hence the bounds.
+	lately := min(max(int64(p.turn)/2, p.packets/8), p.packets/2)
+	return before.fingerprint == slot.fingerprint && int64(p.clock-before.clock) <= lately
 }

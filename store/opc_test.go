@@ -180,6 +180,17 @@ func TestOPCDoesNotLetAPopularHeadPinItsTail(t *testing.T) {
 	c.expect("chunks of the tail", c.held(f, 10, 150), 0, 0)
 }
 
+func TestOPCKeepsTheWayAheadOfAReaderWhenTheOneInFrontLeaves(t *testing.T) {
+	c, f, hits := fullCache(t), newFile("f", 0, 150), 0
+	c.read(f, 0, 150)
+	c.read(f, 0, 120)
+	for n := range 150 {
+		hits += c.read(f, n, n+1)
+		c.churn(4)
+	}
+	c.expect("hits", hits, 150, 150)
+}
+
 func TestOPCKeepsAWholeObjectForSlowReaders(t *testing.T) {
 	c, f, hits := fullCache(t), newFile("f", 0, 100), 0
 	c.read(f, 0, 100)
