@@ -145,7 +145,7 @@ func TestSelfIsTheListenerThatPeersWouldUse(t *testing.T) {
 			t.Errorf("of %v it chose %s (%v), want %s", listeners, got, err, want)
 		}
 	}
-	if got, err := ownAddress(&config.Config{}, uris("tcp6://[::]:7")); err != nil || !strings.HasSuffix(got.Address, ":7") || got.Address == "[::]:7" {
+	if got, err := ownAddress(&config.Config{Listen: make([]config.Listener, 1)}, uris("tcp6://[::]:7")); err != nil || !strings.HasSuffix(got.Address, ":7") || got.Address == "[::]:7" {
 		t.Errorf("a wildcard became %s (%v), want this host", got, err)
 	}
 }

@@ -105,18 +105,16 @@ func (p *neighbour) readAll(origin *source, format string, count int) float64 {
 }
 
 func TestOPCHoldsTheHeadOfEachOwnersShare(t *testing.T) {
-	// The film is 1.25 times the group. Fixed names fix the members' shares of it.
-	for policy, want := range map[store.Policy][2]float64{store.LRU: {0, 0}, store.OPC: {0.75, 0.8}} {
+	// The film is twice the group, so that each share, though uneven, exceeds its store.
+	for policy, want := range map[store.Policy][2]float64{store.LRU: {0, 0}, store.OPC: {0.47, 0.5}} {
 		origin, members := newSource(t, anything), 0
-		group := startGroup(t, 3, inMode(config.LoadSharing), origin.asDefault, withRoomFor(t, policy, 640), func(c *config.Config) {
+		group := startGroup(t, 3, inMode(config.LoadSharing), origin.asDefault, withRoomFor(t, policy, 240), func(c *config.Config) {
 			members++
 			c.Self.Scheme, c.Self.Address = "tcp", fmt.Sprint("member", members, ":6363")
 		})
-		group[0].app().readAll(origin, "/film/seg=%d", 2400)
-		if ratio := group[1].app().readAll(origin, "/film/seg=%d", 2400); ratio < want[0] || ratio > want[1] {
+		group[0].app().readAll(origin, "/film/seg=%d", 1440)
+		if ratio := group[1].app().readAll(origin, "/film/seg=%d", 1440); ratio < want[0] || ratio > want[1] {
 			t.Errorf("under %s the second reading hit %.3f, want %v", policy, ratio, want)
-		} else {
-			t.Logf("%s: %.3f", policy, ratio)
 		}
 	}
 }

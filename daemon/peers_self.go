@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/ndn/face"
@@ -25,7 +26,8 @@ func ownAddress(c *config.Config, listeners []face.URI) (face.URI, error) {
 	if !at.Addr().IsUnspecified() {
 		return self, nil
 	}
-	host, err := soleAddress(self.Scheme)
+	// The bound address is [::] whether or not the socket takes IPv4 too.
+	host, err := soleAddress(strings.HasSuffix(c.Listen[slices.Index(listeners, self)].URI.Scheme, "6"))
 	if err != nil && !c.Gossips() {
 		host, err = os.Hostname()
 	}
@@ -44,8 +46,8 @@ func listenerRank(u face.URI) int {
 	return rank
 }
 
-// soleAddress is the host's one address for a scheme, in IPv4 if it has any.
-func soleAddress(scheme string) (string, error) {
+// soleAddress is the host's one address, in IPv4 if it has any and may use it.
+func soleAddress(onlyIPv6 bool) (string, error) {
 	all, err := net.InterfaceAddrs()
 	if err != nil {
 		return "", err
@@ -56,7 +58,7 @@ func soleAddress(scheme string) (string, error) {
 			byVersion[prefix.Addr().Is4()] = append(byVersion[prefix.Addr().Is4()], prefix.Addr())
 		}
 	}
-	found := byVersion[len(byVersion[true]) > 0 && scheme[len(scheme)-1] != '6']
+	found := byVersion[len(byVersion[true]) > 0 && !onlyIPv6]
 	if len(found) != 1 {
 		return "", errors.New("this host has no single address")
 	}
