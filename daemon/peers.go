@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -42,15 +43,27 @@ func (d *Daemon) applyPeers(s *settings) error {
 	if err != nil {
 		return err
 	}
-	if len(s.Peer) == 0 && !s.Gossips() {
-		d.log.Warn("peering is on, but there are no peers: name them with --peer, or find them with --join")
-	}
+	d.warnOfIsolation(&s.Config)
 	return d.peers.Configure(peering.Config{
 		Mode: string(s.Peering), Self: self, Peers: s.Peer,
 		// What is in memory is on flash too.
 		Capacity: uint64(max(s.Memory, s.Flash)),
 		Gossip:   s.Gossip, Join: s.Join, Secret: secret,
 	})
+}
+
+func (d *Daemon) warnOfIsolation(c *config.Config) {
+	remote := func(u face.URI) bool { return !u.Loopback() }
+	remoteSeed := func(seed string) bool {
+		u, _ := face.ParseURI("tcp://" + seed) // it has been checked
+		return remote(u)
+	}
+	switch {
+	case len(c.Peer) == 0 && !c.Gossips():
+		d.log.Warn("peering is on, but there are no peers: name them with --peer, or find them with --join")
+	case !slices.ContainsFunc(d.addresses.Listen, remote) && (slices.ContainsFunc(c.Peer, remote) || slices.ContainsFunc(c.Join, remoteSeed)):
+		d.log.Warn("members on other hosts cannot reach this one, which listens on loopback only: add a listener with --listen")
+	}
 }
 
 func (d *Daemon) useRing(ring *peering.Ring) {

@@ -5,6 +5,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -50,6 +51,21 @@ func TestMembersAgreeHoweverTheySpellEachOther(t *testing.T) {
 
 func TestMembersOfOneNameStillShareTheNames(t *testing.T) {
 	wantAgreement(t, startGroup(t, 3, inMode(config.LoadSharing), func(c *config.Config) { c.Self = face.URI{Scheme: "tcp", Address: "cache:6363"} })...)
+}
+
+func TestAMemberWithAnotherListIsShownToDisagree(t *testing.T) {
+	group := startGroup(t, 3, inMode(config.LoadSharing))
+	dissenters := func() (addresses []face.URI) {
+		for _, m := range group[0].peerStatus().Members {
+			if m.Disagrees {
+				addresses = append(addresses, m.Address)
+			}
+		}
+		return addresses
+	}
+	eventually(t, "all agreed", func() bool { return dissenters() == nil })
+	group[1].list(group[0])
+	eventually(t, "that one disagreed", func() bool { return slices.Equal(dissenters(), []face.URI{group[1].address()}) })
 }
 
 func TestAMemberInAnotherModeIsLeftOutWithTheReason(t *testing.T) {

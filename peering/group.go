@@ -139,11 +139,20 @@ func (g *Group) round() {
 	for _, p := range g.peers {
 		if p.face != nil {
 			p.round(g.faces, g.probe)
+			g.compareViews(p)
 		}
 	}
 	g.welcomed = g.welcomed[:0]
 	g.publish()
 	g.timer.Reset(probeInterval)
+}
+
+func (g *Group) compareViews(p *peer) {
+	if !p.disagrees(g.self) {
+		p.apart = 0
+	} else if p.apart++; p.apart == settling {
+		g.log.Warn("a peer sees other members, which costs hits: give all the same list, and let each reach the others", "peer", p.address)
+	}
 }
 
 // publish passes on the ring if it has changed, and logs why.
@@ -152,6 +161,7 @@ func (g *Group) publish() {
 	var ambiguous string
 	if g.self.Mode != "" {
 		ring, ambiguous = newRing(g.self, g.peers)
+		g.self.View = ring.digest()
 	}
 	for _, p := range g.peers {
 		g.report(p)

@@ -19,6 +19,8 @@ const (
 	// and would be slow to notice that a partition has healed. The wait doubles
 	// between these numbers of rounds.
 	firstRedial, lastRedial = 10, 150
+	// settling is the rounds for which two views may differ without a warning.
+	settling = 25
 )
 
 // peer is an address at which there should be a member.
@@ -35,6 +37,7 @@ type peer struct {
 	received uint64 // the face's count of Data at the last round
 	silent   int    // rounds without one
 	redial   int    // the silence at which to replace the face
+	apart    int    // rounds for which its view has differed from this node's
 }
 
 func (p *peer) connect(faces *face.Set) {
@@ -69,6 +72,10 @@ func (p *peer) round(faces *face.Set, probe ndn.Name) {
 	if p.answered && p.silent > 0 {
 		sendProbe(p.face, probe) // so that a lossy link does not pass for a dead one
 	}
+}
+
+func (p *peer) disagrees(self *member) bool {
+	return p.problem(self) == "" && p.member.View != self.View
 }
 
 // problem is why the peer cannot share names with self, or empty if it can.

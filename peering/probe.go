@@ -27,6 +27,8 @@ type member struct {
 	// Mode is empty while its peering is off.
 	Mode     string `json:"mode,omitempty"`
 	Capacity uint64 `json:"capacity,omitempty"`
+	// View is a digest of its ring.
+	View uint64 `json:"view,omitempty"`
 }
 
 func parseMember(content []byte) (m member, ok bool) {

@@ -47,6 +47,14 @@ func newRing(self *member, peers []*peer) (r *Ring, ambiguous string) {
 	return r, ambiguous
 }
 
+// digest is the same for all who agree on the owners.
+func (r *Ring) digest() (sum uint64) {
+	for _, b := range r.Bidders {
+		sum += b.Bid(b.weight).draw
+	}
+	return sum
+}
+
 func (r *Ring) equal(other *Ring) bool {
 	if r == nil || other == nil {
 		return r == other

@@ -28,6 +28,8 @@ type MemberStatus struct {
 	Up      bool     `json:"up"`
 	// Problem says why it is not up.
 	Problem string `json:"problem,omitempty"`
+	// Disagrees is set while it is up, but sees other members than this node does.
+	Disagrees bool `json:"disagrees,omitempty"`
 	// Name and CapacityBytes are as it last gave them.
 	Name          string  `json:"name,omitempty"`
 	CapacityBytes uint64  `json:"capacity_bytes,omitempty"`
@@ -51,7 +53,7 @@ func (g *Group) Status() *Status {
 			continue
 		}
 		m := MemberStatus{Address: p.address, Problem: p.problem(g.self), Name: p.member.Name, CapacityBytes: p.member.Capacity}
-		m.Up = m.Problem == ""
+		m.Up, m.Disagrees = m.Problem == "", p.disagrees(g.self)
 		if i := slices.Index(g.ring.Faces, p.face); i >= 0 {
 			m.Share = g.ring.Share(i)
 		}

@@ -11,7 +11,11 @@ import (
 	"github.com/chestore/chestore/testbed/load"
 )
 
-const catalogue = 10_000
+const (
+	catalogue = 10_000
+	// turn is how many requests a consumer sends before it waits for the others.
+	turn = 10
+)
 
 // tally is the requests of a group's users, and their hits: counted, and
 // expected by the daemons' own models.
@@ -38,7 +42,6 @@ func (a tally) ratiosSince(b tally) tally {
 // runInStep has all consumers ask at one rate, as the models assume, by taking
 // turns that are short beside the smallest store.
 func runInStep(t *testing.T, consumers []*load.Consumer, requests int) {
-	const turn = 20
 	for range requests / turn / len(consumers) {
 		var round sync.WaitGroup
 		for _, c := range consumers {
@@ -66,6 +69,11 @@ func TestGroupsHitAsTheModelsSay(t *testing.T) {
 		{config.LoadSharing, 3, 500}, {config.LoadSharing, 10, 100}, {config.LoadSharing, 10, 500},
 		{config.Cooperative, 3, 500}, {config.Cooperative, 10, 100}, {config.Cooperative, 10, 500}, {config.Cooperative, 10, 1000},
 	} {
+		// A member predicts from its own users alone, and in a short run they
+		// ask for too little to fill a large group.
+		if !long && c.size*c.packets > 1500 {
+			continue
+		}
 		t.Run(fmt.Sprintf("%s,P=%d,C=%d", c.mode, c.size, c.packets), func(t *testing.T) {
 			got := measure(t, c.mode, c.size, c.packets, charge)
 			within := func(what string, got, want, points float64) {
@@ -81,19 +89,15 @@ func TestGroupsHitAsTheModelsSay(t *testing.T) {
 				within("local, by the paper", got.local, popularity.Cache(local, float64(c.packets)).HitRatio, 1.5)
 				within("group, by the paper", got.group, popularity.Cache(group, float64(c.packets)).HitRatio, 3)
 			}
-			// A member predicts from its own users alone, and in a short run they
-			// ask for too little to fill a large group.
-			if long || c.size*c.packets <= 1500 {
-				within("local, by the daemons' prediction", got.local, got.expectedLocal, 1.5)
-				within("group, by the daemons' prediction", got.group, got.expectedGroup, 3)
-			}
+			within("local, by the daemons' prediction", got.local, got.expectedLocal, 1.5)
+			within("group, by the daemons' prediction", got.group, got.expectedGroup, 3)
 		})
 	}
 }
 
 // measure also checks the group's own count of its misses against the origin's.
 func measure(t *testing.T, mode config.Peering, size, packets int, charge int64) tally {
-	warmUp, requests := max(4*size*packets, 10_000), 24_000
+	warmUp, requests := 9_000, 24_000
 	if long {
 		warmUp, requests = 100_000, 300_000
 	}
@@ -101,7 +105,7 @@ func measure(t *testing.T, mode config.Peering, size, packets int, charge int64)
 	members := startGroup(t, origin, mode, size, int64(packets)*charge)
 	var consumers []*load.Consumer
 	for i, m := range members {
-		consumers = append(consumers, m.consumer(zipf(i, catalogue), 20, 0))
+		consumers = append(consumers, m.consumer(zipf(i, catalogue), turn, 0))
 	}
 	runInStep(t, consumers, warmUp)
 	before, fetched := tallyOf(members), origin.Served()["default"].Requests

@@ -67,7 +67,7 @@ func Start(c Config, seeds []string, logger *slog.Logger, changed func([]face.UR
 		a.list, err = memberlist.Create(a.settings(netip.AddrPortFrom(bind.Addr(), 0), advertise))
 	}
 	if err != nil {
-		return nil, fmt.Errorf("gossip: listen at %s: %w", bind, err)
+		return nil, fmt.Errorf("gossip: cannot listen at %s; choose another address with --gossip: %w", bind, err)
 	}
 	a.address = addressOf(a.list.LocalNode())
 	logger.Info("gossiping", "address", a.address, "encrypted", c.Secret != "")
