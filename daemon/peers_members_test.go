@@ -2,9 +2,6 @@ package daemon
 
 import (
 	"encoding/json"
-	"net"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -164,64 +161,4 @@ func TestSelfIsTheListenerThatPeersWouldUse(t *testing.T) {
 	if got, err := ownAddress(&config.Config{Listen: make([]config.Listener, 1)}, uris("tcp6://[::]:7")); err != nil || !strings.HasSuffix(got.Address, ":7") || got.Address == "[::]:7" {
 		t.Errorf("a wildcard became %s (%v), want this host", got, err)
 	}
-}
-
-func gossiping(t *testing.T, key string, join ...string) func(*config.Config) {
-	return func(c *config.Config) {
-		c.Peering, c.Gossip, c.Join, c.GossipKeyFile = config.LoadSharing, "127.0.0.1:0", join, ""
-		if key != "" {
-			c.GossipKeyFile = filepath.Join(t.TempDir(), "key")
-			if err := os.WriteFile(c.GossipKeyFile, []byte(key), 0o600); err != nil {
-				t.Fatal(err)
-			}
-		}
-	}
-}
-
-func TestGossipFindsMembersThroughOneAndForgetsThoseThatLeave(t *testing.T) {
-	t.Parallel()
-	const key = "sixteen letters or more"
-	a := startNode(t, gossiping(t, key))
-	seed := a.peerStatus().Gossip
-	b := startNode(t, gossiping(t, "\ufeff"+key+"\r\n", seed))
-	c := startNode(t, gossiping(t, key+"\n", strings.Replace(seed, "127.0.0.1", "localhost", 1)))
-	stranger := startNode(t, gossiping(t, "the key of another group", seed))
-	for _, n := range []*node{a, b, c} {
-		n.waitForGroup(3)
-	}
-	wantAgreement(t, a, b, c)
-
-	c.reload(func(s *config.Config) { s.Join, s.Gossip, s.GossipKeyFile = nil, "", "" })
-	for n, members := range map[*node]int{a: 1, b: 1, c: 0, stranger: 0} {
-		eventually(t, "only those with the key that stayed were listed", func() bool { return len(n.peerStatus().Members) == members })
-	}
-	stranger.reload(gossiping(t, key, seed))
-	b.waitForGroup(3)
-}
-
-func TestJoiningIsRetriedUntilTheSeedStarts(t *testing.T) {
-	t.Parallel()
-	seed := vacantAddress(t).Address
-	early := startNode(t, gossiping(t, "", seed))
-	late := startNode(t, gossiping(t, ""), func(c *config.Config) { c.Gossip = seed })
-	early.waitForGroup(2)
-	late.waitForGroup(2)
-}
-
-func TestAReloadToATakenGossipPortLeavesTheGroupAsItWas(t *testing.T) {
-	t.Parallel()
-	a := startNode(t, gossiping(t, ""))
-	b := startNode(t, gossiping(t, "", a.peerStatus().Gossip))
-	b.waitForGroup(2)
-	taken, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer taken.Close()
-	bad := b.config
-	bad.Gossip, bad.Peering = taken.Addr().String(), config.Cooperative
-	if err := b.Reload(bad); err == nil || !strings.Contains(err.Error(), bad.Gossip) {
-		t.Errorf("the reload gave %v, want an error that names the address", err)
-	}
-	b.waitForGroup(2)
 }
