@@ -15,7 +15,7 @@ type allowance struct {
 func (a *allowance) setRate(bytesPerDay int64, now time.Duration) {
 	a.perByte = 0
 	if bytesPerDay > 0 {
-		a.perByte = float64(24*time.Hour) / float64(bytesPerDay)
+		a.perByte = float64(24*time.Hour+burst) / float64(bytesPerDay) // so that a day with a burst fits
 	}
 	// What was overdrawn under a tiny budget must not block a larger one for days.
 	a.paidUntil = min(a.paidUntil, now+burst)

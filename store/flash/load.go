@@ -13,7 +13,9 @@ import (
 const (
 	maxLoads, maxWaiting = 2048, 8192
 	// windowBytes bounds what has been read ahead.
-	windowBytes = 5 << 20
+	windowBytes = 4 << 20
+	// stagedBytes is the room beyond that for copies of offers not yet on disk.
+	stagedBytes = 2 << 20
 	// spansAhead is how far ahead of a sequential reader the store reads.
 	spansAhead = 3
 	// A reader is sequential if it asked nearby within brisk. Reading ahead for
@@ -77,7 +79,7 @@ func (s *Store) loadFor(c chunk) (l *load, p *pool, held bool) {
 	r := &s.reads
 	busy := r.hung || r.waiting >= maxWaiting || len(r.loads) >= maxLoads
 	if record, pool, ok := s.staging.find(c); ok {
-		if busy || r.windowBytes > windowBytes {
+		if busy || r.windowBytes > windowBytes+stagedBytes {
 			return nil, nil, true
 		}
 		record.Wire = append([]byte(nil), record.Wire...)

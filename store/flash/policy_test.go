@@ -212,6 +212,19 @@ func TestALoopLargerThanFlashKeepsItsHeadUnderOPC(t *testing.T) {
 	}
 }
 
+func TestAnObjectThatFitsIsStoredWholeUnderOPC(t *testing.T) {
+	simulate(t, Config{Policy: store.OPC, Pools: budget(2 * mib).Pools}, func(r *rig) {
+		r.size = 8000
+		chunks := int(r.settings.Pools[0].Capacity()) * 95 / 100 / r.size
+		for object := range 2 { // into an empty pool, and into a full one
+			r.offerAll(0, chunks, segmentsOf(object))
+			r.settle()
+			r.expect(chunks, 0, chunks, segmentsOf(object))
+			r.offerAll(0, 3*chunks, single)
+		}
+	})
+}
+
 func TestALiveStreamUnderOPCIsCachedButDoesNotTakeOver(t *testing.T) {
 	simulate(t, Config{Policy: store.OPC, Pools: budget(mib).Pools}, func(r *rig) {
 		r.size = 4000

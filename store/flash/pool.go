@@ -81,8 +81,12 @@ func (r *region) resize(size int) {
 }
 
 // arrange makes the pools what the configuration says, and deals the regions
-// out to them.
+// out to them, if it has changed.
 func (w *writer) arrange() {
+	var needed bool
+	if w.locked(func() { needed = w.reconfigured }); !needed {
+		return
+	}
 	w.sealAll()
 	byAge := slices.SortedFunc(maps.Values(w.regions), func(a, b *region) int { return cmp.Compare(a.Sequence, b.Sequence) })
 	w.mu.Lock()

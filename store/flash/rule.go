@@ -20,7 +20,7 @@ type rule interface {
 	// hit notes a request that was served, from either tier.
 	hit(p *pool, c chunk)
 	// offered notes a chunk that was fetched, and reports whether it may be stored.
-	offered(p *pool, c chunk) bool
+	offered(p *pool, c chunk, size int) bool
 	judge(p *pool, v victim, candidate chunk) verdict
 	// maintain does slow work, on the writer's goroutine.
 	maintain(s *Store, p *pool)
@@ -73,10 +73,10 @@ func (p *pool) maxCredit() int64 { return p.lap() / 32 }
 // is credit to copy, it asks for more hits, so that the hottest are kept.
 type lru struct{}
 
-func (lru) hit(*pool, chunk)          {}
-func (lru) offered(*pool, chunk) bool { return true }
-func (lru) maintain(*Store, *pool)    {}
-func (lru) bytes() int64              { return 0 }
+func (lru) hit(*pool, chunk)               {}
+func (lru) offered(*pool, chunk, int) bool { return true }
+func (lru) maintain(*Store, *pool)         {}
+func (lru) bytes() int64                   { return 0 }
 
 func (lru) judge(p *pool, v victim, _ chunk) verdict {
 	needed := [index.MaxHits + 1]int64{1: p.maxCredit() / 4, 2: p.maxCredit() / 8}

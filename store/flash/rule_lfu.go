@@ -14,7 +14,7 @@ type lfu struct {
 
 func (r *lfu) hit(_ *pool, c chunk) { r.sketch.add(c) }
 
-func (r *lfu) offered(_ *pool, c chunk) bool {
+func (r *lfu) offered(_ *pool, c chunk, _ int) bool {
 	r.sketch.add(c)
 	return true
 }

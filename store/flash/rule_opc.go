@@ -63,7 +63,7 @@ func (r *opc) hit(p *pool, c chunk) {
 	}
 }
 
-func (r *opc) offered(p *pool, c chunk) bool {
+func (r *opc) offered(p *pool, c chunk, size int) bool {
 	r.offers++
 	o := r.follow(p, c)
 	switch {
@@ -72,13 +72,14 @@ func (r *opc) offered(p *pool, c chunk) bool {
 	case c.segment <= o.head:
 		*o = object{renewed: p.position, head: c.segment}
 	case o.recent(p):
+		o.renewed = min(o.renewed+int64(size), p.position) // only other objects make it older
 	case r.offers-o.probed > p.packets:
 		o.probe, o.probed = c.segment, r.offers
 	case c.segment == o.probe:
 		// LRU would still have had this chunk: a second reader follows closely.
 		o.renewed = p.position
 	}
-	return o.recent(p)
+	return o.recent(p) || p.disk < p.limit-int64(p.region) && !p.indexBound // with room to spare, nothing is declined
 }
 
 func (r *opc) judge(p *pool, v victim, candidate chunk) verdict {

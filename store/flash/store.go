@@ -122,7 +122,8 @@ func (s *Store) Reconfigure(config Config) error {
 
 func (s *Store) setConfig(config Config) {
 	config.Pools = slices.Clone(config.Pools)
-	s.config, s.reconfigured = config, true
+	s.reconfigured = s.reconfigured || config.Policy != s.config.Policy || !slices.Equal(config.Pools, s.config.Pools)
+	s.config = config
 	s.allowance.setRate(config.WritesPerDay, s.clock.now())
 	s.staging.configure(config)
 }

@@ -42,13 +42,11 @@ func (w *writer) run(found []format.Region) {
 
 // step does a little of everything that is due, and reports whether more is.
 func (w *writer) step() (more bool) {
+	w.arrange()
 	w.mu.Lock()
-	reconfigured, due, resting := w.reconfigured, w.staging.due(), w.health.resting()
+	due, resting := w.staging.due(), w.health.resting()
 	unanchored := w.clock.anchor == 0 || w.clock.stepped()
 	w.mu.Unlock()
-	if reconfigured {
-		w.arrange()
-	}
 	w.copied = 0
 	w.applyTouches()
 	if unanchored && !resting && w.report(w.saveHeader()) {
@@ -170,7 +168,7 @@ func nextRun(items []item) (n, stride int) {
 func (w *writer) admit(p *pool, c chunk, record format.Record, stride int) (bool, error) {
 	w.mu.Lock()
 	w.index.Remove(c.object, c.segment)
-	wanted, erased := p.rule.offered(p, c), w.erased
+	wanted, erased := p.rule.offered(p, c, stride), w.erased
 	w.mu.Unlock()
 	if erased.coverRecord(record) {
 		return false, nil

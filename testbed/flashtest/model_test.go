@@ -44,6 +44,32 @@ func TestFlashHitsAsPredictedWithLittleWear(t *testing.T) {
 	}
 }
 
+func TestOPCAndLFUOnFlashHitAsTheirModelsPredict(t *testing.T) {
+	if !long {
+		t.Skip("set CHESTORE_LONG=1 to run this")
+	}
+	for _, c := range []struct {
+		policy   live.Model
+		class    workload.Class
+		requests uint64
+	}{
+		{live.LFU, workload.Class{Objects: 100_000, Zipf: 0.8, Size: 1000}, 400_000},
+		{live.OPC, workload.Class{Objects: 2000, Zipf: 0.8, Size: 50_000}, 400_000},
+	} {
+		s := newSite(t)
+		s.serveFlash("500kB", "10MB", "--window", "1s", "--policy", string(c.policy))
+		consumer := s.consumer(workload.Spec{Seed: 1, Chunk: 1000, Class: c.class}, func(c *load.Config) { c.Window = 16 })
+		s.run(consumer, load.Limit{Requests: c.requests})
+		before := s.status().Analysis.All.Total.Predicted[c.policy].Hits.Requests
+		measured := s.run(consumer, load.Limit{Requests: c.requests}).HitRatio
+		predicted := (s.status().Analysis.All.Total.Predicted[c.policy].Hits.Requests - before) / float64(c.requests)
+		if t.Logf("%s: measured %.3f, predicted %.3f", c.policy, measured, predicted); math.Abs(measured-predicted) > 0.03 {
+			t.Errorf("%s: want them within 0.03", c.policy)
+		}
+		s.kill()
+	}
+}
+
 // idealLRU is the hit ratio of an exact LRU with no overhead, in the second of two runs.
 func idealLRU(t *testing.T, spec workload.Spec, requests uint64, packets int) float64 {
 	source, err := workload.New(spec)
