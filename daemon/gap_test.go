@@ -4,6 +4,7 @@ import (
 	"io"
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
 	"time"
 
@@ -83,6 +84,9 @@ func TestAStoreThatEvictsWronglyOpensTheGap(t *testing.T) {
 			if !found || math.Abs(measured-predicted-c.gap) > 0.01 {
 				t.Errorf("a %s store measures %.4f against %.4f by %s; want a gap of %v", kind, measured, predicted, predictor, c.gap)
 			}
+		}
+		if text := n.statusText(nil); strings.Contains(text, "points lower than") != (kind == "faulty") {
+			t.Errorf("the status of a %s store is: %s", kind, text)
 		}
 	}
 }
