@@ -1,6 +1,7 @@
 package chunking
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -28,8 +29,8 @@ func (f *fetch) discover(ctx context.Context, name ndn.Name) (object, *ndn.Data,
 	trouble, deadline := client.ErrTimeout, time.Now().Add(f.options.Timeout)
 	for try := 0; time.Now().Before(deadline); try++ {
 		lifetime := min(firstProbe<<min(try/3, 4), max(f.options.Timeout/3, time.Millisecond))
-		bare, asked := try%3 == 2, metadataName(name)
-		if bare {
+		asked := metadataName(name)
+		if try%3 == 2 {
 			asked = name
 		}
 		data, err := f.probe(ctx, asked, lifetime)
@@ -40,14 +41,23 @@ func (f *fetch) discover(ctx context.Context, name ndn.Name) (object, *ndn.Data,
 			pause(ctx, lifetime/4)
 		case err != nil:
 			return object{}, nil, err
-		case !bare || data.Name.HasPrefix(metadataName(name)):
-			o, err := parseMetadata(data)
-			return o, nil, err
 		default:
-			return objectOf(name, data)
+			return objectOf(name, cmp.Or(f.metadataReceived(name), data))
 		}
 	}
 	return object{}, nil, fmt.Errorf("not found in %v: %w; is it published, and is there a route to it?", f.options.Timeout, trouble)
+}
+
+// metadataReceived finds metadata that came after its Interest had been given up.
+func (f *fetch) metadataReceived(name ndn.Name) *ndn.Data {
+	for range len(f.arrivals) {
+		data := new(ndn.Data)
+		if data.Parse((<-f.arrivals).wire) == nil && data.Name.HasPrefix(metadataName(name)) &&
+			data.ContentType != contentNack && f.options.Key.verify(data.Signature) == nil {
+			return data
+		}
+	}
+	return nil
 }
 
 // probe asks for any fresh Data under a name.
@@ -73,8 +83,12 @@ func (f *fetch) accept(data *ndn.Data) error {
 	return nil
 }
 
-// objectOf reads the answer to an Interest for a bare name.
+// objectOf reads the answer to a probe: metadata, or a part of the object.
 func objectOf(name ndn.Name, data *ndn.Data) (object, *ndn.Data, error) {
+	if data.Name.HasPrefix(metadataName(name)) {
+		o, err := parseMetadata(data)
+		return o, nil, err
+	}
 	versioned, _, segmented := cutSegment(data.Name)
 	unversioned, _ := cutVersion(versioned)
 	switch {

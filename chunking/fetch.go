@@ -144,7 +144,7 @@ func (f *fetch) run(ctx context.Context, name ndn.Name) error {
 
 // lookAgain makes one try for the present metadata.
 func (f *fetch) lookAgain(ctx context.Context, name ndn.Name) (object, bool) {
-	data, err := f.probe(ctx, metadataName(name), firstProbe)
+	data, err := f.probe(ctx, metadataName(name), min(f.options.Timeout, ndn.DefaultLifetime))
 	if err != nil {
 		return object{}, false
 	}

@@ -47,6 +47,28 @@ func TestAProducerWithNoMetadataThatMarksOnlyItsLastSegmentIsRead(t *testing.T) 
 	}
 }
 
+func TestLateMetadataStillBeatsTheBareName(t *testing.T) {
+	t.Parallel()
+	content := randomBytes(100)
+	p := publishBytes(t, content, PublishOptions{})
+	var held []byte
+	at := listen(t, func(_ time.Time, batch []face.Packet) {
+		for _, packet := range batch {
+			reply, _ := replyTo(p, packet.Wire)
+			if bytes.Contains(packet.Wire, []byte(metadataKeyword)) {
+				held = reply
+				continue
+			}
+			packet.Face.Send(held, nil)
+			packet.Face.Send(reply, nil)
+			packet.Face.Flush()
+		}
+	})
+	if !mustFetch(t, at, "/p", FetchOptions{}, content).DigestChecked {
+		t.Error("the digest in the metadata was not used")
+	}
+}
+
 func TestABareNameMustDrawItsOwnObject(t *testing.T) {
 	t.Parallel()
 	at := listen(t, client.Serve(func(dst []byte, interest *ndn.Interest) []byte {

@@ -96,10 +96,12 @@ func (c *Client) watch(f *face.Face) (status, <-chan struct{}) {
 type handler struct{ *Client }
 
 func (h handler) Receive(now time.Time, batch []face.Packet) {
-	h.asks.match(batch)
+	// The receiver goes first, so that it has seen all that came before an
+	// answer by the time that Ask returns.
 	if h.receive != nil {
 		h.receive(now, batch)
 	}
+	h.asks.match(batch)
 }
 
 func (h handler) Changed(f *face.Face, down error) {
