@@ -9,10 +9,10 @@ import (
 // BitRate is the pace at which objects are read. It differs between objects by
 // a normal law, cut to the range from Min to Max.
 type BitRate struct {
-	Mean Bandwidth `yaml:"bit_rate"`
-	SD   Bandwidth `yaml:"bit_rate_sd"`
-	Min  Bandwidth `yaml:"bit_rate_min"`
-	Max  Bandwidth `yaml:"bit_rate_max"`
+	Mean Bandwidth `yaml:"bitrate"`
+	SD   Bandwidth `yaml:"bitrate_sd"`
+	Min  Bandwidth `yaml:"bitrate_min"`
+	Max  Bandwidth `yaml:"bitrate_max"`
 }
 
 // strata returns the mean rates of equally likely slices of the law, in bytes
@@ -23,7 +23,7 @@ func (b BitRate) strata() ([]float64, error) {
 	case b == BitRate{}:
 		return nil, nil
 	case mean == 0:
-		return nil, errors.New("bit_rate is missing: want the mean that the other bit_rate settings refer to")
+		return nil, errors.New("bitrate is missing: want the mean that the other bitrate settings refer to")
 	case sd == 0:
 		return []float64{mean}, nil
 	}
@@ -35,7 +35,7 @@ func (b BitRate) strata() ([]float64, error) {
 	}
 	low, high := share(float64(b.Min)), share(cmp.Or(float64(b.Max), math.Inf(1)))
 	if high-low < 1e-6 {
-		return nil, errors.New("no bit rate lies between bit_rate_min and bit_rate_max: want a range near bit_rate")
+		return nil, errors.New("no bit rate lies between bitrate_min and bitrate_max: want a range near bitrate")
 	}
 	rates := make([]float64, 5)
 	step := (high - low) / float64(len(rates))

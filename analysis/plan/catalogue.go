@@ -122,7 +122,7 @@ func (c Catalogue) kinds() ([]model.Bin, error) {
 	case err != nil:
 		return nil, err
 	case rates != nil && (c.ObjectSize > 0) == (len(c.ReadTimes) > 0):
-		return nil, errors.New("bit_rate needs one of object_size and read_times, and gives the other")
+		return nil, errors.New("bitrate needs one of object_size and read_times, and gives the other")
 	case len(c.ReadTimes) > maxListed:
 		return nil, fmt.Errorf("%d read times: want at most %d", len(c.ReadTimes), maxListed)
 	case rates == nil && len(c.ReadTimes) == 0:

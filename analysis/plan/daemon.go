@@ -55,6 +55,8 @@ func (w Workload) Observed(s *live.Snapshot) (Workload, Capacity, error) {
 	}
 	observed := Workload{Rate: w.Rate, Traffic: w.Traffic}
 	var rate float64
+	// Only the shared pool can have several classes; failing that, it is the default class's.
+	shared := max(slices.IndexFunc(s.Pools, func(p live.PoolState) bool { return len(p.Classes) > 1 }), 0)
 	used := map[int]float64{} // the budgets of the pools with traffic
 	for _, traffic := range s.Classes {
 		mix := traffic.Mix
@@ -62,7 +64,7 @@ func (w Workload) Observed(s *live.Snapshot) (Workload, Capacity, error) {
 			continue
 		}
 		class := Class{Name: traffic.Name, Bypass: true}
-		size := cmp.Or(mix.ObjectCharge, mix.ObjectBytes)
+		size := cmp.Or(mix.ObjectCharge, mix.ObjectBytes*usualMarkup(s))
 		if i := slices.IndexFunc(s.Pools, func(p live.PoolState) bool { return slices.Contains(p.Classes, class.Name) }); i >= 0 {
 			// What is in RAM is on flash too, so the larger tier decides what hits.
 			budget := s.Pools[i].Budget
@@ -70,7 +72,7 @@ func (w Workload) Observed(s *live.Snapshot) (Workload, Capacity, error) {
 			if budget.Flash > budget.Memory {
 				size = mix.ObjectBytes
 			}
-			if i > 0 { // the first pool is the shared one
+			if i != shared {
 				class.Budget = Bytes(used[i])
 			}
 		}
@@ -89,4 +91,20 @@ func (w Workload) Observed(s *live.Snapshot) (Workload, Capacity, error) {
 		capacity += budget
 	}
 	return observed, Bytes(capacity), nil
+}
+
+// usualMarkup is the size that a byte of content has in the plan, on average.
+// A class that is never stored gets it too, so as to keep its share of the bytes.
+func usualMarkup(s *live.Snapshot) float64 {
+	var charged, bytes float64
+	for _, class := range s.Classes {
+		if mix := class.Mix; mix != nil && mix.ObjectCharge > 0 && mix.ObjectBytes > 0 {
+			charged += mix.ByteShare * mix.ObjectCharge / mix.ObjectBytes
+			bytes += mix.ByteShare
+		}
+	}
+	if bytes == 0 || slices.ContainsFunc(s.Pools, func(p live.PoolState) bool { return p.Budget.Flash > p.Budget.Memory }) {
+		return 1
+	}
+	return charged / bytes
 }

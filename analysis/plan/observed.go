@@ -53,6 +53,10 @@ func observedCatalogue(mix objects.Mix, objectSize float64) Catalogue {
 func (w Workload) Table() Table {
 	t := Table{Columns: []string{"class", "share", "objects", "zipf", "object size"}}
 	classes, _ := w.classes() // solving reports what is wrong
+	var shares float64
+	for _, c := range classes {
+		shares += c.Share
+	}
 	for _, c := range classes {
 		var zipf, size Cell
 		if c.Zipf != nil {
@@ -64,7 +68,7 @@ func (w Workload) Table() Table {
 		if c.ObjectSize > 0 {
 			size = InBytes.cell(float64(c.ObjectSize))
 		}
-		t.Add(Text(c.Name), Ratio(c.Share), InObjects.cell(c.Objects), zipf, size)
+		t.Add(Text(c.Name), Ratio(c.Share/shares), InObjects.cell(c.Objects), zipf, size)
 	}
 	return t
 }

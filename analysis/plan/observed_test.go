@@ -122,8 +122,10 @@ func TestFitRecoversTheLawOfATrace(t *testing.T) {
 func TestPlanFromADaemonKeepsItsClassesAndBudgets(t *testing.T) {
 	const charge = 1100
 	estimator := live.New(live.Config{
-		Pools:   []analysis.Pool{{Memory: 1000 * charge}, {Memory: 100 * charge}, {Memory: 1e9}},
-		Classes: []analysis.Class{{Name: "shared"}, {Name: "own", Pool: 1}, {Name: "out", Pool: analysis.NoPool}, {Name: "idle", Pool: 2}},
+		Pools: []analysis.Pool{{Memory: 100 * charge}, {Memory: 1000 * charge}, {Memory: 1e9}},
+		Classes: []analysis.Class{
+			{Name: "shared", Pool: 1}, {Name: "own"}, {Name: "out", Pool: analysis.NoPool}, {Name: "idle", Pool: 2}, {Name: "quiet", Pool: 1},
+		},
 	})
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.URL.Path != "/api/v1/status" {
@@ -163,4 +165,6 @@ func TestPlanFromADaemonKeepsItsClassesAndBudgets(t *testing.T) {
 		near(t, r.Classes[i].Name, r.Classes[i].HitRatio, want, 0.03)
 	}
 	near(t, "all", r.HitRatio, (0.436660+0.156625)/3, 0.02)
+	near(t, "bytes, with objects of one size", r.ByteHitRatio, r.HitRatio, 1e-3)
+	near(t, "more memory goes to the shared class", solve(t, q, "capacity: 2MB").Classes[1].Occupancy, 100*charge, 1)
 }

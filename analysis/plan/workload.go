@@ -131,7 +131,7 @@ func (d demand) coarse() demand {
 // needPace checks that d says how reading an object overlaps with other requests.
 func (d demand) needPace(what string) error {
 	if !d.timed || !slices.ContainsFunc(d.all(), func(b model.Bin) bool { return b.ReadTime > 0 }) {
-		return fmt.Errorf("%s depends on how long objects take to read: want read_times or bit_rate, and rate or traffic", what)
+		return fmt.Errorf("%s depends on how long objects take to read: want read_times or bitrate, and rate or traffic", what)
 	}
 	return nil
 }

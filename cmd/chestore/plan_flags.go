@@ -23,7 +23,7 @@ func registerWorkload(flags *pflag.FlagSet, w *plan.Workload) {
 	flags.Float64Var(&w.Rate, "rate", 0, "`requests` for objects a second")
 	flags.TextVar(&w.Traffic, "traffic", w.Traffic, "or the `bandwidth` requested, such as 10Gb/s")
 	flags.Var(newList(&w.ReadTimes, time.ParseDuration), "read-times", "the `durations` of reading an object: 30m,1h,2h")
-	flags.TextVar(&w.BitRate.Mean, "bit-rate", w.BitRate.Mean, "the `bandwidth` at which an object is read, such as 15Mb/s")
+	flags.TextVar(&w.BitRate.Mean, "bitrate", w.BitRate.Mean, "the `bandwidth` at which an object is read, such as 15Mb/s")
 }
 
 // parsedFlag is a flag that prints as it was written, and whose Set replaces

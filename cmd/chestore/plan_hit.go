@@ -17,7 +17,7 @@ func newPlanHitCommand() *cobra.Command {
   chestore plan hit --mix 2015 --capacity 1TB --capacity2 100TB --only vod
   chestore plan hit --mix 2011 --contours --plot mix.png
   chestore plan hit --trace requests.csv.zst --capacity 4GiB
-  chestore plan hit --from http://127.0.0.1:9696 --target 0.6`,
+  chestore plan hit --from http://127.0.0.1:9363 --target 0.6`,
 	}}
 	flags := p.cmd.Flags()
 	flags.TextVar(&q.Capacity, "capacity", q.Capacity, "the `size` of the cache, or of level 1")

@@ -30,7 +30,7 @@ func (p *planner) register(w *plan.Workload) *cobra.Command {
 	flags := p.cmd.Flags()
 	flags.SortFlags = false
 	registerWorkload(flags, w)
-	flags.StringVar(&p.daemon, "from", "", "take the workload from the daemon at this `URL`, such as http://127.0.0.1:9696")
+	flags.StringVar(&p.daemon, "from", "", "take the workload from the daemon at this `URL`, such as http://127.0.0.1:9363")
 	p.trace.register(flags)
 	flags.BoolVar(&p.sweep, "sweep", false, "print curves over capacity in place of the table")
 	flags.StringVar(&p.plotPath, "plot", "", "draw those curves into this .svg or .png `file`")

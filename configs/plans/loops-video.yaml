@@ -6,7 +6,7 @@ objects: 18000
 zipf: 1
 rate: 0.05 # videos started a second
 read_times: [30m, 1h, 2h]
-bit_rate: 15Mb/s
-bit_rate_sd: 10Mb/s
-bit_rate_min: 0.5Mb/s
-bit_rate_max: 25Mb/s
+bitrate: 15Mb/s
+bitrate_sd: 10Mb/s
+bitrate_min: 0.5Mb/s
+bitrate_max: 25Mb/s
