@@ -13,7 +13,7 @@ import (
 // conventions. Revision 1 used a generic component that starts with a marker.
 const (
 	legacySegment tlv.Type = 33
-	segmentMarker          = 0x00
+	segmentMarker byte     = 0x00
 )
 
 // ID places a chunk in its object. The hashes are the same on every machine

@@ -7,9 +7,9 @@ import (
 
 const (
 	blockSize = 128 << 10
-	// maxBlocks bounds the queues of a whole set, at 32 MiB. Past it a socket
-	// gets one block at a time, which is enough for one that keeps up.
-	maxBlocks = 256
+	// fullQueues is how many full queues the blocks of a whole set amount to.
+	fullQueues = 4
+	minBlocks  = 32
 )
 
 // block is a run of frames that wait to be written. It belongs to an outbox
@@ -58,9 +58,13 @@ func (b *block) unsent() int {
 type blockPool struct {
 	free sync.Pool
 	lent atomic.Int64
+	size int64 // in blocks
 }
 
-func (p *blockPool) scarce() bool { return p.lent.Load() >= maxBlocks }
+// allowance is the most blocks that one blocked socket may hold: no more than
+// are left, so that any number of deaf readers leave room for one that reads.
+// It is never less than one to write and one to fill.
+func (p *blockPool) allowance() int { return int(max(p.size-p.lent.Load(), 2)) }
 
 func (p *blockPool) get() *block {
 	p.lent.Add(1)

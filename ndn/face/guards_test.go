@@ -9,6 +9,7 @@ import (
 	"net/netip"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -94,6 +95,25 @@ func TestAReaderThatNeverReadsOnlyFillsItsOwnQueue(t *testing.T) {
 		t.Errorf("reading %d packets: %v", sent, err)
 	}
 	eventually(t, "the blocks were given back", func() bool { return s.blocks.lent.Load() == 0 })
+}
+
+func TestDeafReadersLeaveBlocksForOthers(t *testing.T) {
+	s, r := newRecordedSet(t, DefaultLimits())
+	at, packet := listen(t, s, "unix", Options{}), data(8000)
+	deaf := make([]*Face, 8)
+	for i := range deaf {
+		dialRaw(t, at)
+		deaf[i] = next(t, r.changes).face
+	}
+	for len(deaf) > 0 {
+		deaf = slices.DeleteFunc(deaf, func(f *Face) bool {
+			defer f.Flush()
+			return !f.Send(packet, nil)
+		})
+	}
+	if lent := s.blocks.lent.Load(); lent < s.blocks.size/2 || lent > s.blocks.size*9/10 {
+		t.Errorf("eight deaf readers hold %d of %d blocks", lent, s.blocks.size)
+	}
 }
 
 func TestListenersServeOnlyAllowedNetworks(t *testing.T) {

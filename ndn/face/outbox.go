@@ -39,6 +39,7 @@ type outbox struct {
 	mu         sync.Mutex
 	head, tail *block
 	queued     int // bytes, from put until their block is done with
+	blocks     int // likewise
 	writing    bool
 	closed     bool
 	wake       chan struct{} // nil until the outbox's goroutine is first needed
@@ -53,7 +54,7 @@ func (o *outbox) put(payload []byte, headers *ndn.Link, frag ndn.Fragment, to *e
 		return false
 	}
 	if o.tail == nil || len(o.tail.bytes)+len(payload)+ndn.MaxLinkOverhead > blockSize {
-		if o.tail != nil && o.writing && o.set.blocks.scarce() {
+		if o.writing && o.blocks >= o.set.blocks.allowance() {
 			return false
 		}
 		o.grow()
@@ -72,6 +73,7 @@ func (o *outbox) put(payload []byte, headers *ndn.Link, frag ndn.Fragment, to *e
 
 func (o *outbox) grow() {
 	b := o.set.blocks.get()
+	o.blocks++
 	if o.tail == nil {
 		o.head = b
 	} else {
@@ -118,7 +120,7 @@ func (o *outbox) next(done *block) *block {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if done != nil {
-		o.queued -= len(done.bytes)
+		o.queued, o.blocks = o.queued-len(done.bytes), o.blocks-1
 		o.set.blocks.put(done)
 	}
 	if o.room != nil && !o.congested() {
@@ -161,7 +163,7 @@ func (o *outbox) drain() {
 }
 
 func (o *outbox) congested() bool {
-	return o.queued > o.set.limits.QueueBytes/2 || o.writing && o.tail != nil && o.set.blocks.scarce()
+	return o.queued > o.set.limits.QueueBytes/2 || o.writing && 2*o.blocks >= o.set.blocks.allowance()
 }
 
 // pause holds up the socket's reader while its queue is long, so that a far

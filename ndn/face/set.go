@@ -65,7 +65,7 @@ type Set struct {
 func NewSet(handler Handler, limits Limits) *Set {
 	s := &Set{handler: handler, limits: limits, start: time.Now(), faces: map[uint64]*Face{}, nextID: firstID}
 	s.ctx, s.cancel = context.WithCancel(context.Background())
-	s.reassembler.set = s
+	s.reassembler.set, s.blocks.size = s, max(fullQueues*int64(limits.QueueBytes)/blockSize, minBlocks)
 	return s
 }
 
