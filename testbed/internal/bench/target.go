@@ -1,0 +1,108 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/chestore/chestore/daemon"
+	"github.com/chestore/chestore/ndn/face"
+)
+
+// target is a process to measure.
+type target struct {
+	name string
+	pid  int
+	daemon.Addresses
+	// stop ends it, if the benchmark started it.
+	stop func()
+}
+
+// uri is its first address with one of the transports, if it has any.
+func (t *target) uri(transports ...string) (face.URI, bool) {
+	at := slices.IndexFunc(t.Listen, func(u face.URI) bool { return slices.Contains(transports, u.Transport()) })
+	if at < 0 {
+		return face.URI{}, false
+	}
+	return t.Listen[at], true
+}
+
+func parseOther(spec string) (*target, error) {
+	fields := strings.Split(spec, ",")
+	if len(fields) < 3 {
+		return nil, fmt.Errorf("--other %q: write it as nfd,1234,tcp://127.0.0.1:6363,udp://127.0.0.1:6363", spec)
+	}
+	pid, err := strconv.Atoi(fields[1])
+	t := &target{name: fields[0], pid: pid, stop: func() {}}
+	for _, text := range fields[2:] {
+		uri, uriErr := face.ParseURI(text)
+		t.Listen, err = append(t.Listen, uri), errors.Join(err, uriErr)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("--other %q: %w", spec, err)
+	}
+	return t, nil
+}
+
+// listenURIs are the addresses for a process that the benchmark starts. The
+// socket is in its working directory.
+func listenURIs() []face.URI {
+	return []face.URI{
+		{Scheme: "tcp", Address: "127.0.0.1:0"},
+		{Scheme: "udp", Address: "127.0.0.1:0"},
+		{Scheme: "unix", Address: "socket"},
+	}
+}
+
+// start runs a program in a folder of its own, and reads the addresses that it prints.
+func start(ctx context.Context, name, program string, args ...string) (*target, error) {
+	dir, err := os.MkdirTemp("", "bench")
+	if err != nil {
+		return nil, err
+	}
+	cmd := exec.CommandContext(ctx, program, args...)
+	cmd.Dir, cmd.Stderr = dir, os.Stderr
+	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) }
+	out, err := cmd.StdoutPipe()
+	if err == nil {
+		err = cmd.Start()
+	}
+	if err != nil {
+		return nil, errors.Join(err, os.RemoveAll(dir))
+	}
+	t := &target{name: name, pid: cmd.Process.Pid, stop: func() { _, _, _ = cmd.Cancel(), cmd.Wait(), os.RemoveAll(dir) }}
+	if err := json.NewDecoder(out).Decode(&t.Addresses); err != nil {
+		t.stop()
+		return nil, fmt.Errorf("%s did not start: %w", name, err)
+	}
+	for i, uri := range t.Listen {
+		if uri.Scheme == "unix" {
+			t.Listen[i].Address = filepath.Join(dir, uri.Address)
+		}
+	}
+	return t, nil
+}
+
+// cpu is the processor time that the process has used, in user and kernel mode.
+func (t *target) cpu() (time.Duration, error) {
+	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", t.pid))
+	if err != nil {
+		return 0, err
+	}
+	// The fields after the command's name start with the third; times are the
+	// 14th and 15th, in hundredths of a second.
+	fields := strings.Fields(string(stat[bytes.LastIndexByte(stat, ')')+1:]))
+	user, userErr := strconv.ParseInt(fields[11], 10, 64)
+	kernel, kernelErr := strconv.ParseInt(fields[12], 10, 64)
+	return time.Duration(user+kernel) * 10 * time.Millisecond, errors.Join(userErr, kernelErr)
+}
