@@ -14,7 +14,7 @@ levels:
   - {name: core, packets: 5000}
 
 workload: {objects: 10000, zipf: 0.8, size: 1000}
-users: {rate: 2000, window: 256, timeout: 500ms, retries: 10}
+users: {rate: 1000, window: 1024}
 warmup: {duration: 3s}
 measure: {duration: 20s}
 

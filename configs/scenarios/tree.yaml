@@ -10,6 +10,6 @@ levels:
   - {name: root, packets: 512}
 
 workload: {objects: 3518, zipf: 0.8, size: 1000}
-users: {window: 4, timeout: 4s}
-warmup: {requests: 500000}
-measure: {requests: 1000000}
+users: {window: 8, timeout: 4s}
+warmup: {requests: 300000}
+measure: {requests: 500000}

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/chestore/chestore/analysis"
-	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/testbed/internal/offline"
 	"github.com/chestore/chestore/testbed/load"
 	"github.com/chestore/chestore/testbed/report"
@@ -41,13 +40,8 @@ func (n *Network) rows(answered, served map[string]load.Count) []report.Row {
 
 func (s *rowSet) addLevel(nodes []*node, model offline.Level) totals {
 	level, sum := nodes[0].level, totals{}
-	// A cooperative member's store sees its users and its peers, for which there is no one figure.
-	ofNode := model.Whole
-	if level.Config.Peering == config.Cooperative {
-		ofNode = nil
-	}
 	for _, d := range nodes {
-		s.add(report.Row{Scope: report.OneNode, Level: level.Name, Node: d.name}, d.ledger.sum, d.ledger.ready, ofNode)
+		s.add(report.Row{Scope: report.OneNode, Level: level.Name, Node: d.name}, d.ledger.sum, d.ledger.ready, model.Node)
 		sum.add(d.ledger.sum, 1)
 	}
 	s.add(report.Row{Scope: report.Local, Level: level.Name}, sum, ready(nodes), model.Local)

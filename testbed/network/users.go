@@ -2,7 +2,6 @@ package network
 
 import (
 	"context"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -11,19 +10,13 @@ import (
 
 	"github.com/chestore/chestore/testbed/load"
 	"github.com/chestore/chestore/testbed/report"
-	"github.com/chestore/chestore/testbed/scenario"
 	"github.com/chestore/chestore/testbed/workload"
 )
-
-// windowsPerRound keeps a round well within a characteristic time, and the
-// windows full for most of it.
-const windowsPerRound = 8
 
 // crowd is the users: one consumer at each node that has any.
 type crowd struct {
 	consumers []*load.Consumer
-	// stride is how many requests each makes before it waits for the others, or 0.
-	stride uint64
+	turns     turns
 	// finished counts the requests of this phase's finished rounds.
 	finished atomic.Uint64
 }
@@ -52,12 +45,7 @@ func (n *Network) gather(ctx context.Context, settings load.Config, firstSeed in
 		}
 		c.consumers = append(c.consumers, consumer)
 	}
-	// The models take all users to ask at one rate, which the scheduler alone
-	// does not give. Waiting is left out where it would be for a timeout.
-	lossy := slices.ContainsFunc(n.scenario.Levels, func(l scenario.Level) bool { return l.Link.Loss+l.PeerLink.Loss > 0 })
-	if len(c.consumers) > 1 && settings.Rate+settings.Speed == 0 && !lossy && len(n.scenario.Events) == 0 {
-		c.stride = windowsPerRound * uint64(settings.Window)
-	}
+	c.turns = turnsFor(n.scenario, settings, len(c.consumers))
 	return c, nil
 }
 
@@ -86,8 +74,8 @@ func (c *crowd) run(ctx context.Context, limit load.Limit, outages bool) (sum *o
 	left := load.Limit{Requests: (limit.Requests + users - 1) / users, Duration: limit.Duration}
 	for more := true; more; {
 		round := left
-		if c.stride > 0 && (left.Requests == 0 || left.Requests > c.stride) {
-			round.Requests = c.stride
+		if c.turns.stride > 0 && (left.Requests == 0 || left.Requests > c.turns.stride) {
+			round.Requests = c.turns.stride
 		}
 		err = c.runRound(ctx, round, outages, sum)
 		more = err == nil && round.Requests != left.Requests
@@ -107,10 +95,11 @@ func (c *crowd) run(ctx context.Context, limit load.Limit, outages bool) (sum *o
 func (c *crowd) runRound(ctx context.Context, limit load.Limit, outages bool, sum *outcome) error {
 	group, ctx := errgroup.WithContext(ctx)
 	end := time.Now().Add(limit.Duration)
-	for _, consumer := range c.consumers {
+	group.SetLimit(c.turns.atOnce)
+	for _, i := range c.turns.order.Perm(len(c.consumers)) {
 		group.Go(func() error {
 			for left := limit; ; {
-				result, err := consumer.Run(ctx, left)
+				result, err := c.consumers[i].Run(ctx, left)
 				c.finished.Add(result.Requests)
 				if sum.add(&result); err == nil || !outages || ctx.Err() != nil {
 					return err

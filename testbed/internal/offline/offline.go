@@ -23,6 +23,9 @@ type Level struct {
 	// Local is the part answered by the node that was asked, and Whole that
 	// answered by any in its peer group.
 	Local, Whole Ratios
+	// Node is for each node alone. It is nil where nodes share out the names,
+	// since a node's ratio then depends on which ones it has.
+	Node Ratios
 }
 
 // Prediction has the levels from the users up, as far as a model applies.
@@ -54,8 +57,11 @@ func Predict(s *scenario.Scenario) (p Prediction) {
 		here := float64(*s.Levels[i].WithUsers)
 		arriving, allUsers = arriving.plus(users.times(here)), allUsers+here
 		local, whole := c.misses(arriving)
-		p.Levels = append(p.Levels, Level{saved(s, arriving, local), saved(s, arriving, whole)})
-		arriving = whole
+		level := Level{Local: saved(s, arriving, local), Whole: saved(s, arriving, whole)}
+		if c.joined == 1 && !c.Peered() {
+			level.Node = level.Whole
+		}
+		p.Levels, arriving = append(p.Levels, level), whole
 	}
 	p.Network = saved(s, users.times(allUsers), arriving)
 	return p
