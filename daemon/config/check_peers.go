@@ -3,6 +3,7 @@ package config
 import (
 	"fmt"
 	"net/netip"
+	"os"
 	"slices"
 	"strings"
 
@@ -10,8 +11,8 @@ import (
 	"github.com/chestore/chestore/ndn/face"
 )
 
-// minSecret is the least length of a gossip key, in bytes.
-const minSecret = 16
+// The bounds of a gossip key's length, in bytes.
+const minSecret, maxSecret = 16, 4096
 
 func (c *Config) checkPeers(p *problems) {
 	oneOf(p, "peering", c.Peering, Off, string(LoadSharing), string(Cooperative))
@@ -70,18 +71,21 @@ func (c *Config) checkGossip(p *problems) {
 }
 
 // GossipSecret reads the key file, if there is one. The key is its text, in
-// whichever encoding, without the white space around it.
+// whichever encoding, without the white space around it, or else its bytes.
 func (c *Config) GossipSecret() (string, error) {
 	if c.GossipKeyFile == "" {
 		return "", nil
 	}
 	text, err := input.ReadText(c.GossipKeyFile)
+	if info, statErr := os.Stat(c.GossipKeyFile); err != nil && statErr == nil && info.Mode().IsRegular() && info.Size() <= maxSecret {
+		text, err = os.ReadFile(c.GossipKeyFile)
+	}
 	if err != nil {
 		return "", err
 	}
 	secret := strings.TrimSpace(string(text))
-	if len(secret) < minSecret {
-		return "", fmt.Errorf("%s has a key of %d characters: use %d or more, as from `head -c 32 /dev/urandom | base64`", c.GossipKeyFile, len(secret), minSecret)
+	if len(secret) < minSecret || len(secret) > maxSecret {
+		return "", fmt.Errorf("%s has a key of %d bytes: use %d to %d, as from `head -c 32 /dev/urandom | base64`", c.GossipKeyFile, len(secret), minSecret, maxSecret)
 	}
 	return secret, nil
 }

@@ -11,7 +11,7 @@ import (
 
 func TestPeerSettingsThatMakeNoSenseAreRefusedWithTheFix(t *testing.T) {
 	dir := t.TempDir()
-	for file, key := range map[string]string{"good": "0123456789abcdef\n", "short": "secret\n"} {
+	for file, key := range map[string]string{"good": "0123456789abcdef\n", "short": "secret\n", "binary": strings.Repeat("\x80\xfe", 16)} {
 		if err := os.WriteFile(filepath.Join(dir, file), []byte(key), 0o600); err != nil {
 			t.Fatal(err)
 		}
@@ -22,6 +22,7 @@ func TestPeerSettingsThatMakeNoSenseAreRefusedWithTheFix(t *testing.T) {
 		on + "--join localhost --join [::1]:7000":                                 "",
 		on + "--listen tcp://0.0.0.0 --gossip 127.0.0.1:0":                        "",
 		on + "--join cache.example.net --gossip :7946 --gossip-key-file DIR/good": "",
+		on + "--join 192.0.2.1 --gossip-key-file DIR/binary":                      "",
 		"--self tcp://192.0.2.1":                                                  "",
 		"--peer tcp://192.0.2.1":                                                  "peer: peering is off",
 		"--join 127.0.0.1":                                                        "join: peering is off",
@@ -36,7 +37,7 @@ func TestPeerSettingsThatMakeNoSenseAreRefusedWithTheFix(t *testing.T) {
 		on + "--gossip :7946":                                                     needsKey,
 		on + "--join 127.0.0.1 --self tcp://192.0.2.1":                            needsKey,
 		on + "--join 127.0.0.1 --listen tcp://0.0.0.0":                            needsKey,
-		on + "--join 192.0.2.1 --gossip-key-file DIR/short":                       "has a key of 6 characters: use 16 or more",
+		on + "--join 192.0.2.1 --gossip-key-file DIR/short":                       "has a key of 6 bytes: use 16 to",
 		on + "--join 192.0.2.1 --gossip-key-file DIR/absent":                      "absent",
 	} {
 		flags := pflag.NewFlagSet("", pflag.ContinueOnError)
