@@ -3,6 +3,7 @@ package load
 import (
 	"context"
 	"math/rand/v2"
+	"slices"
 	"sync"
 	"time"
 
@@ -74,6 +75,17 @@ func (c *Consumer) Progress() uint64 {
 }
 
 func (c *Consumer) now() time.Duration { return time.Since(c.epoch) }
+
+// flushLater lets few faces wait, since each holds a large buffer meanwhile.
+func (c *Consumer) flushLater(f *face.Face) {
+	switch {
+	case slices.Contains(c.unsent, f):
+	case len(c.unsent) < face.MaxBatch:
+		c.unsent = append(c.unsent, f)
+	default:
+		f.Flush()
+	}
+}
 
 // unlock releases the consumer, and then writes what was queued under the lock.
 func (c *Consumer) unlock() {

@@ -39,9 +39,7 @@ func (c *Consumer) send(now time.Duration, s *slot) {
 	}
 	c.wire = interest.Append(c.wire[:0])
 	s.face.Send(c.wire, nil)
-	if n := len(c.unsent); n == 0 || c.unsent[n-1] != s.face {
-		c.unsent = append(c.unsent, s.face)
-	}
+	c.flushLater(s.face)
 	s.tries++
 	s.deadline = now + c.cfg.Timeout
 }

@@ -1,6 +1,7 @@
 package load
 
 import (
+	"math/bits"
 	"time"
 
 	"github.com/chestore/chestore/ndn"
@@ -13,6 +14,8 @@ type slot struct {
 	// next links the free slots, or the used ones with the same name and face,
 	// oldest first. Only the oldest of those keeps last.
 	next, last *slot
+	// neighbour is the oldest request of the next name in the same bucket.
+	neighbour *slot
 
 	name        ndn.Name
 	hash        uint64 // of the name
@@ -29,12 +32,14 @@ type window struct {
 	size, used int
 	slots      []slot
 	free, tail *slot
-	pending    map[uint64]*slot // the oldest of each name and face
+	// buckets finds the oldest request of each name and face. A map would hash
+	// the hashes again, three times a request.
+	buckets []*slot
 }
 
 func (w *window) open(faces []*face.Face, size int) {
 	each := (size + len(faces) - 1) / len(faces)
-	w.size, w.slots, w.pending = size, make([]slot, each*len(faces)), make(map[uint64]*slot, 2*size)
+	w.size, w.slots, w.buckets = size, make([]slot, each*len(faces)), make([]*slot, 4<<bits.Len(uint(size)))
 	for i := range w.slots {
 		w.slots[i].face = faces[i%len(faces)]
 	}
@@ -43,7 +48,7 @@ func (w *window) open(faces []*face.Face, size int) {
 
 // reset forgets every request.
 func (w *window) reset() {
-	clear(w.pending)
+	clear(w.buckets)
 	w.used, w.free = 0, nil
 	for i := range w.slots {
 		w.release(&w.slots[i])
@@ -59,34 +64,41 @@ func (w *window) release(s *slot) {
 	s.next, s.tries, w.tail = nil, 0, s
 }
 
-func pendingKey(f *face.Face, hash uint64) uint64 { return hash + f.ID() }
+// link is the pointer that leads to the oldest request for a name on a face,
+// or that would if there were one.
+func (w *window) link(f *face.Face, hash uint64) **slot {
+	at := &w.buckets[(hash+f.ID())&uint64(len(w.buckets)-1)]
+	for *at != nil && ((*at).hash != hash || (*at).face != f) {
+		at = &(*at).neighbour
+	}
+	return at
+}
+
+// find returns the oldest request for a name on a face, or nil.
+func (w *window) find(f *face.Face, hash uint64) *slot { return *w.link(f, hash) }
 
 // add takes the first free slot, which the caller has filled in. It reports
 // whether the name was already pending on that slot's face.
 func (w *window) add() (repeated bool) {
 	s := w.free
-	w.free, s.next, s.last = s.next, nil, s
+	w.free, s.next, s.last, s.neighbour = s.next, nil, s, nil
 	w.used++
-	key := pendingKey(s.face, s.hash)
-	oldest, repeated := w.pending[key]
-	if repeated {
+	at := w.link(s.face, s.hash)
+	if oldest := *at; oldest != nil {
 		oldest.last.next, oldest.last = s, s
-	} else {
-		w.pending[key] = s
+		return true
 	}
-	return repeated
+	*at = s
+	return false
 }
-
-// find returns the oldest request for a name on a face, or nil.
-func (w *window) find(f *face.Face, hash uint64) *slot { return w.pending[pendingKey(f, hash)] }
 
 // remove frees the oldest request of its name, and returns the next, if any.
 func (w *window) remove(s *slot) (heir *slot) {
-	key := pendingKey(s.face, s.hash)
+	at := w.link(s.face, s.hash)
 	if heir = s.next; heir != nil {
-		heir.last, w.pending[key] = s.last, heir
+		heir.last, heir.neighbour, *at = s.last, s.neighbour, heir
 	} else {
-		delete(w.pending, key)
+		*at = s.neighbour
 	}
 	w.used--
 	w.release(s)
