@@ -18,5 +18,5 @@ file: executable
 workload: {objects: 10000, zipf: 0.8, size: 1000}
 
 # Whichever comes first: a slow machine makes fewer requests.
-warmup: {requests: 80000, duration: 3s}
-measure: {requests: 400000, duration: 7s}
+warmup: {requests: 80000, duration: 2s}
+measure: {requests: 400000, duration: 5s}

@@ -2,6 +2,7 @@ package network
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/chestore/chestore/testbed/load"
 	"github.com/chestore/chestore/testbed/report"
@@ -43,8 +44,12 @@ func (n *Network) measure(ctx context.Context, run *report.Run) error {
 	}
 	defer users.close()
 	if s.Warmup != (load.Limit{}) {
-		if _, err := n.phase(ctx, "warming up", users, s.Warmup, nil); err != nil {
+		seen, err := n.phase(ctx, "warming up", users, s.Warmup, nil)
+		if err != nil {
 			return err
+		}
+		if seen.Wrong > 0 {
+			return fmt.Errorf("warming up: %d requests got wrong bytes", seen.Wrong)
 		}
 	}
 	if err := n.readAll(ctx); err != nil {

@@ -3,7 +3,6 @@ package network
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -174,30 +173,6 @@ func (n *Network) through(link scenario.Link, targets ...face.URI) ([]face.URI, 
 
 // seed is the i-th of the seeds that follow from the workload's.
 func (n *Network) seed(i int) uint64 { return n.scenario.Workload.Seed<<16 + uint64(i) }
-
-// writeTargets renames its file into place, since Prometheus watches it.
-func (n *Network) writeTargets() error {
-	if n.options.Out == "" {
-		return nil
-	}
-	type group struct {
-		Targets []string          `json:"targets"`
-		Labels  map[string]string `json:"labels"`
-	}
-	var groups []group
-	for _, node := range n.nodes {
-		groups = append(groups, group{[]string{node.addresses.HTTP}, map[string]string{"scenario": n.scenario.Name, "node": node.name}})
-	}
-	text, err := json.MarshalIndent(groups, "", "  ")
-	if err != nil {
-		return err
-	}
-	path := filepath.Join(n.options.Out, "targets.json")
-	if err := os.WriteFile(path+".new", append(text, '\n'), 0o666); err != nil {
-		return err
-	}
-	return os.Rename(path+".new", path)
-}
 
 // Close ends every daemon, and waits until they are gone.
 func (n *Network) Close() {

@@ -28,7 +28,7 @@ const (
 type node struct {
 	name      string
 	level     *scenario.Level
-	hasUsers  bool
+	index     int // within its level
 	config    config.Config
 	addresses daemon.Addresses
 	daemon    child.Daemon // nil while it is dead
@@ -66,7 +66,7 @@ func (n *Network) newNode(level *scenario.Level, i int, above []config.Upstream,
 	if c.Flash > 0 {
 		c.FlashDir = filepath.Join(cmp.Or(c.FlashDir, n.family.Scratch), name)
 	}
-	return &node{name: name, level: level, hasUsers: i < *level.WithUsers, config: c}
+	return &node{name: name, level: level, index: i, config: c}
 }
 
 func (n *Network) startNode(ctx context.Context, d *node) (err error) {

@@ -52,7 +52,7 @@ func (n *Network) gather(ctx context.Context, settings load.Config, firstSeed in
 // entrances are the nodes that users can ask at present.
 func (n *Network) entrances() (nodes []*node) {
 	for _, d := range n.nodes {
-		if d.hasUsers && d.answers() {
+		if d.index < *d.level.WithUsers && d.answers() {
 			nodes = append(nodes, d)
 		}
 	}
@@ -70,7 +70,7 @@ func (c *crowd) close() {
 func (c *crowd) run(ctx context.Context, limit load.Limit, outages bool) (sum *outcome, err error) {
 	c.finished.Store(0)
 	sum = &outcome{classes: map[string]load.Count{}}
-	start, users := time.Now(), uint64(len(c.consumers))
+	start, users := time.Now(), uint64(max(len(c.consumers), 1))
 	left := load.Limit{Requests: (limit.Requests + users - 1) / users, Duration: limit.Duration}
 	for more := true; more; {
 		round := left

@@ -26,7 +26,8 @@ func WriteText(w io.Writer, runs []*Run) error {
 			b.WriteString("\n")
 		}
 		if len(r.Settings) > 0 {
-			fmt.Fprintf(&b, "== %s\n\n", strings.Join(r.Settings, ", "))
+			paragraph(&b, "== With", strings.Join(r.Settings, ", "))
+			b.WriteString("\n")
 		}
 		r.writeFacts(&b)
 		b.WriteString("\n")
@@ -47,8 +48,7 @@ func (r *Run) writeFacts(b *strings.Builder) {
 	if r.File != nil {
 		paragraph(b, "File", fmt.Sprintf("%s (%s), fetched with its SHA-256 intact", r.File.Path, humanize.Bytes(uint64(r.File.Bytes))))
 		for _, f := range r.File.Fetches {
-			paragraph(b, " ", fmt.Sprintf("via %s in %.2f s, with %s of %s segments from the origin",
-				f.Node, f.Seconds, humanize.Comma(f.FromOrigin), humanize.Comma(f.Segments)))
+			paragraph(b, " ", fmt.Sprintf("via %s in %.2f s; the origin sent %s segments", f.Node, f.Seconds, humanize.Comma(f.FromOrigin)))
 		}
 	}
 	paragraph(b, "Load", r.Users.describe())
@@ -69,7 +69,7 @@ func (u Users) describe() string {
 	if u.Failed+u.Wrong+u.Retries == 0 && u.MaxLatency < 1 {
 		return text + ", every byte right"
 	}
-	return fmt.Sprintf("%s: %d failed, %d wrong, %d retries, slowest %.2f s", text, u.Failed, u.Wrong, u.Retries, u.MaxLatency)
+	return fmt.Sprintf("%s: %d failed, %d wrong, %d retries, slowest %.2fs", text, u.Failed, u.Wrong, u.Retries, u.MaxLatency)
 }
 
 // filterNote explains the first level behind another at which Che is too high.

@@ -58,7 +58,7 @@ func (s *Scenario) checkTraffic(p *problems) {
 	if err := s.Users.Check(); err != nil {
 		p.add("users", "%v", err)
 	}
-	p.require(s.largestPacket() <= ndn.MaxPacketSize, "workload.chunk", "%v does not fit in a packet: want 8KB or less", s.Workload.Chunk)
+	p.require(s.largestPacket() <= ndn.MaxPacketSize-ndn.MaxLinkOverhead, "workload.chunk", "%v does not fit in a packet: want 8KB or less", s.Workload.Chunk)
 	p.require(s.Measure != load.Limit{}, "measure", "it is missing: say how long to measure, as in measure: {requests: 100000}")
 	for key, d := range map[string]time.Duration{"warmup.duration": s.Warmup.Duration, "measure.duration": s.Measure.Duration, "freshness": s.Freshness} {
 		p.require(d >= 0, key, "%v is negative: want a duration such as 10s", d)
