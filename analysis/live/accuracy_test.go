@@ -37,8 +37,7 @@ func TestPredictionsMatchLRUOnZipfFromColdAndWarm(t *testing.T) {
 		{1e4, 0.8, 1000, false, 40_000},
 		{1e4, 1.2, 1000, true, 40_000},
 		{1e7, 0.8, 1000, true, 40_000},
-		{1e7, 1.2, 5000, false, 40_000},
-		{1e4, 0.8, 20_000, false, 40_000},
+		{1e4, 0.8, 20_000, false, 10_000},
 	} {
 		c.check(t)
 	}

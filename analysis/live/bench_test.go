@@ -11,8 +11,6 @@ import (
 	"github.com/chestore/chestore/analysis/live"
 )
 
-const batchLength = 64
-
 func (s source) take(count int) []analysis.Request {
 	requests := make([]analysis.Request, count)
 	for i := range requests {

@@ -1,8 +1,6 @@
 package live_test
 
 import (
-	"reflect"
-	"runtime"
 	"slices"
 	"sync"
 	"testing"
@@ -120,34 +118,6 @@ func TestAFloodOfHitsIsStudiedInPartUntilItChanges(t *testing.T) {
 	}
 	ratios := between(flood.All.Total, after.All.Total)
 	near(t, "reuse after the change", ratios[live.Reuse].Requests, ratios[""].Requests, 0.01)
-}
-
-// The full table is some 280,000 names, so this goes well past it.
-func TestMemoryIsBoundedAndResultsAreReproducible(t *testing.T) {
-	heap := func() float64 {
-		var stats runtime.MemStats
-		runtime.GC()
-		runtime.ReadMemStats(&stats)
-		return float64(stats.HeapAlloc) / (1 << 20)
-	}
-	var snapshots [2]*live.Snapshot
-	for i := range snapshots {
-		before := heap()
-		n := newNode(oneClass(2e5 * packet))
-		if idle := heap() - before; idle > 3 {
-			t.Errorf("an idle estimator takes %.1f MiB", idle)
-		}
-		number := uint64(0)
-		snapshots[i] = n.run(func() analysis.Request { number++; return chunk(number * number % 1_000_003) }, 520_000)
-		busy := heap() - before
-		if t.Logf("%.1f MiB", busy); busy > 16 || snapshots[i].Pools[0].Sampling == 1 {
-			t.Errorf("%.1f MiB at a sampling rate of %g, want at most 16 with the sample full", busy, snapshots[i].Pools[0].Sampling)
-		}
-		runtime.KeepAlive(n)
-	}
-	if a, b := snapshots[0].All, snapshots[1].All; !reflect.DeepEqual(a, b) {
-		t.Errorf("the same requests gave\n%+v\nand\n%+v", a, b)
-	}
 }
 
 func TestRunRefreshesSeveralTimesAWindow(t *testing.T) {

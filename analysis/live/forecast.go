@@ -38,12 +38,13 @@ func (p *pool) forecastStore(now time.Time) {
 	}
 	t := p.reuseTimes[whatIfActual]
 	keep := learn.Retention{Time: t, Epoch: s.spanTimes() * t, Horizon: 1.5 * p.reuseTimes[whatIfPoints-1]}
-	lfu := p.config.Policy == PolicyLFU
-	if lfu {
+	keep.Window = p.windowRequests()
+	least := p.config.Window
+	if p.config.Policy == PolicyLFU {
 		p.forecastLFU()
-		keep.Epoch = max(keep.Epoch, lfuSpan*s.Packets(tau))
+		keep.Epoch, least = max(keep.Epoch, lfuSpan*s.Packets(tau)), 0
 	}
-	s.endStep(keep, now, p.config.Window, !lfu)
+	s.endStep(keep, now, least)
 }
 
 // lfuSpan is how many requests per packet held the lfu model learns from,

@@ -41,8 +41,8 @@ func (p *pool) forecastGroup(now time.Time) {
 		a.open.groupNoise += a.group.Noise()
 	}
 	t := s.ReuseTime(capacity)
-	keep := learn.Retention{Time: t, Epoch: max(s.spanTimes(), p.whole.Reach()) * t, Horizon: 2 * t}
-	s.endStep(keep, now, p.config.Window, true)
+	keep := learn.Retention{Time: t, Epoch: max(s.spanTimes(), p.whole.Reach()) * t, Horizon: 2 * t, Window: p.windowRequests()}
+	s.endStep(keep, now, p.config.Window)
 }
 
 // expectSharedWarmth corrects the open load-sharing predictions while this

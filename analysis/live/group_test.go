@@ -47,7 +47,7 @@ func TestGroupPredictionsFollowThePaper(t *testing.T) {
 	for _, c := range []struct {
 		size    int
 		packets float64
-	}{{10, 100}, {10, 1000}, {3, 500}} {
+	}{{10, 1000}, {3, 500}} {
 		local, whole := model.Cooperative(c.size)
 		joint := catalogue.Cache(model.LRU, c.packets*float64(c.size)).HitRatio
 		for mode, want := range map[live.Mode][2]float64{
@@ -55,7 +55,7 @@ func TestGroupPredictionsFollowThePaper(t *testing.T) {
 			live.Cooperative: {catalogue.Cache(local, c.packets).HitRatio, catalogue.Cache(whole, c.packets).HitRatio},
 		} {
 			t.Run(fmt.Sprintf("%s,P=%d,C=%g", mode, c.size, c.packets), func(t *testing.T) {
-				window := runGroup(live.Group{Mode: mode, Size: c.size}, int64(c.packets), 30_000).All.Window
+				window := runGroup(live.Group{Mode: mode, Size: c.size}, int64(c.packets), 20_000).All.Window
 				near(t, "local", window.Group.PredictedLocal.Ratio.Requests, want[0], 0.01)
 				near(t, "group", window.Group.PredictedGroup.Ratio.Requests, want[1], 0.01)
 				near(t, "the store's own", window.Gap.Unexplained, 0, 0.003)

@@ -92,11 +92,14 @@ func (s source) mixed() source {
 // through serves the requests from a cache.
 func (s source) through(c *lru) source { return func() analysis.Request { return c.serve(s()) } }
 
+const batchLength = 64
+
 // node is an estimator on a simulated clock.
 type node struct {
 	*live.Estimator
-	now  time.Time
-	pace time.Duration // between requests
+	now   time.Time
+	pace  time.Duration // between requests
+	batch []analysis.Request
 }
 
 func oneClass(budget int64) live.Config {
@@ -108,15 +111,23 @@ func oneClass(budget int64) live.Config {
 }
 
 func newNode(config live.Config) *node {
-	return &node{live.New(config), time.Unix(1e9, 0), 20 * time.Microsecond}
+	return &node{Estimator: live.New(config), now: time.Unix(1e9, 0), pace: 20 * time.Microsecond}
 }
 
 func (n *node) observe(r analysis.Request) {
 	n.now = n.now.Add(n.pace)
-	n.Observe(n.now, []analysis.Request{r})
+	if n.batch = append(n.batch, r); len(n.batch) == batchLength {
+		n.flush()
+	}
+}
+
+func (n *node) flush() {
+	n.Observe(n.now, n.batch)
+	n.batch = n.batch[:0]
 }
 
 func (n *node) snapshot() *live.Snapshot {
+	n.flush()
 	n.Refresh(n.now)
 	return n.Snapshot()
 }

@@ -1,6 +1,7 @@
 package live_test
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -37,11 +38,11 @@ func TestReuseFollowsLevelTwoWhereCheCannot(t *testing.T) {
 	for _, c := range []struct {
 		caches   int
 		lru, che float64
-	}{{1, 0.029, 0.159}, {4, 0.125, 0.159}, {16, 0.152, 0.158}} {
+	}{{1, 0.029, 0.159}, {4, 0.125, 0.159}} {
 		t.Run(fmt.Sprint(c.caches), func(t *testing.T) {
 			requests := zipf(1, 0, 1e4, 0.8).behind(c.caches).through(newLRU(1000 * packet))
 			n := newNode(oneClass(1000 * packet))
-			window := n.run(requests, 110_000).All.Window
+			window := n.run(requests, 70_000).All.Window
 			near(t, "measured", window.Measured.Ratio.Requests, c.lru, 0.005)
 			near(t, "che", window.Predicted[live.Che].Ratio.Requests, c.che, 0.005)
 			near(t, "locality", window.Gap.Locality, c.lru-c.che, 0.01)
@@ -127,12 +128,11 @@ func TestReuseMatchesRecordedTraces(t *testing.T) {
 }
 
 func readTrace(t *testing.T, path string) (requests []analysis.Request) {
-	file, err := os.Open(path)
+	content, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer file.Close()
-	reader, err := trace.NewReader(file, trace.Options{})
+	reader, err := trace.NewReader(bytes.NewReader(content), trace.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -92,6 +92,17 @@ func (p *pool) capacity(factor float64) learn.Capacity {
 	return c
 }
 
+// windowRequests is how many of the window's requests were looked up in p.
+func (p *pool) windowRequests() (sum float64) {
+	for _, a := range p.accounts {
+		sum += a.open.measured.lookedUp().Requests
+		for i := range a.slots {
+			sum += a.slots[i].measured.lookedUp().Requests
+		}
+	}
+	return sum
+}
+
 // allFits reports whether the pool could hold every name seen, if there is any.
 func (p *pool) allFits() bool {
 	return math.IsInf(p.reuseTimes[whatIfActual], 1) || p.span == 0

@@ -63,12 +63,10 @@ func (p *pool) state(windowSeconds float64, ready bool) PoolState {
 		Sampling: p.store.Sampling(),
 		Time:     make(map[Model]Span),
 	}
-	var requests float64
 	for i, a := range p.accounts {
 		state.Classes[i] = a.name
-		window := a.window()
-		requests += window.measured.lookedUp().Requests
 	}
+	requests := p.windowRequests()
 	span := func(t float64) Span {
 		if requests == 0 {
 			return Span{Requests: t}

@@ -32,14 +32,12 @@ func (s *stream) assign(p *pool, classes []*learn.Class, maxBytes int) *stream {
 // the order of requests, as Che should; a short one makes for a denser sample.
 func (s *stream) spanTimes() float64 { return 2 + 2*s.Sampling() }
 
-// endStep ends a step. If wait is set, an epoch lasts for the window at least.
-func (s *stream) endStep(keep learn.Retention, now time.Time, window time.Duration, wait bool) {
+// endStep ends a step, and lets the epoch end too if it has lasted for least.
+func (s *stream) endStep(keep learn.Retention, now time.Time, least time.Duration) {
 	if s.epochBegan.IsZero() {
 		s.epochBegan = now
 	}
-	elapsed := now.Sub(s.epochBegan)
-	keep.Window = s.Epoch() * window.Seconds() / max(elapsed, window/windowSlots).Seconds()
-	if wait && elapsed < window {
+	if now.Sub(s.epochBegan) < least {
 		keep.Epoch = max(keep.Epoch, maxSpanTimes*keep.Time)
 	}
 	if s.EndStep(keep) {

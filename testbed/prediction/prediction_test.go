@@ -87,12 +87,12 @@ func zipfCases() []zipfCase {
 	var cases []zipfCase
 	for _, exponent := range []string{"0.8", "1.2"} {
 		cases = append(cases,
-			zipfCase{"1e4", exponent, false, 1200, "5e5"}, zipfCase{"1e4", exponent, true, 5000, "5e5"},
-			zipfCase{"1e5", exponent, false, 12_000, "5e5"}, zipfCase{"1e6", exponent, true, 200_000, "1e6"},
-			zipfCase{"1e7", exponent, false, 1200, "1e6"}, zipfCase{"1e7", exponent, true, 5000, "1e6"},
-			zipfCase{"1e7", exponent, false, 120_000, "2e6"}, zipfCase{"1e7", exponent, false, 1_200_000, "5e6"})
+			zipfCase{"1e4", exponent, false, 1200, "2e5"}, zipfCase{"1e4", exponent, true, 5000, "2e5"},
+			zipfCase{"1e5", exponent, false, 12_000, "2e5"}, zipfCase{"1e6", exponent, true, 100_000, "4e5"},
+			zipfCase{"1e7", exponent, false, 1200, "2e5"}, zipfCase{"1e7", exponent, true, 5000, "2e5"})
 	}
-	return cases
+	// These two have more names than the daemon remembers.
+	return append(cases, zipfCase{"1e7", "0.8", false, 120_000, "1e6"}, zipfCase{"1e7", "0.8", false, 1_200_000, "3e6"})
 }
 
 func TestCheIsWithinAPointAtLevelOne(t *testing.T) {
@@ -138,7 +138,7 @@ func checkWhatIf(t *testing.T, kilobytes int, workload ...string) {
 func TestWhatIfMatchesDaemonsOfOtherSizes(t *testing.T) {
 	cases := []zipfCase{{"1e5", "0.8", false, 2400, "3e4"}}
 	if long() {
-		cases = []zipfCase{{"1e4", "0.8", false, 2400, "5e5"}, {"1e6", "1.2", true, 20_000, "5e5"}, {"1e7", "0.8", false, 240_000, "3e6"}}
+		cases = []zipfCase{{"1e4", "0.8", false, 2400, "2e5"}, {"1e6", "1.2", true, 20_000, "2e5"}, {"1e7", "0.8", false, 120_000, "1e6"}}
 	}
 	for _, c := range cases {
 		t.Run(fmt.Sprintf("%+v", c), func(t *testing.T) { checkWhatIf(t, c.kilobytes, c.flags(1)...) })

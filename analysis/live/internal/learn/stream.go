@@ -144,9 +144,6 @@ func (s *Stream) EndStep(keep Retention) (newEpoch bool) {
 // Sampling is the chance that a request for an unknown name is remembered.
 func (s *Stream) Sampling() float64 { return 1 / s.names.Weight() }
 
-// Epoch is how many requests the current epoch has had.
-func (s *Stream) Epoch() float64 { return float64(s.names.Clock() - s.epochStart) }
-
 // Unknown is how many requests so far were for names that it did not remember.
 func (s *Stream) Unknown() int64 { return s.names.Unknown() }
 

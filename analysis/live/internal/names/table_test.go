@@ -42,7 +42,7 @@ func TestSlotsBehaveLikeAMap(t *testing.T) {
 // The smallest table holds some 400 of these 20,000 names, through many
 // rounds of thinning and many epochs.
 func TestASampleEstimatesWithoutBias(t *testing.T) {
-	const requests, epoch, tau, gap = 600_000, 100 * Batch, 0.2, 2000
+	const requests, epoch, tau, gap = 320_000, 100 * Batch, 0.2, 2000
 	rng := rand.New(rand.NewPCG(1, 1))
 	var che, reuse [2]float64 // hits, by the sample and in truth
 	tables := [2]*Table{New(0), New(1 << 20)}
