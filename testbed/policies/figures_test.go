@@ -1,0 +1,85 @@
+package policies
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/chestore/chestore/analysis/live"
+	"github.com/chestore/chestore/store"
+	"github.com/chestore/chestore/testbed/workload"
+)
+
+const chunkSize = 1000
+
+func measure(t *testing.T, spec workload.Spec, policy store.Policy, s setup, warm, requests int) ratios {
+	t.Helper()
+	s.policy = policy
+	all, _ := newNode(t, spec, s).measure(warm, requests)
+	return all
+}
+
+func holding(chunks int) setup { return setup{capacities: []int{chunks}} }
+
+func TestALoopGetsNothingFromLRUAndItsHeadFromOPC(t *testing.T) {
+	const capacity, pass = 1000, 1250
+	loop := workload.Spec{Chunk: chunkSize, Class: workload.Class{Objects: 1, Loop: true, Size: pass * chunkSize}}
+	lru := measure(t, loop, store.LRU, holding(capacity), pass, 8*pass)
+	near(t, "LRU, and nothing", lru.measured, 0, 0.001)
+	near(t, "looped reads, and all", lru.looped, 1, 0.001)
+
+	opc := measure(t, loop, store.OPC, holding(capacity), pass, 8*pass)
+	atLeast(t, "OPC", opc.measured, 0.75)
+	near(t, "OPC, and its prediction", opc.measured, opc.predicted[live.OPC], 0.02)
+	near(t, "OPC, and its prediction under LRU", opc.measured, lru.predicted[live.OPC], 0.02)
+
+	lossy, rng := holding(capacity), rand.New(rand.NewPCG(1, 2))
+	lossy.delay = func() int {
+		if rng.IntN(100) == 0 {
+			return 200 // lost, and asked for again
+		}
+		return rng.IntN(32)
+	}
+	atLeast(t, "OPC with loss and reordering", measure(t, loop, store.OPC, lossy, pass, 8*pass).measured, 0.70)
+}
+
+var zipf = workload.Spec{Chunk: chunkSize, Class: workload.Class{Objects: 10_000, Zipf: 0.8, Size: chunkSize}}
+
+func TestOPCIsLRUForSingleChunks(t *testing.T) {
+	warm, requests := scaled(5000, 100_000), scaled(30_000, 1_000_000)
+	opc := measure(t, zipf, store.OPC, holding(1000), warm, requests)
+	near(t, "OPC, and LRU", opc.measured, measure(t, zipf, store.LRU, holding(1000), warm, requests).measured, 0.01)
+	near(t, "OPC, and its prediction", opc.measured, opc.predicted[live.OPC], 0.02)
+}
+
+func TestLFUComesCloseToItsBound(t *testing.T) {
+	lfu := measure(t, zipf, store.LFU, holding(1000), scaled(50_000, 100_000), scaled(80_000, 1_000_000))
+	atLeast(t, "LFU", lfu.measured, 0.54)
+	near(t, "LFU, and its prediction", lfu.measured, lfu.predicted[live.LFU], 0.03)
+}
+
+func TestEachClassOfAMixFollowsItsPrediction(t *testing.T) {
+	const web, files, ugc, vod = 0, 1, 2, 3
+	shared := holding(10_000)
+	dedicated := setup{capacities: []int{5000, 5000}, pools: []int{web: 0, files: store.NoPool, ugc: 0, vod: 1}}
+	for name, c := range map[string]struct {
+		mix string
+		setup
+	}{"2011 shared": {"2011", shared}, "2015 dedicated": {"2015", dedicated}} {
+		for _, c.policy = range scaled([]store.Policy{store.LRU}, []store.Policy{store.LRU, store.OPC, store.LFU}) {
+			model, tolerance := live.Model(c.policy), 0.02
+			switch c.policy {
+			case store.LRU:
+				model = live.Che
+			case store.LFU:
+				tolerance = 0.03
+			}
+			n := newNode(t, workload.Spec{Chunk: chunkSize, Mix: c.mix}, c.setup)
+			all, classes := n.measure(scaled(30_000, 500_000), scaled(120_000, 1_000_000))
+			classes[live.All] = all
+			for class, r := range classes {
+				near(t, fmt.Sprintf("%s, %s: %s, and %s", name, c.policy, class, model), r.measured, r.predicted[model], tolerance)
+			}
+		}
+	}
+}
