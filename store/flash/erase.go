@@ -85,7 +85,7 @@ type sweep struct {
 	erased tombstones // nil between sweeps
 	left   []*region
 	scan   *scan
-	ended  time.Time
+	ended  time.Duration // in watched time
 }
 
 // sweepSome moves the sweep on by one read, and reports whether it has more to read.
@@ -96,7 +96,7 @@ func (w *writer) sweepSome() bool {
 	}
 	if len(s.left) == 0 {
 		// A Fetch may have read a record just before it was overwritten.
-		if time.Since(s.ended) > 2*readTimeout {
+		if w.watched()-s.ended > readTimeout {
 			w.endSweep()
 		}
 		return false
@@ -109,9 +109,15 @@ func (w *writer) sweepSome() bool {
 		s.scan = nil
 	}
 	if done {
-		s.left, s.scan, s.ended = s.left[1:], nil, time.Now()
+		s.left, s.scan, s.ended = s.left[1:], nil, w.watched()
 	}
 	return err == nil
+}
+
+func (s *Store) watched() time.Duration {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.reads.watched
 }
 
 func (w *writer) startSweep() bool {
@@ -123,7 +129,7 @@ func (w *writer) startSweep() bool {
 	// From here on, erased records are not written, so no later region has any.
 	w.flush()
 	w.sealAll()
-	w.sweep = sweep{erased: erased, left: slices.Collect(maps.Values(w.regions)), ended: time.Now()}
+	w.sweep = sweep{erased: erased, left: slices.Collect(maps.Values(w.regions)), ended: w.watched()}
 	return true
 }
 

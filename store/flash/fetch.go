@@ -28,13 +28,13 @@ type request struct {
 	// name is the Interest's, and digest the component that it may end in.
 	name, digest             ndn.Name
 	canBePrefix, mustBeFresh bool
-	since                    time.Time
+	since                    time.Duration // in watched time
 }
 
 // Fetch looks for Data that answers a parsed Interest, of which it keeps no
 // part. If it returns false, the store has none or cannot read it in time.
 // Otherwise [Client.Answered] gets one answer for it, on another goroutine,
-// within about a second even if the device hangs.
+// within 2 seconds even if the device hangs.
 //
 // An Interest finds Data of exactly its name. With CanBePrefix it also finds
 // segment 0 of the object of that name.
@@ -71,7 +71,7 @@ func (s *Store) fetch(interest *ndn.Interest, name ndn.Name) bool {
 		return false
 	}
 	r := request{
-		chunk: c, name: slices.Clone(interest.Name), since: time.Now(),
+		chunk: c, name: slices.Clone(interest.Name), since: s.reads.watched,
 		canBePrefix: interest.CanBePrefix, mustBeFresh: interest.MustBeFresh,
 	}
 	r.digest = r.name[min(len(name), len(r.name)):]

@@ -45,8 +45,8 @@ type load struct {
 	waiting []request
 	unasked index.Mask
 	window  bool
-	queued  bool // for a reader, or with one
-	used    time.Time
+	queued  bool          // for a reader, or with one
+	used    time.Duration // in watched time
 }
 
 // reads is the state of the fetches in progress.
@@ -56,6 +56,9 @@ type reads struct {
 	windowBytes int
 	waiting     int
 	hung        bool // no reader has come back from the device
+	// watched is the time that the watchdog has seen pass. It stands still while
+	// the process is starved or stopped, which is not the device's fault.
+	watched time.Duration
 	// asked has, for a hash of each span, when it was last asked for.
 	asked [1024]struct {
 		key uint64
@@ -137,7 +140,7 @@ func (s *Store) newWindow(place index.Place, mask index.Mask) *load {
 		return nil
 	}
 	l := s.newLoad(place, mask)
-	l.window, l.unasked, l.used = true, mask, time.Now()
+	l.window, l.unasked, l.used = true, mask, r.watched
 	r.windows[place] = l
 	r.windowBytes += l.size + bufferStep
 	return l

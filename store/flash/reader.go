@@ -12,7 +12,7 @@ const (
 	// readers is how many reads can be at the device at once.
 	readers = 16
 	// readTimeout is when a Fetch is given up, so that the Interest can still go upstream.
-	readTimeout = time.Second
+	readTimeout = 2 * time.Second
 )
 
 func (s *Store) serveReads() {
@@ -99,8 +99,8 @@ func (s *Store) watchReads() {
 	defer ticker.Stop()
 	for {
 		select {
-		case now := <-ticker.C:
-			s.expireReads(now.Add(-readTimeout))
+		case <-ticker.C:
+			s.expireReads(tick)
 			s.checkWriter()
 		case <-s.stop:
 			return
@@ -108,22 +108,24 @@ func (s *Store) watchReads() {
 	}
 }
 
-// expireReads gives up on requests made by the deadline, and on windows that nobody reads.
-func (s *Store) expireReads(deadline time.Time) {
+// expireReads moves the watchdog's time on. It gives up on requests that have
+// waited too long, and on windows that nobody reads.
+func (s *Store) expireReads(passed time.Duration) {
 	var late []Answer
 	s.mu.Lock()
-	stuck := 0
+	s.reads.watched += passed
+	stuck, deadline := 0, s.reads.watched-readTimeout
 	for l := range s.reads.loads {
-		if l.queued && !l.used.After(deadline) {
+		if l.queued && l.used <= deadline {
 			stuck++
 		}
 		switch {
-		case len(l.waiting) > 0 && !l.waiting[0].since.After(deadline):
+		case len(l.waiting) > 0 && l.waiting[0].since <= deadline:
 			for _, r := range l.waiting {
 				late = append(late, r.miss())
 			}
 			l.waiting = nil
-		case !l.queued && time.Since(l.used) > 2*brisk:
+		case !l.queued && s.reads.watched-l.used > tick:
 			s.reads.release(l)
 		}
 	}

@@ -158,7 +158,7 @@ func (s *Store) Close() error {
 		return s.device.Close()
 	case <-time.After(closeTimeout):
 		// The folder stays locked, since a write may still land in it.
-		s.expireReads(time.Now())
+		s.expireReads(readTimeout)
 		return errors.New("the flash device does not answer; the next start will recover the store")
 	}
 }

@@ -9,8 +9,10 @@ import (
 const (
 	// MaxRegions is how many regions can be told apart.
 	MaxRegions = 1 << 22
-	// MaxHits and MaxIdle are where an entry's counts stop.
-	MaxHits, MaxIdle = 3, 7
+	// MaxHits is where [Entry.Hits] stops.
+	MaxHits = 3
+	// MaxIdle is where [Entry.Idle] stops.
+	MaxIdle = 7
 
 	hitsShift, idleShift, tagShift = 16, 18, 21
 	offsetShift, regionShift       = 14, 42
