@@ -110,10 +110,10 @@ type siege struct {
 func TestAConsumerFinishesAmongClientsThatMisbehave(t *testing.T) {
 	sieges := []siege{{"short", 64 * mib, 300, 1, load.Limit{Requests: 30_000}, 0}}
 	if long() {
-		// Eight of each reach every limit: 32 MiB of queues, 16 of Interests
+		// Eight of each reach every limit: 16 MiB of queues, 16 of Interests
 		// in the PIT and 9 of fragments.
 		minute := load.Limit{Duration: time.Minute}
-		sieges = []siege{{"one of each", 256 * mib, 5000, 1, minute, 0}, {"eight of each", 256 * mib, 5000, 8, minute, (32 + 16 + 9) * mib}}
+		sieges = []siege{{"one of each", 256 * mib, 5000, 1, minute, 0}, {"eight of each", 256 * mib, 5000, 8, minute, (16 + 16 + 9) * mib}}
 	}
 	for _, s := range sieges {
 		t.Run(s.name, s.run)
