@@ -60,6 +60,9 @@ func (d Document) Set(path, value string) error {
 		if node.Kind == yaml.AliasNode { // what it refers to stays as it is
 			*node = *cloneAt(node.Alias, node.Line)
 		}
+		if node.ShortTag() == "!!null" {
+			*node = yaml.Node{Kind: yaml.MappingNode, Line: node.Line}
+		}
 		at := childIndex(node, step)
 		switch {
 		case at >= 0:

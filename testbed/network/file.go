@@ -87,7 +87,7 @@ func digestOf(path string) (digest string, size int64, err error) {
 	if err != nil {
 		return "", 0, err
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }()
 	hash := sha256.New()
 	size, err = io.Copy(hash, file)
 	return hex.EncodeToString(hash.Sum(nil)), size, err

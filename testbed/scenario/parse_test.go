@@ -121,6 +121,12 @@ levels:
 	}
 }
 
+func TestSettingAKeyFillsAnEmptyBlock(t *testing.T) {
+	if s := parse(t, sample+"warmup:\n", Axis{"warmup.requests", []string{"7"}})[0]; s.Warmup.Requests != 7 {
+		t.Errorf("the warm-up is %+v", s.Warmup)
+	}
+}
+
 func TestDaemonsGetTheWorkloadsClassesAndBudgetsBeyondThePackets(t *testing.T) {
 	const text = `workload: {mix: "2015"}
 measure: {requests: 1}

@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// Executable, as a scenario's File, is the running program.
+	// Executable stands for the running program, as a scenario's File.
 	Executable = "executable"
 	// FileClass is the traffic class of a scenario's File, and its name's only component.
 	FileClass = "file"

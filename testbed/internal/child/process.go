@@ -39,7 +39,7 @@ func (f *Family) startProcess(ctx context.Context, configFile string, log *os.Fi
 	if err != nil {
 		return nil, err
 	}
-	defer output.Close()
+	defer func() { _ = output.Close() }()
 	p.cmd = f.command(configFile)
 	p.cmd.Stdout, p.cmd.Stderr = input, log
 	started := make(chan error)

@@ -70,12 +70,12 @@ func (r *Relay) Close() {
 
 // join ends both connections when either ends, so that a node's death shows.
 func (r *Relay) join(ctx context.Context, near net.Conn, number uint64) {
-	defer near.Close()
+	defer func() { _ = near.Close() }()
 	far, err := new(net.Dialer).DialContext(ctx, "tcp", r.target.Address)
 	if err != nil {
 		return
 	}
-	defer far.Close()
+	defer func() { _ = far.Close() }()
 	ctx, cut := context.WithCancel(ctx)
 	defer cut()
 	for direction, ends := range [][2]net.Conn{{near, far}, {far, near}} {

@@ -26,7 +26,7 @@ func must[T any](value T, err error) T {
 // connect returns the two ends of a link.
 func connect(t *testing.T, options Options) (near, far net.Conn) {
 	listener := must(net.Listen("tcp", "127.0.0.1:0"))
-	defer listener.Close()
+	defer func() { _ = listener.Close() }()
 	r := must(Start(face.URI{Scheme: "tcp", Address: listener.Addr().String()}, options))
 	t.Cleanup(r.Close)
 	near = must(net.Dial("tcp", r.Address().Address))
