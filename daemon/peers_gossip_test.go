@@ -1,7 +1,6 @@
 package daemon
 
 import (
-	"net"
 	"os"
 	"path/filepath"
 	"runtime/pprof"
@@ -69,13 +68,8 @@ func TestAReloadToATakenGossipPortLeavesTheGroupAsItWas(t *testing.T) {
 	a := startNode(t, gossiping(t, ""))
 	b := startNode(t, gossiping(t, "", a.peerStatus().Gossip))
 	b.waitForGroup(2)
-	taken, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer taken.Close()
 	bad := b.config
-	bad.Gossip, bad.Peering = taken.Addr().String(), config.Cooperative
+	bad.Gossip, bad.Peering = newUpstream(t).hop().URI.Address, config.Cooperative
 	if err := b.Reload(bad); err == nil || !strings.Contains(err.Error(), bad.Gossip) {
 		t.Errorf("the reload gave %v, want an error that names the address", err)
 	}

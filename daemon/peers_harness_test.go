@@ -7,7 +7,6 @@ import (
 	"io"
 	"net"
 	"os"
-	"sync"
 	"sync/atomic"
 	"testing"
 
@@ -96,19 +95,14 @@ func (n *node) wantCounts(family string, want map[string]float64) {
 // source is an upstream for many nodes, which counts what it is asked.
 type source struct {
 	address face.URI
-	mu      sync.Mutex
-	asked   map[string]int
-	total   int
+	asked   atomic.Int64
 }
 
 func newSource(t *testing.T, respond client.Responder) *source {
 	t.Helper()
-	s := &source{asked: map[string]int{}}
+	s := new(source)
 	c := client.New(client.Serve(func(dst []byte, i *ndn.Interest) []byte {
-		s.mu.Lock()
-		s.asked[i.Name.String()]++
-		s.total++
-		s.mu.Unlock()
+		s.asked.Add(1)
 		return respond(dst, i)
 	}), nil)
 	t.Cleanup(c.Close)
@@ -128,12 +122,6 @@ func chunk(uri string) []byte {
 
 func (s *source) asDefault(c *config.Config) {
 	c.Upstream = []config.Upstream{{Link: config.Link{URI: s.address}}}
-}
-
-func (s *source) fetches() (total, distinct int) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.total, len(s.asked)
 }
 
 func (p *neighbour) read(uri string) {
@@ -163,8 +151,8 @@ func (n *node) playPeer() *playedPeer {
 	p.in = bufio.NewReader(rest)
 	card := fmt.Appendf(nil, `{"name":"played","instance":"1","mode":%q,"capacity":%d}`, n.config.Peering, n.config.Memory)
 	go func() {
-		defer pass.Close()
 		p.answerProbes(p.conn, card, pass)
+		_ = pass.Close()
 	}()
 	n.waitForGroup(2)
 	return p
@@ -190,9 +178,8 @@ func (p *playedPeer) answerProbes(conn net.Conn, card []byte, pass io.Writer) {
 	}
 }
 
-func (p *neighbour) askAsPeer(uri string) ndn.Interest {
+func (p *neighbour) askAsPeer(uri string) {
 	p.t.Helper()
 	i := ndn.Interest{Name: name(uri), Nonce: lastNonce.Add(1), Lifetime: patience}
 	p.send(i.Append(nil), &ndn.Link{FromPeer: true})
-	return i
 }

@@ -67,7 +67,7 @@ func TestADiscoveryIsAnsweredFromTheStoreOfItsOwner(t *testing.T) {
 			app.express(ndn.Interest{Name: name(prefix), CanBePrefix: true})
 			app.wantData(chunk(prefix + "/v=1/seg=0"))
 		}
-		if total, _ := origin.fetches(); total != 1 {
+		if total := origin.asked.Load(); total != 1 {
 			t.Errorf("the origin was asked %d times, want once", total)
 		}
 	})
@@ -89,7 +89,7 @@ func withRoomFor(t *testing.T, policy store.Policy, packets int) func(*config.Co
 func (p *neighbour) readAll(origin *source, format string, count int) float64 {
 	p.t.Helper()
 	const window = 8
-	before, _ := origin.fetches()
+	before := origin.asked.Load()
 	for first := 0; first < count; first += window {
 		for i := range window {
 			p.ask(fmt.Sprintf(format, first+i))
@@ -100,7 +100,7 @@ func (p *neighbour) readAll(origin *source, format string, count int) float64 {
 			}
 		}
 	}
-	after, _ := origin.fetches()
+	after := origin.asked.Load()
 	return 1 - float64(after-before)/float64(count)
 }
 

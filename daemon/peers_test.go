@@ -1,7 +1,6 @@
 package daemon
 
 import (
-	"net"
 	"testing"
 	"time"
 
@@ -45,7 +44,7 @@ func TestCooperativePeersLookLocallyAndThenAskTheOwner(t *testing.T) {
 	first.wantCounts("chestore_group_requests_total", map[string]float64{"result=local_hit": 1, "result=peer_hit": 0, "result=miss": 1})
 	second.wantCounts("chestore_group_requests_total", map[string]float64{"result=local_hit": 1, "result=peer_hit": 1, "result=miss": 0})
 	owner.wantResults(Results{Miss: 1, MemoryHit: 1})
-	if total, _ := origin.fetches(); total != 1 {
+	if total := origin.asked.Load(); total != 1 {
 		t.Errorf("the origin was asked %d times, want once", total)
 	}
 }
@@ -218,10 +217,7 @@ func TestLocalProducersAndScopedNamesBypassTheGroup(t *testing.T) {
 
 // vacantAddress is one at which nothing listens.
 func vacantAddress(t *testing.T) face.URI {
-	l, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer l.Close()
-	return face.URI{Scheme: "tcp", Address: l.Addr().String()}
+	u := newUpstream(t)
+	_ = u.listener.Close()
+	return u.hop().URI
 }

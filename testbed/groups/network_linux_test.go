@@ -117,7 +117,7 @@ func dialFrom(namespace, network, address string) (net.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer handle.Close()
+	defer func() { _ = handle.Close() }()
 	runtime.LockOSThread()
 	if err := unix.Setns(int(handle.Fd()), unix.CLONE_NEWNET); err != nil {
 		return nil, err
