@@ -106,7 +106,8 @@ type geometry struct {
 	// the one that a crash leaves open is cheap to scan.
 	region int
 	// ceiling is the most that the regions' files may take. The rest is for
-	// the headers and for what the file system spends on the folder.
+	// the headers and for what the file system spends on the folder and on
+	// the block maps of fragmented files.
 	ceiling int64
 	// limit is the most that the log may hold. One region less than the
 	// ceiling, it leaves room to copy from a region before deleting it.
@@ -115,6 +116,6 @@ type geometry struct {
 
 func geometryOf(budget int64) geometry {
 	region := format.Align(min(max(budget/256, min(budget/32, 128<<10)), format.MaxRegion))
-	ceiling := budget - 48<<10 - budget/1024
+	ceiling := budget - 48<<10 - budget/1024 - min(budget/256, 256*format.Block)
 	return geometry{region: int(region), ceiling: ceiling, limit: ceiling - region}
 }

@@ -10,7 +10,7 @@ const (
 	// amplification is how many bytes may be written for each byte offered.
 	amplification = 1.45
 	// young is the part of a lap during which a record's hits do not count.
-	young = 0.25
+	young = 0.375
 )
 
 // rule is a policy as far as a log can follow it. Records reach the tail in

@@ -13,7 +13,7 @@ const (
 	// Objects that end before firstFollowed are left to LRU.
 	firstFollowed = 2
 	// An object is recent for this much of a lap after it entered or was hit.
-	recentLaps = 0.75
+	recentLaps = 1 - young
 )
 
 // opc treats an object as a whole. While it is recent, all of it is kept and it

@@ -45,8 +45,8 @@ func killRounds(t *testing.T, rounds int, rng *rand.Rand) {
 		time.Sleep(time.Until(cached.Add(5 * time.Second))) // the age from which a packet must survive
 		evictions += s.status().Flash.Evictions
 		// A rush, so that the kill finds the writer at work.
-		stopRush := s.background(rush, load.Limit{Requests: 1000})
-		for at := 100 + rng.Uint64N(800); rush.Progress() < at && time.Since(cached) < time.Minute; {
+		stopRush, rushed := s.background(rush, load.Limit{Requests: 1000}), time.Now()
+		for at := 100 + rng.Uint64N(800); rush.Progress() < at && time.Since(rushed) < time.Second; {
 			time.Sleep(100 * time.Microsecond)
 		}
 		s.kill()
