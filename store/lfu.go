@@ -22,6 +22,9 @@ func (l *lfu) offer(c *candidate) bool {
 func (l *lfu) victim(pool int, c *candidate) ref {
 	r := l.oldest(pool)
 	if c != nil && l.offered <= l.sketches[pool].count(l.table.entries.At(r).hash) {
+		// Left in place, one popular packet would turn away every newcomer, while
+		// less popular ones waited behind it.
+		l.moveRecent(r, pool)
 		return 0
 	}
 	return r

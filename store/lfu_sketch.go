@@ -9,9 +9,9 @@ import (
 const (
 	// agePeriod is how many requests, per packet held, pass between halvings.
 	agePeriod = 24
-	// packetsPerBlock gives each packet 28 counters: about one for each name
-	// that a period can bring.
-	packetsPerBlock = 4
+	// packetsPerBlock gives each packet 56 counters. With half as many, the
+	// names that a period brings from a vast catalogue drown the counts that matter.
+	packetsPerBlock = 2
 	sketchOverhead  = int(unsafe.Sizeof(block{})) / packetsPerBlock
 	leastBlocks     = 16
 

@@ -26,6 +26,19 @@ func TestLFUAdaptsWhenPopularityShifts(t *testing.T) {
 	c.expect("hits within two periods", c.read(after, 0, 100), 95, 100)
 }
 
+func TestLFULooksPastAPopularPacketForOneToEvict(t *testing.T) {
+	c, popular, newcomer := newCache(t, LFU, 100), newFile("f", 1, 5), newFile("f", 2, 50)
+	for range 10 {
+		c.read(popular, 0, 5)
+	}
+	c.churn(95)
+	for range 3 {
+		c.read(newcomer, 0, 50)
+	}
+	c.expect("packets asked for three times", c.held(newcomer, 0, 50), 48, 50)
+	c.expect("the popular packets", c.held(popular, 0, 5), 5, 5)
+}
+
 func TestSketchFollowsTheSizeOfItsPool(t *testing.T) {
 	c := newCache(t, LFU, 4000)
 	popular, sketch := numbered("popular", 0), &c.evictor.(*lfu).sketches[0]

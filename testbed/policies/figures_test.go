@@ -60,26 +60,23 @@ func TestLFUComesCloseToItsBound(t *testing.T) {
 
 func TestEachClassOfAMixFollowsItsPrediction(t *testing.T) {
 	const web, files, ugc, vod = 0, 1, 2, 3
-	shared := holding(10_000)
 	dedicated := setup{capacities: []int{5000, 5000}, pools: []int{web: 0, files: store.NoPool, ugc: 0, vod: 1}}
-	for name, c := range map[string]struct {
-		mix string
-		setup
-	}{"2011 shared": {"2011", shared}, "2015 dedicated": {"2015", dedicated}} {
-		for _, c.policy = range scaled([]store.Policy{store.LRU}, []store.Policy{store.LRU, store.OPC, store.LFU}) {
-			model, tolerance := live.Model(c.policy), 0.02
-			switch c.policy {
-			case store.LRU:
-				model = live.Che
-			case store.LFU:
-				tolerance = 0.03
-			}
-			n := newNode(t, workload.Spec{Chunk: chunkSize, Mix: c.mix}, c.setup)
-			all, classes := n.measure(scaled(30_000, 500_000), scaled(120_000, 1_000_000))
-			classes[live.All] = all
-			for class, r := range classes {
-				near(t, fmt.Sprintf("%s, %s: %s, and %s", name, c.policy, class, model), r.measured, r.predicted[model], tolerance)
-			}
-		}
+	for _, policy := range scaled([]store.Policy{store.LRU}, []store.Policy{store.LRU, store.OPC, store.LFU}) {
+		t.Run(string(policy)+", 2011, shared", func(t *testing.T) { checkMix(t, "2011", policy, holding(10_000)) })
+		t.Run(string(policy)+", 2015, dedicated", func(t *testing.T) { checkMix(t, "2015", policy, dedicated) })
+	}
+}
+
+func checkMix(t *testing.T, mix string, policy store.Policy, s setup) {
+	s.policy = policy
+	model := live.Model(policy)
+	if policy == store.LRU {
+		model = live.Che
+	}
+	n := newNode(t, workload.Spec{Chunk: chunkSize, Mix: mix}, s)
+	all, classes := n.measure(scaled(30_000, 500_000), scaled(120_000, 1_000_000))
+	classes[live.All] = all
+	for class, r := range classes {
+		near(t, fmt.Sprintf("%s, and %s", class, model), r.measured, r.predicted[model], 0.02)
 	}
 }
