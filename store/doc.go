@@ -5,7 +5,9 @@
 // budget is what the process really spends. None of that memory holds
 // pointers, and the garbage collector never scans it.
 //
-// [Store.Find] and [Store.Touch] may run concurrently with each other, which
-// lets hits use every core. Any other call needs the store to itself, and ends
-// the validity of what Find returned. The caller does the locking.
+// What to keep is a [Policy]'s choice; docs/policies.md compares them.
+//
+// [Store.Find], [Store.Looped] and [Store.Touch] may run concurrently with each
+// other, which lets hits use every core. Any other call needs the store to
+// itself, and ends the validity of what Find returned. The caller does the locking.
 package store
