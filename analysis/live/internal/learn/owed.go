@@ -22,8 +22,8 @@ func (c *Class) addSampled(past *names.Past, m mass) {
 	extra := float64(past.Weight - 1)
 	count := int64(past.Before) + int64(past.During)
 	if count <= 1 { // the gap begins at the weighted request
-		c.owed.gaps.at(byGap.bucket(past.Gap)).add(m, extra)
-		c.owed.gaps[0].add(m, -extra)
+		c.sampledGaps.at(byGap.bucket(past.Gap)).add(m, extra)
+		c.sampledGaps[0].add(m, -extra)
 		c.owed.noise += extra * (extra + 1)
 	}
 	if count > 0 {
@@ -37,6 +37,7 @@ func (c *Class) addSampled(past *names.Past, m mass) {
 // pay moves what is due after so many requests into the step.
 func (c *Class) pay(requests, lag float64) {
 	rest := math.Exp(-requests / lag) // 0 without a lag
+	c.sampledGaps.moveTo(&c.owed.gaps, 1)
 	c.owed.gaps.moveTo(&c.gaps, 1-rest)
 	c.owed.counts.moveTo(&c.step.extra, 1-rest)
 	c.step.plain.at(len(c.step.extra)) // misses reads no further than plain goes

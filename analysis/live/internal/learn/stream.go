@@ -12,6 +12,8 @@ type Class struct {
 	total mass
 	step  counts
 	gaps  histogram
+	// sampledGaps is what the step's sampled requests stand for besides.
+	sampledGaps histogram
 	// noise is Σ w(w − 1) over the step's sampled gaps: their variance.
 	noise float64
 	owed  owed
@@ -68,17 +70,15 @@ func (s *Stream) Prepare() bool {
 	}
 	s.span.reset()
 	for _, c := range s.classes {
+		// Characteristic times rest on many windows, so they need no lag.
+		s.recordGaps(c.gaps)
+		s.recordGaps(c.sampledGaps)
 		c.pay(float64(s.names.Clock()-s.unsettled), s.lag)
+		c.gaps.accumulate()
 		c.total = mass{}
 		for _, m := range c.step.plain {
 			c.total.add(m, 1)
 		}
-		if len(c.gaps) > 0 {
-			s.distinct.add(c.gaps[0], 1)
-			c.gaps[0] = mass{} // first sightings have no gap
-		}
-		s.periodGaps.add(c.gaps, 1)
-		c.gaps.accumulate()
 		s.periodTotal.add(c.total, 1)
 		s.span.add(&c.span, 1)
 		s.span.add(&c.step, 0.5)
@@ -88,6 +88,15 @@ func (s *Stream) Prepare() bool {
 		h.periods[len(h.periods)-1].set(s.periodTotal, s.periodGaps, h.cost)
 	}
 	return true
+}
+
+// recordGaps adds to the history, and takes the first sightings out of gaps.
+func (s *Stream) recordGaps(gaps histogram) {
+	if len(gaps) > 0 {
+		s.distinct.add(gaps[0], 1)
+		gaps[0] = mass{}
+	}
+	s.periodGaps.add(gaps, 1)
 }
 
 // Retention says how far back a stream should remember, in requests. Each length

@@ -58,7 +58,7 @@ func (t *Table) Request(keys []uint64, pasts *[Batch]Past) {
 		if e == nil {
 			pasts[i] = Past{}
 			t.unknown++
-			if scramble(uint64(t.clock))>>1 < t.odds {
+			if scramble(key+uint64(t.clock))>>1 < t.odds {
 				t.slots.insert(entry{key: key, last: t.clock, weight: t.weight, during: 1}, places[i])
 			}
 			continue
