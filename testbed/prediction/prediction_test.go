@@ -59,6 +59,7 @@ func agree(t *testing.T, d *testkit.Daemon, model string, tolerance float64, run
 	t.Helper()
 	before := scrape(d, model)
 	run()
+	t.Logf("%.0f requests were not studied", d.Metric("chestore_model_skipped_requests_total"))
 	for i, after := range scrape(d, model) {
 		all := after.all - before[i].all
 		near(t, model+[]string{" by requests", " by bytes"}[i], (after.predicted-before[i].predicted)/all, (after.hits-before[i].hits)/all, tolerance)
