@@ -46,7 +46,7 @@ type Pool struct {
 
 // Client is how a store reaches its user. The functions are called concurrently.
 type Client struct {
-	// Answered receives the answers to [Store.Fetch], which are valid until it
+	// Answered receives the answers for which [Store.Fetch] had to read, which are valid until it
 	// returns. It may call any method of the store but Erase and Close.
 	Answered func([]Answer)
 	// Log may be nil.

@@ -50,7 +50,7 @@ func (s *Store) Erase(prefix ndn.Name) error {
 	}
 	s.answering.Lock()
 	s.nudge()
-	s.answering.Unlock() // whatever was answered without this tombstone has been delivered
+	s.answering.Unlock() // readers have delivered what they answered without this tombstone
 	if err := s.saveHeader(); err != nil {
 		s.writeFailed(err)
 		return fmt.Errorf("the erasure holds for now, but may not outlast a restart: %w", err)

@@ -25,22 +25,24 @@ type Answer struct {
 // request is a Fetch that waits for its record.
 type request struct {
 	chunk
-	// name is the Interest's, and digest the component that it may end in.
-	name, digest             ndn.Name
+	// name is the Interest's, which ends in an implicit digest if hasDigest is set.
+	name                     ndn.Name
+	hasDigest                bool
 	canBePrefix, mustBeFresh bool
 	since                    time.Duration // in watched time
 }
 
 // Fetch looks for Data that answers a parsed Interest, of which it keeps no
 // part. If it returns false, the store has none or cannot read it in time.
-// Otherwise [Client.Answered] gets one answer for it, on another goroutine,
-// within 2 seconds even if the device hangs.
+// Otherwise there is one answer. If the record is in a buffer already, atOnce
+// gets it before Fetch returns. If not, [Client.Answered] gets it on another
+// goroutine, within 2 seconds even if the device hangs.
 //
 // An Interest finds Data of exactly its name. With CanBePrefix it also finds
 // segment 0 of the object of that name.
-func (s *Store) Fetch(interest *ndn.Interest) bool {
+func (s *Store) Fetch(interest *ndn.Interest, atOnce func(Answer)) bool {
 	name, digest := interest.Target()
-	if s.fetch(interest, name) {
+	if s.fetch(interest, name, atOnce) {
 		return true
 	}
 	if !interest.CanBePrefix || digest != nil {
@@ -48,35 +50,44 @@ func (s *Store) Fetch(interest *ndn.Interest) bool {
 	}
 	// Segment 0, under each of the three naming conventions.
 	for _, first := range [...]string{"\x32\x01\x00", "\x21\x01\x00", "\x08\x02\x00\x00"} {
-		if s.fetch(interest, append(slices.Clip(name), first...)) {
+		if s.fetch(interest, append(slices.Clip(name), first...), atOnce) {
 			return true
 		}
 	}
 	return false
 }
 
-// fetch starts to read the Data of one name for an Interest.
-func (s *Store) fetch(interest *ndn.Interest, name ndn.Name) bool {
-	c := chunkOf(chunking.Identify(name))
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.closed {
-		return false
-	}
-	l, p, held := s.loadFor(c)
-	if l == nil {
-		if held {
-			s.counts.SkippedReads++
-		}
-		return false
-	}
+// fetch looks for the Data of one name for an Interest.
+func (s *Store) fetch(interest *ndn.Interest, name ndn.Name, atOnce func(Answer)) bool {
 	r := request{
-		chunk: c, name: slices.Clone(interest.Name), since: s.reads.watched,
+		chunk: chunkOf(chunking.Identify(name)), name: interest.Name, hasDigest: len(interest.Name) > len(name),
 		canBePrefix: interest.CanBePrefix, mustBeFresh: interest.MustBeFresh,
 	}
-	r.digest = r.name[min(len(name), len(r.name)):]
-	s.enqueue(l, r)
-	s.hit(p, c)
+	s.mu.Lock()
+	if record, pool, ok := s.staging.find(r.chunk); ok && !s.closed {
+		record.Wire = slices.Clone(record.Wire)
+		s.hit(s.pools[pool], r.chunk)
+		v := s.view()
+		s.mu.Unlock()
+		a, _ := r.answer(record, v)
+		atOnce(a)
+		return true
+	}
+	l := s.loadFor(r.chunk)
+	switch {
+	case l == nil:
+		s.mu.Unlock()
+		return false
+	case !l.loaded:
+		s.enqueue(l, r)
+		s.mu.Unlock()
+		return true
+	}
+	l.users++
+	v := s.view()
+	s.mu.Unlock()
+	atOnce(s.answerFrom(l, &r, v))
+	s.locked(func() { s.reads.leave(l) })
 	return true
 }
 
@@ -86,6 +97,10 @@ type view struct {
 	erased           tombstones
 }
 
+func (s *Store) view() view {
+	return view{now: s.clock.now(), staleBefore: s.clock.staleBefore, erased: s.erased}
+}
+
 func (r *request) miss() Answer {
 	return Answer{Name: r.name, CanBePrefix: r.canBePrefix, MustBeFresh: r.mustBeFresh}
 }
@@ -93,9 +108,9 @@ func (r *request) miss() Answer {
 // matches is what keeps a colliding hash from giving a wrong answer.
 func (r *request) matches(name ndn.Name, wire []byte) bool {
 	switch {
-	case len(r.digest) > 0:
-		digest, _ := r.digest.First()
-		return name.Equal(r.name[:len(r.name)-len(r.digest)]) && ndn.HasDigest(wire, digest.Value)
+	case r.hasDigest:
+		asked, digest := r.name.Last()
+		return name.Equal(asked) && ndn.HasDigest(wire, digest.Value)
 	case r.canBePrefix:
 		return name.HasPrefix(r.name)
 	}

@@ -54,13 +54,17 @@ type answers chan Answer
 
 func (c answers) take(batch []Answer) {
 	for _, a := range batch {
-		a.Wire = slices.Clone(a.Wire)
-		c <- a
+		c.takeOne(a)
 	}
 }
 
+func (c answers) takeOne(a Answer) {
+	a.Wire = slices.Clone(a.Wire)
+	c <- a
+}
+
 func (c answers) ask(t testing.TB, s *Store, interest ndn.Interest) Answer {
-	if !s.Fetch(parsed(t, interest)) {
+	if !s.Fetch(parsed(t, interest), c.takeOne) {
 		return Answer{}
 	}
 	return <-c

@@ -16,79 +16,60 @@ const (
 )
 
 func (s *Store) serveReads() {
-	var answers []Answer
 	for l := range s.tasks {
-		if l.region != nil && l.buffer == nil {
-			s.readLoad(l)
-		}
-		for more := true; more; {
-			answers, more = s.answerWaiting(l, answers[:0])
-		}
+		s.readLoad(l)
+		s.answerWaiting(l)
+		s.locked(func() { s.reads.leave(l) })
 	}
 }
 
-// answerWaiting answers the requests that a load has gathered, and reports whether there were any.
-func (s *Store) answerWaiting(l *load, answers []Answer) ([]Answer, bool) {
-	s.answering.RLock()
-	defer s.answering.RUnlock()
-	requests, v := s.takeWaiting(l)
-	if len(requests) == 0 {
-		return answers, false
-	}
-	for i := range requests {
-		answers = append(answers, s.answerFrom(l, &requests[i], v))
-	}
-	s.client.Answered(answers)
-	clear(answers)
-	return answers, true
-}
-
+// readLoad reads a load's records and checks them, so that forwarding need not.
 func (s *Store) readLoad(l *load) {
 	l.buffer = s.reads.takeBuffer(l.size)
 	start := time.Now()
 	n, err := s.device.ReadAt(l.region.name, (*l.buffer)[:l.size], l.start)
 	s.client.Read(time.Since(start))
-	l.read, l.failed = (*l.buffer)[:n], err != nil
 	s.locked(func() { s.counts.ReadBytes += int64(n) })
 	// A region may be evicted between the look-up and the read.
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if l.failed = err != nil; l.failed && !errors.Is(err, fs.ErrNotExist) {
 		s.readFailed(err)
+	}
+	for i := l.mask.First(); i <= l.mask.Last(); i++ {
+		offset := l.place.Offset(i)
+		record, length := format.ParseRecord((*l.buffer)[min(offset-l.start, n):n], l.region.seed, offset)
+		if length == l.place.Stride() {
+			l.records[i] = record
+		}
 	}
 }
 
-// takeWaiting hands a reader the load's requests. If there are none, the reader is done with it.
-func (s *Store) takeWaiting(l *load) ([]request, view) {
+// answerWaiting answers the requests that gathered while a load was read.
+func (s *Store) answerWaiting(l *load) {
+	s.answering.RLock()
+	defer s.answering.RUnlock()
 	s.mu.Lock()
-	defer s.mu.Unlock()
-	requests := l.waiting
+	requests, v := l.waiting, s.view()
+	l.loaded, l.waiting = true, nil
 	s.reads.waiting -= len(requests)
-	if len(requests) > 0 {
-		l.waiting = nil
-		return requests, view{now: s.clock.now(), staleBefore: s.clock.staleBefore, erased: s.erased}
+	s.mu.Unlock()
+	if len(requests) == 0 {
+		return
 	}
-	if l.queued = false; l.unasked == 0 || l.failed {
-		s.reads.release(l)
+	answers := make([]Answer, len(requests))
+	for i := range requests {
+		answers[i] = s.answerFrom(l, &requests[i], v)
 	}
-	return nil, view{}
+	s.client.Answered(answers)
 }
 
 func (s *Store) answerFrom(l *load, r *request, v view) Answer {
-	if l.region == nil {
-		a, _ := r.answer(l.staged, v)
-		return a
-	}
 	if l.failed {
 		return r.miss()
 	}
-	e := r.extent(l.place.Offset(r.segment), l.place.Stride())
-	record, n := format.ParseRecord(l.read[min(e.Offset-l.start, len(l.read)):], l.region.seed, e.Offset)
-	if n != e.Stride {
-		s.forget(l.region, e, true)
-		return r.miss()
-	}
+	record := l.records[r.segment%format.Span]
 	a, erased := r.answer(record, v)
-	if erased {
-		s.forget(l.region, e, false)
+	if damaged := record.Wire == nil; damaged || erased {
+		s.forget(l.region, r.extent(l.place.Offset(r.segment), l.place.Stride()), damaged)
 	}
 	return a
 }
@@ -116,7 +97,7 @@ func (s *Store) expireReads(passed time.Duration) {
 	s.reads.watched += passed
 	stuck, deadline := 0, s.reads.watched-readTimeout
 	for l := range s.reads.loads {
-		if l.queued && l.used <= deadline {
+		if !l.loaded && l.used <= deadline {
 			stuck++
 		}
 		switch {
@@ -125,7 +106,7 @@ func (s *Store) expireReads(passed time.Duration) {
 				late = append(late, r.miss())
 			}
 			l.waiting = nil
-		case !l.queued && s.reads.watched-l.used > tick:
+		case l.users == 0 && s.reads.watched-l.used > windowLife:
 			s.reads.release(l)
 		}
 	}

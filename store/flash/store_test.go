@@ -192,8 +192,10 @@ func TestOnlyBriskSequentialReadersAreReadAheadFor(t *testing.T) {
 		if reads, _ := measure(time.Millisecond); reads > chunks/format.Span+1 {
 			t.Errorf("%d reads for a fast reader of %d chunks", reads, chunks)
 		}
-		if _, bytes := measure(time.Second); bytes > chunks*2*format.Block {
-			t.Errorf("%d bytes read for a slow reader of %d chunks", bytes, chunks)
+		for _, pause := range []time.Duration{brisk - 1, brisk, 5 * brisk} {
+			if _, bytes := measure(pause); bytes > chunks*2*format.Block {
+				t.Errorf("%d bytes read for %d chunks, %v apart", bytes, chunks, pause)
+			}
 		}
 		r.expect(5, 0, 5, segmentsOf(1)) // and leaves
 		r.pass(time.Second)

@@ -14,9 +14,9 @@ import (
 // Flash is the tier under memory. Its methods are called with a lock held, so
 // none of them may wait, keep its arguments, or call the forwarder itself.
 type Flash interface {
-	// Fetch reports whether it has begun to look for an Interest's Data. If so,
-	// [Forwarder.FlashAnswered] must follow.
-	Fetch(interest *ndn.Interest) bool
+	// Fetch reports whether it may have an Interest's Data. If so, it has either
+	// called atOnce, or [Forwarder.FlashAnswered] must follow.
+	Fetch(interest *ndn.Interest, atOnce func(flash.Answer)) bool
 	// Put offers it a Data that has been fetched.
 	Put(now time.Time, wire []byte, data *ndn.Data, id chunking.ID, class uint8)
 	// Touch tells it of hits in memory. Calls are concurrent.
@@ -26,7 +26,7 @@ type Flash interface {
 // SetFlash puts a tier under memory.
 func (t *Tables) SetFlash(flash Flash) { t.batch.flash = flash }
 
-// askFlash reports whether a new entry now waits for a read.
+// askFlash reports whether flash has taken a new entry over. It may end the entry.
 func (b *batch) askFlash(e *pit.Entry) bool {
 	if b.flash == nil {
 		return false
@@ -36,24 +36,28 @@ func (b *batch) askFlash(e *pit.Entry) bool {
 	if first.Path == analysis.Relayed || first.Outcome == analysis.Stale && !e.Interest.CanBePrefix {
 		return false
 	}
-	if b.classes[b.classOf(e.Interest.Name)].Bypass || !b.flash.Fetch(&e.Interest) {
+	if b.classes[b.classOf(e.Interest.Name)].Bypass {
 		return false
 	}
 	e.State = pit.AskedFlash
 	b.pit.Schedule(e)
+	if !b.flash.Fetch(&e.Interest, b.onFlashAnswer) {
+		e.State = pit.Unsent
+		return false
+	}
 	return true
 }
 
 // FlashAnswered serves what was found, and fetches what was not.
 func (f *Forwarder) FlashAnswered(answers []flash.Answer) {
 	f.Update(func(t *Tables) {
-		for i := range answers {
-			t.batch.onFlashAnswer(&answers[i])
+		for _, a := range answers {
+			t.batch.onFlashAnswer(a)
 		}
 	})
 }
 
-func (b *batch) onFlashAnswer(a *flash.Answer) {
+func (b *batch) onFlashAnswer(a flash.Answer) {
 	e := b.pit.Find(&ndn.Interest{Name: a.Name, CanBePrefix: a.CanBePrefix, MustBeFresh: a.MustBeFresh})
 	if e == nil || e.State != pit.AskedFlash {
 		return
