@@ -97,13 +97,17 @@ func (c *crowd) fragment(transport string) {
 	})
 }
 
+// perConnection is a goroutine's stack, a face and a socket.
+const perConnection = 6 << 10
+
 // siege is the size of one run.
 type siege struct {
 	name       string
 	budget     input.Size
 	idle, each int // connections, and clients of each other kind
 	limit      load.Limit
-	// extra is what the run may take beyond the bound for ordinary traffic.
+	// extra is for the limits that the run reaches. It comes on top of the
+	// bound for ordinary traffic, as the connections do.
 	extra input.Size
 }
 
@@ -149,7 +153,7 @@ func (s siege) run(t *testing.T) {
 
 	r := fetch(t, d, workload.Spec{Class: workload.Class{Objects: 1e7, Zipf: 0.8, Size: 1000}}, s.limit)
 	t.Logf("%d fetches finished, %d of them misses, with %d retries and %d Nacks", r.Requests, r.Fetched.Requests, r.Retries, r.Nacks)
-	checkResident(t, d, s.budget, s.extra)
+	checkResident(t, d, s.budget, s.extra+input.Size(s.idle)*perConnection)
 	disperse()
 	awaitIdle()
 }
