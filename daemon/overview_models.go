@@ -43,17 +43,28 @@ func characteristicTime(classes []string, t live.Span) string {
 	return note + "."
 }
 
+// policyAdvice sets OPC against Che, since both take readers to be independent:
+// against reuse, it would promise a level-2 cache the repeats that level 1 keeps.
+// Readers who mostly loop are the exception, as Che does not describe them.
 func (s *Status) policyAdvice() []string {
-	objects := latest(&s.Analysis.All).Objects
-	if s.Analysis.Policy != live.PolicyLRU || objects == nil || objects.OPCGain < worthwhileGain {
+	p, total := latest(&s.Analysis.All), s.Analysis.All.Total.Objects
+	if s.Analysis.Policy != live.PolicyLRU || p.Objects == nil || p.Objects.OPCGain == 0 || p.Gap == nil || total == nil {
 		return nil
 	}
-	advice := fmt.Sprintf("Try --policy opc: it should add %.1f points.", 100*objects.OPCGain)
-	if objects.Reads > 0 {
-		advice += fmt.Sprintf(" Under LRU, about %s of readers find an object's start gone and evict the rest as they fetch it (looped replacement).",
-			percent(objects.Looped/objects.Reads))
+	var looped float64
+	for _, class := range s.Classes {
+		looped += float64(class.Loops.Looped)
 	}
-	return []string{advice}
+	gain := p.Objects.OPCGain
+	if looped < total.Reads/2 {
+		gain += p.Gap.Locality
+	}
+	if gain < worthwhileGain {
+		return nil
+	}
+	return []string{fmt.Sprintf("Try --policy opc: it should add %.1f points. So far %s of readers have found an object's start gone "+
+		"and evicted the rest as they fetched it (looped replacement); the model expects %s.",
+		100*gain, share(looped, total.Reads), share(total.Looped, total.Reads))}
 }
 
 func (s *Status) gapSection() view.Section {

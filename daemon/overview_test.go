@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/chestore/chestore/analysis/live"
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/peering"
@@ -42,6 +43,22 @@ func TestStatusSuggestsOPCToAReaderInALoop(t *testing.T) {
 	_, advice, _ := strings.Cut(text, "Try --policy opc: it should add ")
 	if _, err := fmt.Sscan(advice, &gain); err != nil || math.Abs(gain-want) > 3 || !strings.Contains(text, "measured 0.0%") {
 		t.Errorf("want a gain near %.1f in: %s", want, text)
+	}
+}
+
+func TestStatusDoesNotPromiseOPCTheRepeatsThatLevel1Keeps(t *testing.T) {
+	text := startNode(t).statusText(func(s *Status) {
+		total := &s.Analysis.All.Total
+		total.Objects, total.Gap = &live.ObjectPeriod{Reads: 100, OPCGain: 0.13}, &live.Gap{Locality: -0.125}
+	})
+	if strings.Contains(text, "--policy opc") {
+		t.Errorf("the status is: %s", text)
+	}
+}
+
+func TestFetchingStatusFromSomethingElseSaysSo(t *testing.T) {
+	if _, err := FetchStatus(t.Context(), startNode(t).Addresses().HTTP+"/elsewhere"); err == nil || !strings.Contains(err.Error(), "404") {
+		t.Errorf("the error is %v", err)
 	}
 }
 

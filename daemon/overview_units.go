@@ -79,5 +79,5 @@ func period(seconds float64) string {
 	if value >= 10 {
 		value = math.Round(value)
 	}
-	return humanize.FtoaWithDigits(value, 1) + " " + unit
+	return fmt.Sprintf("%g %s", math.Round(10*value)/10, unit)
 }
