@@ -10,7 +10,7 @@ import (
 func loopedReplacement(d *drawing) {
 	d.Name = "looped-replacement"
 	d.Title = "Yamamoto, Takemasa, Koizumi and Hasegawa: On an Impact of Large Content on Packet-level Caching of Information Centric Networking"
-	videos := plan.Workload{Mix: "videos"}
+	videos := plan.Workload{Mix: "video"}
 	solve := func(meanMbps, capacity float64) plan.LoopsResult {
 		q := plan.Loops{Workload: videos, Capacity: plan.Bytes(capacity)}
 		q.BitRate.Mean = plan.Bandwidth(meanMbps) * plan.Mbps

@@ -12,7 +12,7 @@ func (w Workload) withMix() (Workload, error) {
 	if w.Mix == "" {
 		return w, nil
 	}
-	name, err := choose("mix", w.Mix, "2011", "2015", "torrents", "videos")
+	name, err := choose("mix", w.Mix, "2011", "2015", "torrents", "video")
 	switch name {
 	case "2011":
 		w.Classes, w.Catalogue = append(trafficMix(w.Catalogue, 0.18, 0.36, 0.23, 0.23), w.Classes...), Catalogue{}
@@ -25,7 +25,7 @@ func (w Workload) withMix() (Workload, error) {
 			Pieces:     []Piece{{1e5, 0.6}, {1e8, 0.8}, {4e8, 1}, {8e8, 2}, {1.2e9, 4}, {1.6e9, 15}},
 			ObjectSize: 1e6,
 		})
-	case "videos":
+	case "video":
 		// The video service of Yamamoto, Takemasa, Koizumi and Hasegawa.
 		w.Catalogue = w.over(Catalogue{
 			Objects: 18000, Zipf: new(1.0),

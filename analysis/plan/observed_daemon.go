@@ -2,48 +2,11 @@ package plan
 
 import (
 	"cmp"
-	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
-	"io"
-	"net/http"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/chestore/chestore/analysis/live"
 )
-
-// FetchSnapshot reads a daemon's analysis from its HTTP address, with or
-// without "http://".
-func FetchSnapshot(ctx context.Context, address string) (*live.Snapshot, error) {
-	const (
-		path     = "/api/v1/status"
-		patience = 10 * time.Second
-		maxBytes = 16 << 20
-	)
-	if !strings.Contains(address, "://") {
-		address = "http://" + address
-	}
-	address = strings.TrimSuffix(strings.TrimSuffix(address, "/"), path) + path
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
-	if err != nil {
-		return nil, err
-	}
-	response, err := (&http.Client{Timeout: patience}).Do(request)
-	if err != nil {
-		return nil, fmt.Errorf("%w: want the --http address of a running daemon", err)
-	}
-	defer response.Body.Close()
-	var status struct {
-		Analysis *live.Snapshot `json:"analysis"`
-	}
-	if err := json.NewDecoder(io.LimitReader(response.Body, maxBytes)).Decode(&status); err != nil || status.Analysis == nil {
-		return nil, fmt.Errorf("%s answered %q with no chestore status: want the --http address of a daemon", address, response.Status)
-	}
-	return status.Analysis, nil
-}
 
 // Observed returns w with the classes that a daemon has seen traffic in, and
 // the capacity that they have there. Classes keep their budgets and bypasses,

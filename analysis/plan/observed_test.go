@@ -2,12 +2,9 @@ package plan
 
 import (
 	"container/list"
-	"encoding/json"
 	"fmt"
 	"io"
 	"math/rand/v2"
-	"net/http"
-	"net/http/httptest"
 	"strconv"
 	"strings"
 	"testing"
@@ -127,25 +124,12 @@ func TestPlanFromADaemonKeepsItsClassesAndBudgets(t *testing.T) {
 			{Name: "shared", Pool: 1}, {Name: "own"}, {Name: "out", Pool: analysis.NoPool}, {Name: "idle", Pool: 2}, {Name: "quiet", Pool: 1},
 		},
 	})
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if r.URL.Path != "/api/v1/status" {
-			http.NotFound(w, r)
-		} else if err := json.NewEncoder(w).Encode(map[string]*live.Snapshot{"analysis": estimator.Snapshot()}); err != nil {
-			t.Error(err)
-		}
-	}))
-	defer server.Close()
-	observe := func(address string) (q Hit, err error) {
-		snapshot, err := FetchSnapshot(t.Context(), address)
-		if err == nil {
-			q.Workload, q.Capacity, err = q.Observed(snapshot)
-		}
+	observe := func() (q Hit, err error) {
+		q.Workload, q.Capacity, err = q.Observed(estimator.Snapshot())
 		return q, err
 	}
-	for address, want := range map[string]string{server.URL: "too little traffic", server.URL + "/elsewhere": "404"} {
-		if _, err := observe(address); !strings.Contains(fmt.Sprint(err), want) {
-			t.Errorf("%s: error %v, want one with %q", address, err, want)
-		}
+	if _, err := observe(); !strings.Contains(fmt.Sprint(err), "too little traffic") {
+		t.Errorf("before any request the error is %v", err)
 	}
 
 	now := time.Unix(0, 0)
@@ -155,7 +139,7 @@ func TestPlanFromADaemonKeepsItsClassesAndBudgets(t *testing.T) {
 		estimator.Observe(now, []analysis.Request{{Key: key, Object: key, Size: 1000, Charge: [...]uint16{charge, charge, 0}[class], Class: uint8(class)}})
 	}
 	estimator.Refresh(now)
-	q, err := observe(strings.TrimPrefix(server.URL, "http://"))
+	q, err := observe()
 	if err != nil {
 		t.Fatal(err)
 	}

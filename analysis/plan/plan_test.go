@@ -97,8 +97,8 @@ func TestClassesKeepToTheirBudgets(t *testing.T) {
 
 func TestTargetCapacityGivesTheTarget(t *testing.T) {
 	for _, keys := range []string{
-		zipf, zipf + "policy: lfu, ", zipf + "policy: fifo, ", threeClasses, "mix: videos, policy: opc, ",
-		zipf + "peers: 3, peering: cooperative, ", "mix: videos, policy: opc, peers: 3, peering: load-sharing, ",
+		zipf, zipf + "policy: lfu, ", zipf + "policy: fifo, ", threeClasses, "mix: video, policy: opc, ",
+		zipf + "peers: 3, peering: cooperative, ", "mix: video, policy: opc, peers: 3, peering: load-sharing, ",
 		zipf + "policy: lfu, peers: 3, peering: load-sharing, ",
 	} {
 		near(t, keys, solve(t, Hit{}, keys+"target: 0.45").ByteHitRatio, 0.45, sixDecimals)
@@ -189,15 +189,15 @@ func TestOptimumIsAllOrNothingAtExtremePrices(t *testing.T) {
 // to half a point; the plan averages over all draws.
 func TestLoopedReplacementOfTheVideoService(t *testing.T) {
 	for capacity, want := range map[string][2]float64{"0.1TB": {0.245, 0.245}, "1TB": {0.066, 0.034}, "5TB": {0.014, 0.000}} {
-		r := solve(t, Loops{}, "mix: videos, capacity: "+capacity)
+		r := solve(t, Loops{}, "mix: video, capacity: "+capacity)
 		near(t, capacity+": paced", r.Paced.Looped, want[0], 0.003)
 		near(t, capacity+": three-state", r.ThreeState.Looped, want[1], 0.003)
 		if r.OPCHitRatio <= r.Paced.HitRatio || r.ThreeState.HitRatio <= r.Paced.HitRatio {
 			t.Errorf("%s: %+v, want OPC and the three-state model above Che", capacity, r)
 		}
 	}
-	near(t, "nothing held", solve(t, Loops{}, "mix: videos, capacity: 0").ThreeState.HitRatio, 0, 0)
-	near(t, "all held", solve(t, Loops{}, "mix: videos, capacity: 1PB").Paced.Looped, 0, 0)
+	near(t, "nothing held", solve(t, Loops{}, "mix: video, capacity: 0").ThreeState.HitRatio, 0, 0)
+	near(t, "all held", solve(t, Loops{}, "mix: video, capacity: 1PB").Paced.Looped, 0, 0)
 }
 
 func TestSweepsAgreeWithSinglePlans(t *testing.T) {
@@ -251,8 +251,8 @@ func TestImpossibleQuestionsAreRefusedWithTheFix(t *testing.T) {
 		"mix: torrent":                       `did you mean "torrents"?`,
 		"mix: 2011, capacity: 1000":          "differ in size",
 		"mix: 2011, only: vdo":               `did you mean "vod"?`,
-		"mix: videos, bitrate_min: 1Gb/s":     "no bit rate lies",
-		"mix: videos, bitrate: 15mb/s":        "want bits as in",
+		"mix: video, bitrate_min: 1Gb/s":     "no bit rate lies",
+		"mix: video, bitrate: 15mb/s":        "want bits as in",
 		zipf:                                 "capacity is missing",
 		zipf + "geometric: 0.5":              "two popularity laws",
 		zipf + "capacity: 1GB":               "want an object_size",
@@ -310,7 +310,7 @@ func BenchmarkPlan(b *testing.B) {
 	run("tree", errorOf(tree.Solve))
 	run("tree/sweep", errorOf(tree.Sweep))
 	run("loops", errorOf(loops.Solve))
-	videos := with(b, Loops{}, "mix: videos, capacity: 1TB")
+	videos := with(b, Loops{}, "mix: video, capacity: 1TB")
 	run("loops/videos", errorOf(videos.Solve))
 	run("loops/sweep", errorOf(videos.Sweep))
 }

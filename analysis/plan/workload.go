@@ -14,7 +14,7 @@ import (
 // named mix from the papers.
 type Workload struct {
 	Catalogue `yaml:",inline"`
-	Mix       string  `yaml:"mix"` // "2011", "2015", "torrents" or "videos"
+	Mix       string  `yaml:"mix"` // "2011", "2015", "torrents" or "video"
 	Classes   []Class `yaml:"classes"`
 	// Hit ratios depend on the intensity only where read times count. It is
 	// given as Rate, in requests for objects a second, or as Traffic.

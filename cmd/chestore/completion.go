@@ -17,7 +17,7 @@ func flagValues(name string) []string {
 		"level":        {"1", "2"},
 		"log-level":    {"debug", "info", "warn", "error"},
 		"log-format":   {"text", "json"},
-		"mix":          {"2011", "2015", "torrents", "videos", "video"},
+		"mix":          {"2011", "2015", "torrents", "video"},
 		"trace-format": {"auto", "lines", "csv", "tsv", "oracleGeneral"},
 		"convention":   {"1", "2", "3"},
 	}[name]

@@ -71,7 +71,7 @@ func newPlanLoopsCommand() *cobra.Command {
 	p := &planner{cmd: &cobra.Command{
 		Use:   "loops [FILE]",
 		Short: "How often large objects meet looped replacement, and what OPC gains",
-		Example: `  chestore plan loops --mix videos --capacity 1TB
+		Example: `  chestore plan loops --mix video --capacity 1TB
   chestore plan loops --objects 5000 --zipf 0.9 --read-times 45m --bitrate 8Mb/s --rate 0.2 --capacity 360GB`,
 	}}
 	p.cmd.Flags().TextVar(&q.Capacity, "capacity", q.Capacity, "the `size` of the cache")

@@ -19,7 +19,7 @@ func registerWorkload(flags *pflag.FlagSet, w *plan.Workload) {
 	flags.Var(newOptionalFloat(&w.Geometric), "geometric", "each object is this `ratio` as popular as the one before")
 	flags.Var(newTextList(&w.Pieces), "pieces", "a power law in pieces, each `last-rank:exponent`: 1e5:0.6,1e8:0.8")
 	flags.Var(&w.ObjectSize, "object-size", "the size of each object")
-	flags.StringVar(&w.Mix, "mix", "", "a workload from the papers, by `name`: 2011, 2015, torrents or videos")
+	flags.StringVar(&w.Mix, "mix", "", "a workload from the papers, by `name`: 2011, 2015, torrents or video")
 	flags.Float64Var(&w.Rate, "rate", 0, "`requests` for objects a second")
 	flags.TextVar(&w.Traffic, "traffic", w.Traffic, "or the `bandwidth` requested, such as 10Gb/s")
 	flags.Var(newList(&w.ReadTimes, time.ParseDuration), "read-times", "the `durations` of reading an object: 30m,1h,2h")

@@ -9,6 +9,7 @@ import (
 
 	"github.com/chestore/chestore/analysis/plan"
 	"github.com/chestore/chestore/analysis/plot"
+	"github.com/chestore/chestore/daemon"
 )
 
 // planner is what the plan subcommands share: the inputs that describe a
@@ -56,12 +57,12 @@ func (p *planner) observe(w *plan.Workload, capacity *plan.Capacity) error {
 			return err
 		}
 	case p.daemon != "":
-		snapshot, err := plan.FetchSnapshot(p.cmd.Context(), p.daemon)
+		status, err := daemon.FetchStatus(p.cmd.Context(), p.daemon)
 		if err != nil {
 			return err
 		}
 		var budget plan.Capacity
-		if *w, budget, err = w.Observed(snapshot); err != nil {
+		if *w, budget, err = w.Observed(status.Analysis); err != nil {
 			return err
 		}
 		*capacity = cmp.Or(*capacity, budget)

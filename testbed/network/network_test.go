@@ -13,7 +13,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/chestore/chestore/analysis/plan"
+	"github.com/chestore/chestore/daemon"
 	"github.com/chestore/chestore/testbed/report"
 	"github.com/chestore/chestore/testbed/testkit"
 )
@@ -212,11 +212,11 @@ func TestKeepListsStatusPagesAndEndsCleanly(t *testing.T) {
 
 func requestsAt(t *testing.T, address string) float64 {
 	t.Helper()
-	snapshot, err := plan.FetchSnapshot(t.Context(), address)
+	status, err := daemon.FetchStatus(t.Context(), address)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return snapshot.All.Total.Traffic.Requests
+	return status.Analysis.All.Total.Traffic.Requests
 }
 
 func TestTheTreeOf111DaemonsFollowsCheInLittleMemory(t *testing.T) {

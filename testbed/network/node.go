@@ -3,10 +3,8 @@ package network
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"net/http"
 	"path/filepath"
 	"slices"
 	"time"
@@ -88,21 +86,7 @@ func (d *node) kill() {
 }
 
 func (d *node) status(ctx context.Context) (*daemon.Status, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://"+d.addresses.HTTP+"/api/v1/status", nil)
-	if err != nil {
-		return nil, err
-	}
-	client := http.Client{Timeout: patience, Transport: &http.Transport{DisableKeepAlives: true}}
-	response, err := client.Do(request)
-	if err != nil {
-		return nil, err
-	}
-	defer response.Body.Close()
-	status := new(daemon.Status)
-	if err := json.NewDecoder(response.Body).Decode(status); err != nil {
-		return nil, fmt.Errorf("its status (%s): %w", response.Status, err)
-	}
-	return status, nil
+	return daemon.FetchStatus(ctx, d.addresses.HTTP)
 }
 
 // awaitLinks waits until the node has reached its upstreams and all of its peers.
