@@ -91,9 +91,9 @@ func hitRatios() []metric {
 	}
 	return []metric{
 		{"measured_hit_ratio", gauge, byClass, "The share of the window's requests that this node did not fetch. Absent without requests.", measured(byRequests)},
-		{"measured_byte_hit_ratio", gauge, byClass, "The same, weighted by bytes.", measured(byBytes)},
+		{"measured_byte_hit_ratio", gauge, byClass, "The share of the window's bytes that this node did not fetch.", measured(byBytes)},
 		{"predicted_hit_ratio", gauge, byModel, "The hit ratio that a model expects of the window's requests. Absent until the models are ready.", predicted(byRequests)},
-		{"predicted_byte_hit_ratio", gauge, byModel, "The same, weighted by bytes.", predicted(byBytes)},
+		{"predicted_byte_hit_ratio", gauge, byModel, "The byte hit ratio that a model expects of the window's requests.", predicted(byBytes)},
 		{"predicted_hit_ratio_uncertainty", gauge, byModel, "How far chance alone may put the measured hit ratio from a predicted one: two standard deviations.", predicted(uncertainty)},
 		{"predicted_tier_hit_ratio", gauge, []string{"class", "model", "tier"}, "With a flash tier, the share of the window's requests that each tier should serve under LRU.",
 			eachWindow(func(p *live.Period, emit emitter) {
@@ -131,7 +131,7 @@ func groupPredictions() []metric {
 					emit(g.PredictedGroup.Hits.Requests, "group")
 				}
 			})},
-		{"group_predicted_hit_ratio", gauge, byScope, "The same as a share of those users' requests in the window.",
+		{"group_predicted_hit_ratio", gauge, byScope, "With peers, the hit ratio expected of this node's own users over the window: local or group.",
 			eachWindow(func(p *live.Period, emit emitter) {
 				if g := p.Group; g != nil {
 					emit.ratio(g.PredictedLocal, byRequests, "local")

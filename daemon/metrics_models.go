@@ -20,7 +20,7 @@ func whatIfMetrics() []metric {
 	return []metric{
 		{"what_if_hit_ratio", gauge, byFactor, "The hit ratio that LRU would have had over the window with every budget multiplied by factor, from 0.0625 to 4.",
 			each(func(w *live.WhatIf) float64 { return w.Ratio.Requests })},
-		{"what_if_byte_hit_ratio", gauge, byFactor, "The same, weighted by bytes.",
+		{"what_if_byte_hit_ratio", gauge, byFactor, "chestore_what_if_hit_ratio, weighted by bytes.",
 			each(func(w *live.WhatIf) float64 { return w.Ratio.Bytes })},
 		{"what_if_uncertainty", gauge, byFactor, "Two standard deviations of chestore_what_if_hit_ratio.",
 			each(func(w *live.WhatIf) float64 { return w.Ratio.Uncertainty })},
@@ -49,7 +49,7 @@ func modelMetrics() []metric {
 			func(s *Status, emit emitter) { emit(float64(s.Analysis.Skipped)) }},
 		{"characteristic_time_requests", gauge, byPool, "How many requests to its pool a packet outlasts if nobody asks for it. Absent while everything fits.",
 			eachTime(func(t live.Span) float64 { return t.Requests })},
-		{"characteristic_time_seconds", gauge, byPool, "The same at the window's request rate.",
+		{"characteristic_time_seconds", gauge, byPool, "How long a packet that nobody asks for stays, at the window's request rate.",
 			eachTime(func(t live.Span) float64 { return t.Seconds })},
 		{"predicted_store_class_bytes", gauge, []string{"tier", "class"}, "What Che's approximation expects chestore_store_class_bytes to be under LRU.",
 			func(s *Status, emit emitter) {

@@ -28,13 +28,13 @@ func (d *Daemon) policyMetrics() []metric {
 	return []metric{
 		{"object_reads_total", counter, byClass, "Requests for the first chunk of a segmented object.",
 			each(func(o live.ObjectPeriod) float64 { return o.Reads })},
-		{"looped_reads_total", counter, byClass, "Those that missed while later chunks were in memory: looped replacement.",
+		{"looped_reads_total", counter, byClass, "Requests for a first chunk that missed while later chunks were in memory: looped replacement.",
 			func(s *Status, emit emitter) {
 				for _, c := range s.Classes {
 					emit(float64(c.Loops.Looped), c.Name)
 				}
 			}},
-		{"predicted_looped_reads_total", counter, byClass, "Those that the model expects to meet looped replacement under LRU.",
+		{"predicted_looped_reads_total", counter, byClass, "Requests for a first chunk that the model expects to meet looped replacement under LRU.",
 			each(func(o live.ObjectPeriod) float64 { return o.Looped })},
 	}
 }

@@ -80,7 +80,6 @@ func (b *books) recordOverflow(d *delivery) {
 }
 
 func (b *books) study(requests []analysis.Request) {
-	b.objects.Observe(requests)
 	for i := range requests {
 		r := &requests[i]
 		if int(r.Class) >= len(b.accounts) {
@@ -104,7 +103,12 @@ func (b *books) study(requests []analysis.Request) {
 		if p.group != nil && r.Path != analysis.ForPeer && p.group.Add(a.group, r) && p.group.Flush() {
 			p.forecastGroup(b.now)
 		}
+		// The object models describe the larger tier alone, so they get its price.
+		if p.budget.Flash > p.budget.Memory {
+			r.Charge = r.Size + uint16(b.config.FlashOverhead)
+		}
 	}
+	b.objects.Observe(requests)
 }
 
 // settle has the models forecast every request so far, and posts the results.
