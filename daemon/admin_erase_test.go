@@ -63,7 +63,7 @@ func (n *node) postErase(method, query, authorization string) (status int, body 
 	if err != nil {
 		n.t.Fatal(err)
 	}
-	defer io.Closer(response.Body).Close()
+	defer response.Body.Close()
 	text, _ := io.ReadAll(response.Body)
 	return response.StatusCode, string(text)
 }
