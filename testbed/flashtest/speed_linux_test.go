@@ -46,14 +46,22 @@ func BenchmarkSequential(b *testing.B) {
 		ctx, cancel := context.WithTimeout(b.Context(), phase)
 		device += float64(directIO(ctx, b, s.regions(), os.O_RDONLY, (*os.File).ReadAt)) / phase.Seconds()
 		cancel()
-		memory += ram.run(fromRAM, load.Limit{Duration: phase}).BytesPerSecond
-		result := s.run(fromFlash, load.Limit{Duration: phase})
-		served += result.BytesPerSecond * result.HitRatio
+		memory += ram.rate(b, fromRAM, "RAM")
+		served += s.rate(b, fromFlash, "flash")
 	}
 	b.ReportMetric(device/1e6/float64(b.N), "device-MB/s")
 	b.ReportMetric(memory/1e6/float64(b.N), "RAM-MB/s")
 	b.ReportMetric(served/1e6/float64(b.N), "flash-MB/s")
 	b.ReportMetric(served/min(device, memory), "of-the-lower")
+}
+
+// rate returns the bytes a second that were hits, and reports the daemon's CPU time for each.
+func (s *site) rate(b *testing.B, c *load.Consumer, tier string) float64 {
+	const cpu = "process_cpu_seconds_total"
+	before := s.Metric(cpu)
+	result := s.run(c, load.Limit{Duration: phase})
+	b.ReportMetric((s.Metric(cpu)-before)*1e6/float64(result.Requests), tier+"-CPU-µs/chunk")
+	return result.BytesPerSecond * result.HitRatio
 }
 
 // BenchmarkRAMLatency compares the p99 of RAM hits on an idle disk and on one
