@@ -17,17 +17,22 @@ type batch struct {
 	*Forwarder
 	now time.Time
 
-	// The packet in hand, parsed.
-	interest ndn.Interest
-	data     ndn.Data
+	arrivals  []arrival // not yet dealt with
+	interests [face.MaxBatch]ndn.Interest
+	data      ndn.Data // the one in hand
 
-	deferred []*face.Packet // for the exclusive pass
 	served   []serviceCall
 	hits     []store.Hit // not yet reported to the store
 	requests []analysis.Request
 	peerHits uint64 // among the misses in requests
 	matched  []*pit.Entry
 	written  []*face.Face
+}
+
+// arrival is a packet. If it is an Interest, it has been parsed and admitted.
+type arrival struct {
+	*face.Packet
+	interest *ndn.Interest
 }
 
 type serviceCall struct {
@@ -45,13 +50,33 @@ func (f *Forwarder) begin(now time.Time) *batch {
 func (b *batch) shared(packets []face.Packet) {
 	b.mu.RLock()
 	defer b.mu.RUnlock()
-	for i := range packets {
-		p := &packets[i]
-		if p.Wire[0] == ndn.TypeData || p.Link.Nack != 0 || !b.tryHit(p) {
-			b.deferred = append(b.deferred, p)
+	if interests := b.admit(packets); len(interests) > 1 {
+		b.dead.Warm(b.now, interests)
+		b.memory.Warm(interests)
+	}
+	left := b.arrivals[:0]
+	for _, a := range b.arrivals {
+		if a.interest == nil || !b.tryHit(a) {
+			left = append(left, a)
 		}
 	}
+	b.arrivals = left
 	b.report()
+}
+
+// admit takes the packets in, and returns the Interests that pass the guards.
+func (b *batch) admit(packets []face.Packet) []ndn.Interest {
+	admitted := 0
+	for i := range packets {
+		switch p, interest := &packets[i], &b.interests[admitted]; {
+		case p.Wire[0] == ndn.TypeData || p.Link.Nack != 0:
+			b.arrivals = append(b.arrivals, arrival{p, nil})
+		case b.admitInterest(p, interest):
+			b.arrivals = append(b.arrivals, arrival{p, interest})
+			admitted++
+		}
+	}
+	return b.interests[:admitted]
 }
 
 // exclusive runs work with the tables to itself, and their timeouts up to date.
@@ -67,15 +92,16 @@ func (b *batch) exclusive(work func()) {
 	}
 }
 
-func (b *batch) dispatchDeferred() {
-	for _, p := range b.deferred {
+// dispatch is the second pass.
+func (b *batch) dispatch() {
+	for _, a := range b.arrivals {
 		switch {
-		case p.Wire[0] == ndn.TypeData:
-			b.onData(p)
-		case p.Link.Nack != 0:
-			b.onNack(p)
+		case a.interest != nil:
+			b.onInterest(a)
+		case a.Link.Nack != 0:
+			b.onNack(a.Packet)
 		default:
-			b.onInterest(p)
+			b.onData(a.Packet)
 		}
 	}
 }
@@ -118,6 +144,6 @@ func (b *batch) end() {
 	for _, call := range b.served {
 		call.service.Handle(b.now, call.packet)
 	}
-	b.deferred, b.served, b.written = b.deferred[:0], b.served[:0], b.written[:0]
+	b.arrivals, b.served, b.written = b.arrivals[:0], b.served[:0], b.written[:0]
 	b.batches.Put(b)
 }

@@ -14,6 +14,7 @@ import (
 
 // Memory is the part of the memory tier that packets reach; see [store.Store].
 type Memory interface {
+	Warm(interests []ndn.Interest)
 	Find(now time.Time, interest *ndn.Interest, hit *store.Hit) store.Result
 	Touch(hits []store.Hit)
 	Insert(now time.Time, wire []byte, data *ndn.Data, class uint8)
@@ -82,8 +83,8 @@ func (f *Forwarder) Serve(s Service) { f.services = append(f.services, s) }
 func (f *Forwarder) Receive(now time.Time, packets []face.Packet) {
 	b := f.begin(now)
 	b.shared(packets)
-	if len(b.deferred) > 0 {
-		b.exclusive(b.dispatchDeferred)
+	if len(b.arrivals) > 0 {
+		b.exclusive(b.dispatch)
 	}
 	b.end()
 }

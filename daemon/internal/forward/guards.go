@@ -27,10 +27,9 @@ func scopeOf(name ndn.Name) scope {
 	return anywhere
 }
 
-// admitInterest parses p into b.interest, and reports whether it goes on to
+// admitInterest parses p into i, and reports whether it goes on to
 // the store. If not, it has been dealt with.
-func (b *batch) admitInterest(p *face.Packet) bool {
-	i := &b.interest
+func (b *batch) admitInterest(p *face.Packet, i *ndn.Interest) bool {
 	switch {
 	case i.Parse(p.Wire) != nil:
 		return b.drop(DropMalformed)
@@ -40,8 +39,6 @@ func (b *batch) admitInterest(p *face.Packet) bool {
 		return b.drop(DropHopLimit)
 	case !i.HasNonce():
 		i.Nonce = rand.Uint32()
-	case b.dead.Has(b.now, i.Name, i.Nonce):
-		return b.refuse(p, DropLoop, ndn.NackDuplicate)
 	}
 	if i.HasHopLimit {
 		i.HopLimit--
@@ -79,8 +76,8 @@ func mayLeave(i *ndn.Interest, from, to *face.Face) bool {
 	return (scope == anywhere || scope == localhop && from.Local()) && (!i.HasHopLimit || i.HopLimit > 0)
 }
 
-// refuse drops an Interest and tells its sender. Like drop, it returns false.
-func (b *batch) refuse(p *face.Packet, why Drop, reason ndn.NackReason) bool {
-	b.send(p.Face, p.Wire, &ndn.Link{Nack: reason, PitToken: p.Link.PitToken})
-	return b.drop(why)
+// refuse drops an Interest and tells its sender.
+func (b *batch) refuse(a arrival, why Drop, reason ndn.NackReason) {
+	b.send(a.Face, a.Wire, &ndn.Link{Nack: reason, PitToken: a.Link.PitToken})
+	b.drop(why)
 }

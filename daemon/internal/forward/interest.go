@@ -6,7 +6,6 @@ import (
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/daemon/internal/pit"
 	"github.com/chestore/chestore/ndn"
-	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/store"
 )
 
@@ -16,80 +15,79 @@ const (
 	lastBackoff  = 250 * time.Millisecond
 )
 
-// tryHit is the start of onInterest, as far as it goes under the shared lock.
-// It reports whether the Interest has been dealt with.
-func (b *batch) tryHit(p *face.Packet) bool {
-	if !b.admitInterest(p) {
-		return true
-	}
-	path := b.pathOf(p)
-	return path != analysis.Relayed && b.answerFromMemory(p, path) == store.Found
+// tryHit answers an Interest from memory if it can, under the shared lock.
+func (b *batch) tryHit(a arrival) bool {
+	path := b.pathOf(a)
+	return !b.dead.Has(b.now, a.interest.Name, a.interest.Nonce) && b.answerFromMemory(a, path) == store.Found
 }
 
-// onInterest is an Interest's whole way through the node. It looks in memory
-// again, since the Data may have come between the two passes.
-func (b *batch) onInterest(p *face.Packet) {
-	if !b.admitInterest(p) {
+// onInterest is an admitted Interest's whole way through the node. It looks in
+// memory again, since the Data may have come between the two passes.
+func (b *batch) onInterest(a arrival) {
+	if b.dead.Has(b.now, a.interest.Name, a.interest.Nonce) {
+		b.refuse(a, DropLoop, ndn.NackDuplicate)
 		return
 	}
-	path, outcome := b.pathOf(p), analysis.Miss
-	if path != analysis.Relayed {
-		switch b.answerFromMemory(p, path) {
-		case store.Found:
-			return
-		case store.Stale:
-			outcome = analysis.Stale
-		}
+	path, outcome := b.pathOf(a), analysis.Miss
+	switch b.answerFromMemory(a, path) {
+	case store.Found:
+		return
+	case store.Stale:
+		outcome = analysis.Stale
 	}
-	switch e := b.pit.Find(&b.interest); {
-	case e != nil && e.Loops(p.Face, b.interest.Nonce):
-		b.refuse(p, DropLoop, ndn.NackDuplicate)
-	case e != nil && e.InFrom(p.Face) != nil:
-		b.retransmit(e, p)
-	case !b.roomInPIT(p, path, outcome):
+	switch e := b.pit.Find(a.interest); {
+	case e != nil && e.Loops(a.Face, a.interest.Nonce):
+		b.refuse(a, DropLoop, ndn.NackDuplicate)
+	case e != nil && e.InFrom(a.Face) != nil:
+		b.retransmit(e, a)
+	case !b.roomInPIT(a, path, outcome):
 	case e != nil:
-		b.aggregate(e, p, path)
+		b.aggregate(e, a, path)
 	default:
-		b.startFetch(p, path, outcome)
+		b.startFetch(a, path, outcome)
 	}
 }
 
-func (b *batch) answerFromMemory(p *face.Packet, path analysis.Path) store.Result {
+func (b *batch) answerFromMemory(a arrival, path analysis.Path) store.Result {
+	if path == analysis.Relayed {
+		return store.Absent
+	}
 	b.hits = append(b.hits, store.Hit{})
 	hit := &b.hits[len(b.hits)-1]
-	result := b.memory.Find(b.now, &b.interest, hit)
+	result := b.memory.Find(b.now, a.interest, hit)
 	if result != store.Found {
 		b.hits = b.hits[:len(b.hits)-1]
 		return result
 	}
-	b.send(p.Face, hit.Wire, &ndn.Link{PitToken: p.Link.PitToken, PeerHit: path == analysis.ForPeer})
+	b.send(a.Face, hit.Wire, &ndn.Link{PitToken: a.Link.PitToken, PeerHit: path == analysis.ForPeer})
 	b.observe(hit.ID, len(hit.Wire), true, hit.Class, analysis.MemoryHit, path)
 	return result
 }
 
 // roomInPIT refuses the Interest if there is none. That is a miss like any
 // other Interest that gets no Data.
-func (b *batch) roomInPIT(p *face.Packet, path analysis.Path, outcome analysis.Outcome) bool {
+func (b *batch) roomInPIT(a arrival, path analysis.Path, outcome analysis.Outcome) bool {
 	why := DropPITFull
-	if forFace, inTable := b.pit.Room(p.Face, len(p.Wire)); !forFace {
+	if forFace, inTable := b.pit.Room(a.Face, len(a.Wire)); !forFace {
 		why = DropPITFace
 	} else if inTable {
 		return true
 	}
-	b.unanswered(b.interest.Name, &pit.In{Outcome: outcome, Path: path})
-	return b.refuse(p, why, ndn.NackCongestion)
+	b.unanswered(a.interest.Name, &pit.In{Outcome: outcome, Path: path})
+	b.refuse(a, why, ndn.NackCongestion)
+	return false
 }
 
-func (b *batch) startFetch(p *face.Packet, path analysis.Path, outcome analysis.Outcome) {
-	e := b.pit.Add(&b.interest)
-	b.join(e, p, path, outcome)
+func (b *batch) startFetch(a arrival, path analysis.Path, outcome analysis.Outcome) {
+	e := b.pit.Add(a.interest)
+	b.join(e, a, path, outcome)
 	if !b.askFlash(e) {
-		b.fetch(e, attempt{b.interest.Nonce, p.Link.CongestionMark})
+		b.fetch(e, attempt{a.interest.Nonce, a.Link.CongestionMark})
 	}
 }
 
-func (b *batch) aggregate(e *pit.Entry, p *face.Packet, path analysis.Path) {
-	b.count(e.Interest.Name, b.join(e, p, path, analysis.Aggregated))
+func (b *batch) aggregate(e *pit.Entry, a arrival, path analysis.Path) {
+	b.count(e.Interest.Name, b.join(e, a, path, analysis.Aggregated))
 	// While views differ, two peers can each take the other for the owner.
 	// Waiting on each other would get them nothing.
 	if path == analysis.ForPeer && e.State == pit.AskedPeer {
@@ -100,35 +98,35 @@ func (b *batch) aggregate(e *pit.Entry, p *face.Packet, path analysis.Path) {
 }
 
 // retransmit handles a face that asks again. It gets no second result.
-func (b *batch) retransmit(e *pit.Entry, p *face.Packet) {
-	in := e.InFrom(p.Face)
-	if in.Nonce != b.interest.Nonce {
+func (b *batch) retransmit(e *pit.Entry, a arrival) {
+	in := e.InFrom(a.Face)
+	if in.Nonce != a.interest.Nonce {
 		b.dead.Add(b.now, e.Interest.Name, in.Nonce)
 	}
-	b.renew(e, in, p)
+	b.renew(e, in, a)
 	if e.State == pit.AskedFlash || e.State != pit.Unsent && b.now.Sub(e.Latest().Sent) < e.Backoff {
 		b.drop(DropSuppressed)
 		b.pit.Schedule(e)
 		return
 	}
 	e.Backoff = min(2*e.Backoff, lastBackoff)
-	b.fetch(e, attempt{b.interest.Nonce, p.Link.CongestionMark})
+	b.fetch(e, attempt{a.interest.Nonce, a.Link.CongestionMark})
 }
 
-func (b *batch) join(e *pit.Entry, p *face.Packet, path analysis.Path, outcome analysis.Outcome) *pit.In {
-	in := b.pit.Join(e, p.Face, len(p.Wire))
+func (b *batch) join(e *pit.Entry, a arrival, path analysis.Path, outcome analysis.Outcome) *pit.In {
+	in := b.pit.Join(e, a.Face, len(a.Wire))
 	in.Path, in.Outcome = path, outcome
-	b.renew(e, in, p)
+	b.renew(e, in, a)
 	return in
 }
 
-// renew makes a record that of the Interest in hand.
-func (b *batch) renew(e *pit.Entry, in *pit.In, p *face.Packet) {
-	i := &b.interest
+// renew makes a record that of the Interest that has arrived.
+func (b *batch) renew(e *pit.Entry, in *pit.In, a arrival) {
+	i := a.interest
 	expiry := b.now.Add(min(i.Lifetime, b.limits.Lifetime))
 	if last := e.Expiry(); !last.IsZero() && expiry.After(last) {
 		e.Adopt(i)
 	}
 	in.Nonce, in.Expiry, in.Cut = i.Nonce, expiry, i.Lifetime > b.limits.Lifetime
-	in.SetToken(p.Link.PitToken)
+	in.SetToken(a.Link.PitToken)
 }

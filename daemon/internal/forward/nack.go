@@ -9,16 +9,17 @@ import (
 // onNack tries the next route for a returned Interest. A Nack that matches
 // nothing is never answered, so two forwarders cannot bounce one between them.
 func (b *batch) onNack(p *face.Packet) {
-	if b.interest.Parse(p.Wire) != nil {
+	var returned ndn.Interest
+	if returned.Parse(p.Wire) != nil {
 		b.drop(DropMalformed)
 		return
 	}
 	var out *pit.Out
-	e := b.pit.Find(&b.interest)
+	e := b.pit.Find(&returned)
 	if e != nil {
 		out = e.OutTo(p.Face)
 	}
-	if out == nil || out.Nonce != b.interest.Nonce {
+	if out == nil || out.Nonce != returned.Nonce {
 		b.drop(DropUnsolicited)
 		return
 	}

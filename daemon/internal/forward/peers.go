@@ -42,12 +42,12 @@ func (b *batch) ownerOf(i *ndn.Interest, from *face.Face) *face.Face {
 	return owner
 }
 
-// pathOf tells how the Interest in hand relates to the group.
-func (b *batch) pathOf(p *face.Packet) analysis.Path {
+// pathOf tells how an Interest relates to the group.
+func (b *batch) pathOf(a arrival) analysis.Path {
 	switch {
-	case p.Link.FromPeer:
+	case a.Link.FromPeer:
 		return analysis.ForPeer
-	case b.group != nil && !b.group.Cooperative && b.ownerOf(&b.interest, p.Face) != nil:
+	case b.group != nil && !b.group.Cooperative && b.ownerOf(a.interest, a.Face) != nil:
 		return analysis.Relayed
 	}
 	return analysis.Local

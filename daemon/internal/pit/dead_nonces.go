@@ -2,6 +2,8 @@ package pit
 
 import (
 	"hash/maphash"
+	"runtime"
+	"slices"
 	"time"
 
 	"github.com/chestore/chestore/ndn"
@@ -66,4 +68,23 @@ func (d *DeadNonces) Has(now time.Time, name ndn.Name, nonce uint32) bool {
 		}
 	}
 	return false
+}
+
+// Warm draws into the processor's cache what Has is about to read for these
+// Interests, so that their cache misses overlap. It may run whenever Has may.
+func (d *DeadNonces) Warm(now time.Time, interests []ndn.Interest) {
+	if now.After(d.emptyAfter) {
+		return
+	}
+	var read uint64
+	for part := range slices.Chunk(interests, 64) {
+		var sets [64]*[8]uint64
+		for i := range part {
+			sets[i], _ = d.locate(part[i].Name, part[i].Nonce)
+		}
+		for _, set := range sets[:len(part)] {
+			read += set[0]
+		}
+	}
+	runtime.KeepAlive(read) // or the compiler would leave the reads out
 }
