@@ -4,6 +4,7 @@ import (
 	"context"
 	"os"
 	"path/filepath"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -65,17 +66,21 @@ func (s *site) rate(b *testing.B, c *load.Consumer, tier string) float64 {
 }
 
 // BenchmarkRAMLatency compares the p99 of RAM hits on an idle disk and on one
-// that competing writes saturate, while the daemon reads and writes it too.
+// that competing writes saturate, while the daemon reads and writes it too. A
+// daemon without flash, timed alongside, shows how much of that is the machine.
 func BenchmarkRAMLatency(b *testing.B) {
+	// Otherwise the competing writers, while they wait for the disk, hold up the consumer.
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(runtime.NumCPU() + 4))
 	s, _ := withLibrary(b)
-	hot := s.consumer(workload.Spec{Class: workload.Class{Name: "hot", Objects: 10}}, func(c *load.Config) { c.Window, c.Rate = 1, 2000 })
-	s.run(hot, load.Limit{Requests: 100})
+	control := newSite(b)
+	control.serve()
+	hot := s.hotConsumer()
 	var files []string
 	for _, name := range []string{"a", "b", "c", "d"} {
 		files = append(files, filepath.Join(b.TempDir(), name))
 	}
 	paced := func(c *load.Config) { c.Rate = 1000 }
-	var idle, busy, written float64
+	var idle, busy, busyControl, written float64
 	for b.Loop() {
 		idle += s.run(hot, load.Limit{Duration: phase}).Latency.P99
 
@@ -84,7 +89,9 @@ func BenchmarkRAMLatency(b *testing.B) {
 		writing.Go(func() { written += float64(directIO(ctx, b, files, os.O_WRONLY|os.O_CREATE, (*os.File).WriteAt)) })
 		stopReads := s.background(s.consumer(library, paced), load.Limit{})
 		stopWrites := s.background(s.consumer(workload.Spec{Seed: uint64(idle * 1e9), Class: workload.Class{Objects: 1e9, Size: 8000}}, paced), load.Limit{})
+		stopControl := control.background(control.hotConsumer(), load.Limit{})
 		busy += s.run(hot, load.Limit{Duration: phase}).Latency.P99
+		busyControl += stopControl().Latency.P99
 		cancel()
 		writing.Wait()
 		stopReads()
@@ -92,8 +99,16 @@ func BenchmarkRAMLatency(b *testing.B) {
 	}
 	b.ReportMetric(idle*1e6/float64(b.N), "idle-p99-µs")
 	b.ReportMetric(busy*1e6/float64(b.N), "saturated-p99-µs")
+	b.ReportMetric(busyControl*1e6/float64(b.N), "no-flash-p99-µs")
 	b.ReportMetric(busy/idle, "times")
 	b.ReportMetric(written/1e6/phase.Seconds()/float64(b.N), "competing-MB/s")
+}
+
+// hotConsumer asks steadily for a few chunks that are in RAM.
+func (s *site) hotConsumer() *load.Consumer {
+	c := s.consumer(workload.Spec{Class: workload.Class{Name: "hot", Objects: 10}}, func(c *load.Config) { c.Window, c.Rate = 1, 2000 })
+	s.run(c, load.Limit{Requests: 100})
+	return c
 }
 
 // directIO keeps four transfers of 1 MiB at the device until ctx ends, and returns their bytes.
