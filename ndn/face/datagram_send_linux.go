@@ -88,7 +88,8 @@ func (w *datagramWriter) gather(b *block) []message {
 	for ; n < writeBatch && len(frames) > 0; n++ {
 		m, p, to := &w.outgoing[n], &w.outParts[n], w.endpointOf(frames[0])
 		count, size := w.run(frames, to)
-		control := append(p.controlBytes()[:0], to.control...)
+		control := p.controlBytes()
+		control = control[:copy(control, to.control)]
 		if count > 1 {
 			control = appendSegmentSize(control, frames[0].size)
 		}
