@@ -5,7 +5,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/chestore/chestore/store/flash/internal/device"
 	"github.com/chestore/chestore/store/flash/internal/format"
 	"github.com/chestore/chestore/store/flash/internal/index"
 )
@@ -17,17 +16,17 @@ const (
 	maxBuffer  = format.Span*format.MaxRecord + 2*format.Block
 )
 
-// load is one read from the device, and the requests that wait for it. A load
-// of several chunks is a window, which stays until all have been asked for.
+// load is chunks being read from the device, and the requests that wait for them.
+// A load of several chunks is a window, which stays until all have been asked for.
 type load struct {
 	region *region
 	place  index.Place
 	// start and size are the blocks to read, which hold the chunks in mask.
 	start, size int
 	mask        index.Mask
+	transfer    *transfer
 
 	// These belong to a reader until loaded is set, and then do not change.
-	buffer  *[]byte
 	records [format.Span]format.Record // with no Wire if damaged
 	failed  bool
 
@@ -48,18 +47,10 @@ type reads struct {
 	hung        bool // no reader has come back from the device
 	// watched is the time that the watchdog has seen pass. It stands still while
 	// the process is starved or stopped, which is not the device's fault.
-	watched time.Duration
-	asked   [1024]visit                         // by a hash of the span
-	buffers [maxBuffer/bufferStep + 1]sync.Pool // by size
-}
-
-func (r *reads) takeBuffer(size int) *[]byte {
-	class := (size - 1) / bufferStep
-	if b, ok := r.buffers[class].Get().(*[]byte); ok {
-		return b
-	}
-	b := device.Buffer((class + 1) * bufferStep)
-	return &b
+	watched   time.Duration
+	asked     [1024]visit                         // by a hash of the span
+	gathering *transfer                           // not yet given to a reader
+	buffers   [maxTransfer / bufferStep]sync.Pool // by size
 }
 
 // loadFor returns the load that has a chunk or will bring it, and counts a hit.
@@ -85,11 +76,12 @@ func (s *Store) loadFor(c chunk) *load {
 	}
 	l.unasked, l.used = l.unasked&^only, r.watched
 	s.readAhead(c, reach)
+	s.submit()
 	s.hit(l.region.pool, c)
 	return l
 }
 
-// startLoad never blocks, as the channel has room for every load.
+// startLoad must be followed by submit.
 func (s *Store) startLoad(place index.Place, mask index.Mask) *load {
 	start := place.Offset(mask.First()) &^ (format.Block - 1)
 	end := format.Align(place.Offset(mask.Last()) + place.Stride())
@@ -98,7 +90,7 @@ func (s *Store) startLoad(place index.Place, mask index.Mask) *load {
 		unasked: mask, users: 1, used: s.reads.watched,
 	}
 	s.reads.loads[l] = struct{}{}
-	s.tasks <- l
+	s.gather(l)
 	return l
 }
 
@@ -121,7 +113,7 @@ func (r *reads) release(l *load) {
 	delete(r.loads, l)
 	if r.windows[l.place] == l {
 		delete(r.windows, l.place)
-		r.windowBytes -= l.size + bufferStep
+		l.transfer.windowBytes += l.size + bufferStep
 	}
-	r.buffers[len(*l.buffer)/bufferStep-1].Put(l.buffer)
+	r.releaseTransfer(l.transfer)
 }

@@ -75,6 +75,9 @@ func (s *Store) readAhead(c chunk, reach uint32) {
 			limit = windowBytes * 2 / 3
 		}
 		switch l := s.reads.windows[e.Place]; {
+		// Far enough ahead, wait until there is a whole transfer's worth to read.
+		case l == nil && ahead > nearAhead && s.reads.gathering == nil && ahead+(transferSpans-1)*format.Span > reach:
+			return
 		case l == nil && s.startWindow(e.Place, e.Mask(), limit) == nil:
 			return
 		case l != nil && l.loaded:

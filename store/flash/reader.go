@@ -16,27 +16,35 @@ const (
 )
 
 func (s *Store) serveReads() {
-	for l := range s.tasks {
-		s.readLoad(l)
-		s.answerWaiting(l)
-		s.locked(func() { s.reads.leave(l) })
+	for t := range s.tasks {
+		data, err := s.read(t)
+		for _, l := range t.loads {
+			l.failed = err != nil
+			l.check(data[min(l.start-t.start, len(data)):])
+			s.answerWaiting(l)
+			s.locked(func() { s.reads.leave(l) })
+		}
 	}
 }
 
-// readLoad reads a load's records and checks them, so that forwarding need not.
-func (s *Store) readLoad(l *load) {
-	l.buffer = s.reads.takeBuffer(l.size)
+func (s *Store) read(t *transfer) ([]byte, error) {
+	t.buffer = s.reads.takeBuffer(t.size)
 	start := time.Now()
-	n, err := s.device.ReadAt(l.region.name, (*l.buffer)[:l.size], l.start)
+	n, err := s.device.ReadAt(t.loads[0].region.name, (*t.buffer)[:t.size], t.start)
 	s.client.Read(time.Since(start))
 	s.locked(func() { s.counts.ReadBytes += int64(n) })
 	// A region may be evicted between the look-up and the read.
-	if l.failed = err != nil; l.failed && !errors.Is(err, fs.ErrNotExist) {
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		s.readFailed(err)
 	}
+	return (*t.buffer)[:n], err
+}
+
+// check parses a load's records out of what was read, so that forwarding need not.
+func (l *load) check(data []byte) {
 	for i := l.mask.First(); i <= l.mask.Last(); i++ {
 		offset := l.place.Offset(i)
-		record, length := format.ParseRecord((*l.buffer)[min(offset-l.start, n):n], l.region.seed, offset)
+		record, length := format.ParseRecord(data[min(offset-l.start, len(data)):], l.region.seed, offset)
 		if length == l.place.Stride() {
 			l.records[i] = record
 		}
@@ -97,7 +105,7 @@ func (s *Store) expireReads(passed time.Duration) {
 	s.reads.watched += passed
 	stuck, deadline := 0, s.reads.watched-readTimeout
 	for l := range s.reads.loads {
-		if !l.loaded && l.used <= deadline {
+		if !l.loaded && l.used <= deadline && l == l.transfer.loads[0] {
 			stuck++
 		}
 		switch {

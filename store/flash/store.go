@@ -29,8 +29,8 @@ type Store struct {
 	answering sync.RWMutex // read-locked from the check for tombstones to the end of the answer
 	touches   touches
 
-	wake      chan struct{} // nudges the writer
-	tasks     chan *load    // feeds the readers
+	wake      chan struct{}  // nudges the writer
+	tasks     chan *transfer // feeds the readers
 	stop      chan struct{}
 	recovered chan struct{}
 	running   sync.WaitGroup
@@ -84,7 +84,7 @@ func open(d device.Device, machine func() format.Moment, config Config, client C
 	}
 	s := &Store{
 		device: d, client: client, salt: header.Salt,
-		wake: make(chan struct{}, 1), tasks: make(chan *load, maxLoads),
+		wake: make(chan struct{}, 1), tasks: make(chan *transfer, maxLoads),
 		stop: make(chan struct{}), recovered: make(chan struct{}),
 		clock:     resumeClock(header, machine),
 		allowance: allowance{paidUntil: header.PaidUntil},
