@@ -77,8 +77,8 @@ func (t *table) remove(r ref) {
 	e := t.entries.At(r)
 	*t.linkTo(r) = e.chain
 	t.treeRemove(r)
-	if moved := t.arena.Free(e.slot, int(e.size)); moved != 0 {
-		t.entries.At(moved).slot = e.slot
+	if moved, slot := t.arena.Free(e.slot, int(e.size)); moved != 0 {
+		t.entries.At(moved).slot = slot
 	}
 	if last := t.entries.Len(); last != r {
 		*t.linkTo(last) = r

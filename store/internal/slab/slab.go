@@ -2,7 +2,8 @@
 // depends on each packet's size alone.
 //
 // Sizes are rounded up to a class. The slots of a class are always packed from
-// its first page on: freeing one moves the class's last packet into the gap.
+// its first page on, but for one gap, which the next packet takes. When a
+// second slot is freed, the class's last packet moves into one of the two.
 // So there is no fragmentation, whatever the order of eviction, and a class
 // wastes at most part of its last page.
 package slab
@@ -25,7 +26,9 @@ type page [pageSize]byte
 type class struct {
 	pages             []*page
 	perPage, slotSize uint32
-	used              uint32
+	used              uint32 // the gap included
+	gap               uint32
+	hasGap            bool
 }
 
 // Arena holds packets. Bytes is safe concurrently; Add and Free are not.
@@ -65,11 +68,15 @@ func (a *Arena) Bytes(slot uint32, size int) []byte {
 // Add copies a packet in, and returns its slot.
 func (a *Arena) Add(packet []byte, owner uint32) (slot uint32) {
 	c := a.classOf(len(packet))
-	if c.used%c.perPage == 0 {
-		c.pages = append(c.pages, a.takePage())
+	if c.hasGap {
+		slot, c.hasGap = c.gap, false
+	} else {
+		if c.used%c.perPage == 0 {
+			c.pages = append(c.pages, a.takePage())
+		}
+		slot = c.used
+		c.used++
 	}
-	slot = c.used
-	c.used++
 	copy(c.slot(slot)[ownerSize:], packet)
 	a.SetOwner(slot, len(packet), owner)
 	return slot
@@ -80,10 +87,15 @@ func (a *Arena) SetOwner(slot uint32, size int, owner uint32) {
 	binary.LittleEndian.PutUint32(a.classOf(size).slot(slot), owner)
 }
 
-// Free drops a packet. It returns the owner of the packet that is now in that
-// slot instead, or 0 if none was moved.
-func (a *Arena) Free(slot uint32, size int) (moved uint32) {
+// Free drops a packet. If that moves another, it returns that one's owner and
+// new slot, and otherwise owner 0.
+func (a *Arena) Free(slot uint32, size int) (moved, to uint32) {
 	c := a.classOf(size)
+	if !c.hasGap {
+		c.gap, c.hasGap = slot, true
+		return 0, 0
+	}
+	c.gap, slot = min(c.gap, slot), max(c.gap, slot)
 	if c.used--; slot != c.used {
 		copy(c.slot(slot), c.slot(c.used))
 		moved = binary.LittleEndian.Uint32(c.slot(slot))
@@ -95,7 +107,7 @@ func (a *Arena) Free(slot uint32, size int) (moved uint32) {
 		}
 		c.pages[last], c.pages = nil, c.pages[:last]
 	}
-	return moved
+	return moved, slot
 }
 
 func (a *Arena) takePage() *page {
