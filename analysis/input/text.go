@@ -15,8 +15,8 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// MaxFileSize is the most that [ReadText] and [ReadYAML] accept.
-const MaxFileSize Size = 1 << 20
+// maxFileSize is the most that [ReadText] and [ReadYAML] accept.
+const maxFileSize Size = 1 << 20
 
 // ReadText returns a small file as clean UTF-8 with LF line ends.
 func ReadText(path string) ([]byte, error) {
@@ -25,12 +25,12 @@ func ReadText(path string) ([]byte, error) {
 		return nil, err
 	}
 	defer io.Closer(f).Close()
-	text, err := io.ReadAll(io.LimitReader(Text(f), int64(MaxFileSize)+1))
+	text, err := io.ReadAll(io.LimitReader(Text(f), int64(maxFileSize)+1))
 	if err != nil {
 		return nil, err
 	}
-	if Size(len(text)) > MaxFileSize {
-		return nil, fmt.Errorf("%s is larger than the limit of %v: is it the right file?", path, MaxFileSize)
+	if Size(len(text)) > maxFileSize {
+		return nil, fmt.Errorf("%s is larger than the limit of %v: is it the right file?", path, maxFileSize)
 	}
 	// Decoders turn what they cannot read into U+FFFD, and so does IndexFunc.
 	if i := bytes.IndexFunc(text, func(r rune) bool { return r == utf8.RuneError || r == 0 }); i >= 0 {

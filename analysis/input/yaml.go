@@ -56,8 +56,14 @@ func DecodeYAML[T any](text []byte, into *T) error {
 
 func syntaxError(err error, text []byte) error {
 	message := strings.TrimPrefix(err.Error(), "yaml: ")
-	if bytes.Contains(text, []byte("\n\t")) {
-		message += " (YAML is indented with spaces, not tabs)"
+	for _, usual := range [][2]string{
+		{"\n\t", "YAML is indented with spaces, not tabs"},
+		{"\u00a0", "the file has a non-breaking space: retype it as a plain one"},
+		{"```", "remove the lines of ``` around the text"},
+	} {
+		if bytes.Contains(text, []byte(usual[0])) {
+			message += " (" + usual[1] + ")"
+		}
 	}
 	return errors.New(message)
 }

@@ -76,7 +76,7 @@ func serve(cmd *cobra.Command, asJSON bool) error {
 
 func (s *service) reload(flags *pflag.FlagSet) {
 	notify(s.log, reloadingState())
-	c, err := config.Load(flags)
+	c, err := config.LoadAgain(flags)
 	if err == nil {
 		err = s.daemon.Reload(c)
 	}

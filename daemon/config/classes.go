@@ -10,8 +10,8 @@ import (
 	"github.com/chestore/chestore/analysis/input"
 )
 
-// DefaultClass has the names that no other class has.
-const DefaultClass = "default"
+// defaultClass has the names that no other class has.
+const defaultClass = "default"
 
 const maxClasses = 64
 
@@ -29,9 +29,9 @@ func (c Class) dedicated() bool { return c.Memory > 0 || c.Flash > 0 }
 // the same share of the other, and the classes without budgets share the rest.
 // If nothing is left, they bypass the store.
 func (c *Config) Divide() Division {
-	d := Division{Classes: []Class{{Name: DefaultClass}}}
+	d := Division{Classes: []Class{{Name: defaultClass}}}
 	for _, class := range c.Classes {
-		if class.Name == DefaultClass {
+		if class.Name == defaultClass {
 			d.Classes[0] = class
 		} else {
 			d.Classes = append(d.Classes, class)
@@ -102,7 +102,7 @@ func (c *Config) checkClasses(p *problems) {
 
 func (c *Config) checkClass(class Class) error {
 	switch {
-	case len(class.Prefixes) == 0 && class.Name != DefaultClass:
+	case len(class.Prefixes) == 0 && class.Name != defaultClass:
 		return errors.New("it needs prefixes, as in prefixes: [/example/video]")
 	case class.Bypass && class.dedicated():
 		return errors.New("a class that bypasses the store cannot have a budget: remove one or the other")

@@ -20,13 +20,19 @@ import (
 const envPrefix = "CHESTORE_"
 
 // Load reads the file, the environment and the flags of [AddFlags], and checks
-// the result. Calling it again reads the file again.
-func Load(flags *pflag.FlagSet) (Config, error) {
+// the result.
+func Load(flags *pflag.FlagSet) (Config, error) { return read(flags, true) }
+
+// LoadAgain is [Load] for a daemon that is running. It refuses an empty file,
+// whose defaults would cost the daemon its routes and most of its store.
+func LoadAgain(flags *pflag.FlagSet) (Config, error) { return read(flags, false) }
+
+func read(flags *pflag.FlagSet, mayBeEmpty bool) (Config, error) {
 	v := viper.New()
 	flagged, _ := flags.GetString("config")
 	path := cmp.Or(flagged, os.Getenv(envPrefix+"CONFIG"))
 	if path != "" {
-		if err := mergeFile(v, path); err != nil {
+		if err := mergeFile(v, path, mayBeEmpty); err != nil {
 			return Config{}, err
 		}
 	}
@@ -51,23 +57,17 @@ func Load(flags *pflag.FlagSet) (Config, error) {
 	return c, err
 }
 
-// mergeFile reads a file in the format that its ending names, or else as YAML.
-func mergeFile(v *viper.Viper, path string) error {
+func mergeFile(v *viper.Viper, path string, mayBeEmpty bool) error {
 	text, err := input.ReadText(path)
 	if err != nil {
 		return err
 	}
-	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
-	if format != "json" && format != "toml" {
-		format = "yaml"
-	}
-	decoder, err := viper.NewCodecRegistry().Decoder(format)
+	settings, err := parse(text, strings.ToLower(strings.TrimPrefix(filepath.Ext(path), ".")))
 	if err != nil {
-		return err
+		return fmt.Errorf("%s: %w", path, err)
 	}
-	settings := map[string]any{}
-	if err := decoder.Decode(text, settings); err != nil {
-		return fmt.Errorf("%s: %w", path, locate(err, text))
+	if len(settings) == 0 && !mayBeEmpty {
+		return fmt.Errorf("%s has no settings, as if it were still being written: for the defaults, keep one, such as the level", path)
 	}
 	// The keys get their one spelling before viper sees them. Otherwise a flag
 	// would not override them, and one of two spellings would be lost unsaid.
@@ -78,7 +78,20 @@ func mergeFile(v *viper.Viper, path string) error {
 	return v.MergeConfigMap(settings)
 }
 
-// locate adds the line to a syntax error. Those of YAML have it already.
+// parse reads the format that a file's ending names, or else YAML.
+func parse(text []byte, ending string) (settings map[string]any, err error) {
+	settings = map[string]any{}
+	if ending != "json" && ending != "toml" {
+		return settings, input.DecodeYAML(text, &settings)
+	}
+	decoder, err := viper.NewCodecRegistry().Decoder(ending)
+	if err == nil {
+		err = decoder.Decode(text, settings)
+	}
+	return settings, locate(err, text)
+}
+
+// locate adds the line to a syntax error.
 func locate(err error, text []byte) error {
 	var inTOML interface{ Position() (row, column int) }
 	if errors.As(err, &inTOML) {

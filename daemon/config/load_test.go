@@ -107,7 +107,11 @@ func TestMistakesNameTheKeyAndTheFix(t *testing.T) {
 		"classes: [{name: a}]":                            {"classes[0]", "needs prefixes"},
 		"classes: [{name: a, prefixes: /a, memory: 1TB}]": {"classes", "more than memory"},
 		"classes: [{name: a, prefixes: /a}, {name: b, prefixes: /a}]": {"classes[1].prefixes", `class "a"`},
-		"level: 1\nmemory: [": {"line 2"},
+		"level: 1\n---\nmemory: 1GB":                                  {"line 2", "second document"},
+		"limits:\n\tfaces: 1":                                         {"line 2", "tabs"},
+		"```yaml\nlevel: 1\n```":                                      {"remove the lines"},
+		"level:\u00a01\nmemory: 1GB":                                  {"non-breaking"},
+		"level: 1\nmemory: [":                                         {"line 2"},
 	} {
 		_, err := load(t, "c.yaml", text)
 		for _, part := range append(want, "c.yaml") {
@@ -120,6 +124,18 @@ func TestMistakesNameTheKeyAndTheFix(t *testing.T) {
 		if _, err := load(t, file, text); err == nil || !strings.Contains(err.Error(), "line 2") {
 			t.Errorf("%s: the error is %v", file, err)
 		}
+	}
+}
+
+func TestAnEmptyFileWillDoForAStartButNotForAReload(t *testing.T) {
+	t.Setenv("CHESTORE_CONFIG", os.DevNull)
+	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
+	AddFlags(flags)
+	if c, err := Load(flags); err != nil || !reflect.DeepEqual(c, Default(1)) {
+		t.Errorf("a start gives %+v, %v", c, err)
+	}
+	if _, err := LoadAgain(flags); err == nil || !strings.Contains(err.Error(), "no settings") {
+		t.Errorf("a reload gives %v", err)
 	}
 }
 

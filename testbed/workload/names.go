@@ -10,8 +10,8 @@ import (
 // DefaultPrefix is where workloads live unless told otherwise.
 const DefaultPrefix = "/load"
 
-// MaxNamedChunk is the largest chunk size that a name can state.
-const MaxNamedChunk = 1<<16 - 1
+// maxNamedChunk is the largest chunk size that a name can state.
+const maxNamedChunk = 1<<16 - 1
 
 const objectBytes = 16
 
@@ -34,7 +34,7 @@ func NewNames(prefix ndn.Name, classes []string) Names {
 	return n
 }
 
-// Append appends the name of r, whose chunk size is at most [MaxNamedChunk].
+// Append appends the name of r, whose chunk size is at most 65,535 bytes.
 func (n Names) Append(dst ndn.Name, r *Request) ndn.Name {
 	dst = append(append(dst, n.classes[r.Class]...), byte(ndn.Generic), objectBytes)
 	dst = binary.BigEndian.AppendUint64(dst, r.Object)
@@ -57,7 +57,7 @@ func ParseName(prefix, name ndn.Name) (class []byte, r Request, ok bool) {
 		return nil, r, false
 	}
 	sizes := binary.BigEndian.Uint64(object.Value[8:])
-	size, chunk := int64(sizes>>16), int64(sizes&MaxNamedChunk)
+	size, chunk := int64(sizes>>16), int64(sizes&maxNamedChunk)
 	if size == 0 || chunk == 0 || checkObjectSize(size, chunk) != nil {
 		return nil, r, false
 	}

@@ -15,8 +15,8 @@ import (
 	"github.com/chestore/chestore/peering"
 )
 
-// MaxRoutes bounds the table.
-const MaxRoutes = 65536
+// maxRoutes bounds the table.
+const maxRoutes = 65536
 
 // Route says that a face leads to a prefix. Those two and the origin identify it.
 type Route struct {
@@ -51,7 +51,7 @@ func (t *Table) Add(now time.Time, r Route) bool {
 		t.routes, t.faces = map[string][]Route{}, map[*face.Face]bool{}
 	}
 	t.removeAt(string(r.Prefix), func(old Route) bool { return old.Face == r.Face && old.Origin == r.Origin })
-	if t.count == MaxRoutes && !t.RemoveIf(func(old Route) bool { return old.Expired(now) }) {
+	if t.count == maxRoutes && !t.RemoveIf(func(old Route) bool { return old.Expired(now) }) {
 		return false
 	}
 	r.Prefix = append(ndn.Name{}, r.Prefix...)
