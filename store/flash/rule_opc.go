@@ -37,6 +37,8 @@ type object struct {
 	// probe is a segment that was declined when opc.offers was probed.
 	probe  uint32
 	probed int64
+	// latest is the segment that was offered last.
+	latest uint32
 }
 
 func (o *object) recent(p *pool) bool { return p.laps(o.renewed) < recentLaps }
@@ -74,11 +76,16 @@ func (r *opc) offered(p *pool, c chunk, size int) bool {
 	case o.recent(p):
 		o.renewed = min(o.renewed+int64(size), p.position) // only other objects make it older
 	case r.offers-o.probed > p.packets:
-		o.probe, o.probed = c.segment, r.offers
+		// Only a jump ahead shows a reader with another behind it. The last
+		// reader's chunks are never asked for again, so they would prove nothing.
+		if c.segment > o.latest+1 {
+			o.probe, o.probed = c.segment, r.offers
+		}
 	case c.segment == o.probe:
 		// LRU would still have had this chunk: a second reader follows closely.
 		o.renewed = p.position
 	}
+	o.latest = c.segment
 	return o.recent(p) || p.disk < p.limit-int64(p.region) && !p.indexBound // with room to spare, nothing is declined
 }
 
