@@ -101,7 +101,10 @@ func TestTombstonesAreBounded(t *testing.T) {
 		if err := r.Erase(long(1)); !errors.Is(err, errTooManyErasures) {
 			t.Errorf("got %v, want a refusal", err)
 		}
-		r.pass(5 * time.Second)
+		// One sweep or two, as the first may begin between the two erasures.
+		for waited := 0; r.Stats().Erasing > 0 && waited < 60; waited++ {
+			r.pass(time.Second)
+		}
 		r.erase(long(1))
 	})
 }
