@@ -6,8 +6,8 @@ import "time"
 // and fits, so that all of them hit. A flood of those is studied only in part.
 const (
 	partRequests = 512     // how many are studied or skipped together
-	studyOneIn   = 8       // parts
-	floodRate    = 1 << 16 // requests in a second that are always studied
+	studyOneIn   = 16      // parts
+	floodRate    = 1 << 14 // requests in a second that are always studied
 	// A pool is calm after so many requests with under one unknown name in
 	// unknownCost. Their lead is capped, so that a change shows at once.
 	calmAfter   = 1 << 17
