@@ -112,9 +112,20 @@ func (s *Store) describe(hit *Hit, r ref, e *entry, wire []byte) {
 
 // Touch tells the policy of hits, in the order in which they were served.
 func (s *Store) Touch(hits []Hit) {
-	s.touching.Lock()
+	lockEagerly(&s.touching)
 	defer s.touching.Unlock()
 	s.evictor.touch(hits)
+}
+
+// lockEagerly spins for longer than a mutex would. Another batch's turn takes
+// microseconds, and sleeping and waking take many times that.
+func lockEagerly(mu *sync.Mutex) {
+	for range 1 << 15 {
+		if mu.TryLock() {
+			return
+		}
+	}
+	mu.Lock()
 }
 
 // Insert offers the store a copy of wire, which data was parsed from. The

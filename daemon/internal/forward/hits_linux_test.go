@@ -32,6 +32,8 @@ func chunkName(n uint64) ndn.Name {
 
 // rig is a forwarder on a TCP socket, with a store of 1,000-byte chunks.
 type rig struct {
+	forwarder  *Forwarder
+	faces      *face.Set
 	at         face.URI
 	packetSize int
 }
@@ -62,6 +64,7 @@ func newRig(tb testing.TB, analysed bool) rig {
 	f.Update(func(t *Tables) { t.Configure(Limits{Components: 8}, []Class{{Results: new(Results)}}) })
 	faces := face.NewSet(f, face.DefaultLimits())
 	tb.Cleanup(faces.Close)
+	r.forwarder, r.faces = f, faces
 	if r.at, err = faces.Listen(face.URI{Scheme: "tcp", Address: "127.0.0.1:0"}, face.Options{}); err != nil {
 		tb.Fatal(err)
 	}
@@ -69,22 +72,36 @@ func newRig(tb testing.TB, analysed bool) rig {
 }
 
 // consumer returns a function that gets one full batch of hits. It parses
-// nothing, so that the forwarder is most of what is measured.
-func (r rig) consumer(tb testing.TB) (exchange func()) {
+// nothing, so that the forwarder is most of what is measured. If direct, it
+// runs the pipeline itself, as the face's goroutine would, so nothing sleeps.
+func (r rig) consumer(tb testing.TB, direct bool) (exchange func()) {
 	tb.Helper()
+	before := len(r.faces.Faces())
 	conn, err := net.Dial(r.at.Scheme, r.at.Address)
 	if err != nil {
 		tb.Fatal(err)
 	}
 	tb.Cleanup(func() { _ = conn.Close() })
+	for len(r.faces.Faces()) == before || !r.faces.Faces()[before].Up() {
+		runtime.Gosched()
+	}
 	bursts, replies, next := make([][]byte, 1024), make([]byte, face.MaxBatch*r.packetSize), 0
 	for i := range face.MaxBatch * len(bursts) {
 		burst := &bursts[i%len(bursts)]
 		*burst = (&ndn.Interest{Name: chunkName(rand.Uint64N(cachedChunks)), Nonce: uint32(i)}).Append(*burst)
 	}
+	own, packets := r.faces.Faces()[before], make([]face.Packet, face.MaxBatch)
 	return func() {
 		next = (next + 1) % len(bursts)
-		if _, err = conn.Write(bursts[next]); err == nil {
+		if burst, size := bursts[next], len(bursts[next])/len(packets); direct {
+			for i := range packets {
+				packets[i] = face.Packet{Face: own, Wire: burst[i*size:][:size]}
+			}
+			r.forwarder.Receive(time.Now(), packets)
+		} else {
+			_, err = conn.Write(burst)
+		}
+		if err == nil {
 			_, err = io.ReadFull(conn, replies)
 		}
 		if err != nil || replies[0] != ndn.TypeData {
@@ -94,7 +111,7 @@ func (r rig) consumer(tb testing.TB) (exchange func()) {
 }
 
 func TestHitsAllocateNothing(t *testing.T) {
-	exchange := newRig(t, false).consumer(t)
+	exchange := newRig(t, false).consumer(t, false)
 	// The race detector makes pools forget a quarter of what they are given,
 	// so look at the best batch and not at the mean.
 	counts := make([]float64, 101)
@@ -108,18 +125,20 @@ func TestHitsAllocateNothing(t *testing.T) {
 
 // Benchmarks alternate between their two sides in short turns, so that a change
 // in the machine's speed touches both, and report the median of the ratios.
-const burstsPerTurn = 2000
+const burstsPerTurn = 1000
 
 func median(values []float64) float64 {
 	slices.Sort(values)
 	return values[len(values)/2]
 }
 
-// BenchmarkTwoCores runs two consumers in process, on one core and on two.
+// BenchmarkTwoCores serves two faces on one core and on two. Two forwarders
+// that share nothing show the most that the machine gives.
 func BenchmarkTwoCores(b *testing.B) {
 	r := newRig(b, true)
-	consumers := []func(){r.consumer(b), r.consumer(b)}
-	turn := func(cores int) float64 {
+	shared := []func(){r.consumer(b, true), r.consumer(b, true)}
+	apart := []func(){shared[0], newRig(b, true).consumer(b, true)}
+	turn := func(consumers []func(), cores int) float64 {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
 		start := time.Now()
 		var running sync.WaitGroup
@@ -133,11 +152,13 @@ func BenchmarkTwoCores(b *testing.B) {
 		running.Wait()
 		return time.Since(start).Seconds()
 	}
-	var ratios []float64
+	var ratios, ceilings []float64
 	for b.Loop() {
-		ratios = append(ratios, turn(1)/turn(2))
+		ratios = append(ratios, turn(shared, 1)/turn(shared, 2))
+		ceilings = append(ceilings, turn(apart, 1)/turn(apart, 2))
 	}
 	b.ReportMetric(median(ratios), "two/one")
+	b.ReportMetric(median(ceilings), "two/one-apart")
 }
 
 func cpuTime(b *testing.B, clock int32) float64 {
@@ -163,7 +184,7 @@ func BenchmarkAnalysisCost(b *testing.B) {
 		}
 		return (forwarderTime() - start) / (burstsPerTurn * face.MaxBatch)
 	}
-	with, without := newRig(b, true).consumer(b), newRig(b, false).consumer(b)
+	with, without := newRig(b, true).consumer(b, false), newRig(b, false).consumer(b, false)
 	var costs, shares []float64
 	for b.Loop() {
 		on, off := turn(with), turn(without)
