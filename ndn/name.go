@@ -47,11 +47,22 @@ func (n Name) First() (first Component, rest Name) {
 // Last splits off the last component.
 func (n Name) Last() (parent Name, last Component) {
 	start := 0
-	for rest := n; len(rest) > 0; {
-		start = len(n) - len(rest)
-		last.Type, last.Value, rest = tlv.Next(rest)
+	for at := 0; at < len(n); {
+		if start = at; isShort(n[at:]) {
+			at += 2 + int(n[at+1])
+		} else {
+			_, rest := n[at:].First()
+			at = len(n) - len(rest)
+		}
 	}
+	last, _ = n[start:].First()
 	return n[:start:start], last
+}
+
+// isShort reports whether a name starts with a whole component whose type and
+// length take a byte each. Nearly all do, and loops over names are on the hit path.
+func isShort(n Name) bool {
+	return len(n) >= 2 && n[0] < 253 && n[1] < 253 && int(n[1]) <= len(n)-2
 }
 
 // Components yields the components in order.
@@ -81,6 +92,11 @@ type nameShape struct {
 
 func (n Name) scan() (shape nameShape, ok bool) {
 	for len(n) > 0 {
+		if isShort(n) && tlv.Type(n[0]) > ParametersDigest {
+			shape.components++
+			shape.lastType, n = tlv.Type(n[0]), n[2+int(n[1]):]
+			continue
+		}
 		t, value, rest := tlv.Next(n)
 		if t == 0 || t > math.MaxUint16 || tlv.Size(t, len(value)) != len(n)-len(rest) {
 			return shape, false
