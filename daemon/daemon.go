@@ -114,7 +114,7 @@ func (d *Daemon) open(c *config.Config) error {
 	if err := d.listen(c.Listen); err != nil {
 		return err
 	}
-	if err := d.applyPeers(d.settings.Load()); err != nil {
+	if err := d.applyPeers(c); err != nil {
 		return err
 	}
 	return d.serveHTTP(c)
@@ -128,7 +128,7 @@ func (d *Daemon) Close() error {
 	d.stop()
 	d.reloading.Lock()
 	defer d.reloading.Unlock()
-	d.leavePeers()
+	d.peers.Close()
 	d.faces.Close()
 	d.running.Wait()
 	return d.closeFlash()

@@ -21,7 +21,7 @@ type faceEvents struct {
 
 func (e faceEvents) Changed(f *face.Face, down error) {
 	e.Forwarder.Changed(f, down)
-	e.daemon.peerFaceChanged(f)
+	e.daemon.peers.FaceChanged(f)
 	switch log := e.daemon.log; {
 	case !f.Persistent() && down == nil:
 		log.Debug("face opened", "face", f.ID(), "remote", f.Remote())

@@ -31,24 +31,24 @@ func (d *Daemon) preparePeers() {
 	}})
 }
 
-func (d *Daemon) applyPeers(s *settings) error {
-	if s.Peering == config.Off {
+func (d *Daemon) applyPeers(c *config.Config) error {
+	if c.Peering == config.Off {
 		return d.peers.Configure(peering.Config{})
 	}
-	self, err := ownAddress(&s.Config, d.addresses.Listen)
+	self, err := ownAddress(c, d.addresses.Listen)
 	if err != nil {
 		return err
 	}
-	secret, err := s.GossipSecret()
+	secret, err := c.GossipSecret()
 	if err != nil {
 		return err
 	}
-	d.warnOfIsolation(&s.Config)
+	d.warnOfIsolation(c)
 	return d.peers.Configure(peering.Config{
-		Mode: string(s.Peering), Self: self, Peers: s.Peer,
+		Mode: string(c.Peering), Self: self, Peers: c.Peer,
 		// What is in memory is on flash too.
-		Capacity: uint64(max(s.Memory, s.Flash)),
-		Gossip:   s.Gossip, Join: s.Join, Secret: secret,
+		Capacity: uint64(max(c.Memory, c.Flash)),
+		Gossip:   c.Gossip, Join: c.Join, Secret: secret,
 	})
 }
 
@@ -83,7 +83,3 @@ func (d *Daemon) modelGroup() live.Group {
 	}
 	return live.Group{Mode: live.Mode(ring.Mode), Size: len(ring.Bidders), Share: ring.Share(0)}
 }
-
-func (d *Daemon) peerFaceChanged(f *face.Face) { d.peers.FaceChanged(f) }
-
-func (d *Daemon) leavePeers() { d.peers.Close() }

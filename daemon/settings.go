@@ -41,7 +41,7 @@ func (d *Daemon) Reload(c config.Config) error {
 	if err := c.Check(); err != nil {
 		return err
 	}
-	if err := d.applyPeers(newSettings(c, nil)); err != nil {
+	if err := d.applyPeers(&c); err != nil {
 		return err
 	}
 	d.apply(c)
