@@ -3,8 +3,10 @@ package daemon
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/chestore/chestore/analysis"
@@ -35,11 +37,15 @@ func (d *Daemon) Reload(c config.Config) error {
 	if d.ctx.Err() != nil {
 		return errors.New("the daemon is stopping")
 	}
-	if fixed := keepFixed(&c, &d.settings.Load().Config); len(fixed) > 0 {
-		d.log.Warn("these settings change only at a restart", "keys", fixed)
-	}
+	fixed := keepFixed(&c, &d.settings.Load().Config)
 	if err := c.Check(); err != nil {
+		if len(fixed) > 0 {
+			err = fmt.Errorf("until a restart changes %s: %w", strings.Join(fixed, ", "), err)
+		}
 		return err
+	}
+	if len(fixed) > 0 {
+		d.log.Warn("these settings change only at a restart", "keys", fixed)
 	}
 	if err := d.applyPeers(&c); err != nil {
 		return err
@@ -56,8 +62,9 @@ func keepFixed(c, old *config.Config) (keys []string) {
 	keep(&keys, "listen", &c.Listen, old.Listen)
 	keep(&keys, "policy", &c.Policy, old.Policy)
 	keep(&keys, "flash-dir", &c.FlashDir, old.FlashDir)
-	if c.FlashDir == "" || c.Flash == 0 {
+	if old.Flash == 0 || c.Flash == 0 { // the tier can be resized, but not added or removed
 		keep(&keys, "flash", &c.Flash, old.Flash)
+		keep(&keys, "flash-writes-per-day", &c.FlashWritesPerDay, old.FlashWritesPerDay)
 	}
 	keep(&keys, "http", &c.HTTP, old.HTTP)
 	keep(&keys, "log-format", &c.LogFormat, old.LogFormat)

@@ -94,6 +94,33 @@ func TestABadReloadChangesNothing(t *testing.T) {
 	}
 }
 
+func TestAddingOrRemovingFlashWaitsForARestartWithItsWriteLimit(t *testing.T) {
+	add := func(c *config.Config) { c.FlashDir, c.Flash, c.FlashWritesPerDay = t.TempDir(), 4<<20, 8<<20 }
+	remove := func(c *config.Config) { c.FlashDir, c.Flash, c.FlashWritesPerDay = "", 0, 0 }
+	for _, changes := range [][2]func(*config.Config){{remove, add}, {add, remove}} {
+		n := startNode(t, changes[0])
+		want := n.config
+		want.Memory = 1 << 20
+		n.reload(func(c *config.Config) {
+			changes[1](c)
+			c.Memory = want.Memory
+		})
+		if got := n.settings.Load().Config; !reflect.DeepEqual(got, want) {
+			t.Errorf("the settings became %+v, want %+v", got, want)
+		}
+	}
+}
+
+func TestAReloadThatNeedsARestartFirstSaysSo(t *testing.T) {
+	n := startNode(t)
+	c := n.config
+	c.FlashDir, c.Flash = t.TempDir(), 4<<20
+	c.Classes = []config.Class{{Name: "video", Prefixes: []ndn.Name{name("/video")}, Flash: 2 << 20}}
+	if err := n.Reload(c); err == nil || !strings.Contains(err.Error(), "until a restart changes flash-dir, flash: ") {
+		t.Errorf("the error is %v", err)
+	}
+}
+
 func TestATakenPortFailsTheStartAndNamesIt(t *testing.T) {
 	taken := startNode(t).Addresses()
 	for address, change := range map[string]func(*config.Config){
