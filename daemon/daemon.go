@@ -106,7 +106,7 @@ func assemble(c *config.Config, options Options) (*Daemon, error) {
 	return d, nil
 }
 
-// open lets the world in.
+// open starts flash, the listeners, the peers and HTTP.
 func (d *Daemon) open(c *config.Config) error {
 	if err := d.openFlash(d.settings.Load()); err != nil {
 		return err

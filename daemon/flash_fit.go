@@ -45,6 +45,7 @@ func (d *Daemon) keepFlashFitted(tier *flash.Store) {
 }
 
 // fitFlash brings the memory tier's budgets and the models in line with flash.
+// Unless the settings are new, it lets a small difference pass.
 func (d *Daemon) fitFlash(tier *flash.Store, newSettings bool) {
 	const mostOfMemory = 0.9
 	s, stats := d.settings.Load(), tier.Stats()
@@ -64,11 +65,10 @@ func (d *Daemon) fitFlash(tier *flash.Store, newSettings bool) {
 		d.memory.Resize(budgets)
 	})
 	d.remodel()
-	for done := false; !done; {
-		d.forwarder.Update(func(*forward.Tables) { done = d.memory.Trim(evictionStep) })
-	}
+	d.trim()
 }
 
+// modelFlash gives the models the sizes that the tiers really have.
 func (d *Daemon) modelFlash(c *live.Config) {
 	fit := d.flash.fit
 	if len(fit.capacities) != len(c.Pools) { // flash is off, or about to be fitted

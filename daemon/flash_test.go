@@ -16,7 +16,7 @@ func withFlash(dir string) func(*config.Config) {
 	return func(c *config.Config) { c.Memory, c.Flash, c.FlashDir = 24<<10, 4<<20, dir }
 }
 
-// restart closes a node and starts another on the same settings.
+// restart closes a node's flash, and starts another on the same settings.
 func (n *node) restart() (*node, *neighbour) {
 	n.t.Helper()
 	if err := n.closeFlash(); err != nil {
@@ -61,12 +61,7 @@ func TestEraseReachesFlashAndOutlastsARestart(t *testing.T) {
 	app := n.app()
 	fill(app, up, "/gone", 30)
 	kept := fill(app, up, "/kept", 30)
-	command, _ := (&ndn.Interest{Name: mgmt.Command("cs", "erase", mgmt.Parameters{Name: name("/gone")})}).AppendSigned(nil, ndn.DigestSigner{}, time.Now())
-	app.send(command, nil)
-	var response mgmt.Response
-	if err := response.Parse(app.receive().data.Content); err != nil || response.Code != 200 {
-		t.Fatalf("%+v, %v", response, err)
-	}
+	app.command(mgmt.Command("cs", "erase", mgmt.Parameters{Name: name("/gone")}), 200)
 	app.ask("/gone/1")
 	up.wantInterest("/gone/1")
 

@@ -176,12 +176,7 @@ func (n *node) remote() *neighbour { return n.dial(1) }
 func (n *node) producer(prefix string) *neighbour {
 	n.t.Helper()
 	app := n.app()
-	command, _ := (&ndn.Interest{Name: mgmt.Command("rib", "register", mgmt.Parameters{Name: name(prefix)})}).AppendSigned(nil, ndn.DigestSigner{}, time.Now())
-	app.send(command, nil)
-	var response mgmt.Response
-	if err := response.Parse(app.receive().data.Content); err != nil || response.Code != 200 {
-		n.t.Fatalf("registering %s gave %+v, %v", prefix, response, err)
-	}
+	app.command(mgmt.Command("rib", "register", mgmt.Parameters{Name: name(prefix)}), 200)
 	return app
 }
 
@@ -277,16 +272,22 @@ type received struct {
 	data        ndn.Data
 }
 
+func readFrame(in *bufio.Reader) ([]byte, error) {
+	head, err := in.Peek(4)
+	if err != nil {
+		return nil, err
+	}
+	_, length, size := tlv.Header(head)
+	frame := make([]byte, size+int(length))
+	_, err = io.ReadFull(in, frame)
+	return frame, err
+}
+
 func (p *neighbour) receive() (r received) {
 	p.t.Helper()
 	_ = p.conn.SetReadDeadline(time.Now().Add(patience))
-	head, err := p.in.Peek(4)
-	if err == nil {
-		_, length, size := tlv.Header(head)
-		r.frame = make([]byte, size+int(length))
-		_, err = io.ReadFull(p.in, r.frame)
-	}
-	if err == nil {
+	var err error
+	if r.frame, err = readFrame(p.in); err == nil {
 		r.wire, _, err = ndn.ParseFrame(r.frame, &r.link)
 	}
 	if err == nil && r.data.Parse(r.wire) != nil {

@@ -64,7 +64,7 @@ func (h *history) samples() []sample {
 	return append([]sample{}, h.recent...)
 }
 
-// historySection draws at least one sample.
+// historySection is the page's chart. There must be at least one sample.
 func historySection(samples []sample, policy live.Policy) view.Section {
 	now := samples[len(samples)-1].Time
 	span := max(now.Sub(samples[0].Time), 10*time.Second)

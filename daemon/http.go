@@ -32,7 +32,7 @@ func (d *Daemon) serveHTTP(c *config.Config) error {
 	}
 	d.addresses.HTTP = listener.Addr().String()
 	server := &http.Server{
-		Handler:           d.routes(c),
+		Handler:           d.httpRoutes(c.Level),
 		ErrorLog:          slog.NewLogLogger(d.log.Handler(), slog.LevelDebug),
 		ReadHeaderTimeout: 5 * time.Second,
 		ReadTimeout:       10 * time.Second,
@@ -52,14 +52,14 @@ func (d *Daemon) serveHTTP(c *config.Config) error {
 	return nil
 }
 
-func (d *Daemon) routes(c *config.Config) http.Handler {
+func (d *Daemon) httpRoutes(level int) http.Handler {
 	mux := http.NewServeMux()
-	mux.Handle("GET /metrics", d.metricsHandler(c.Level))
+	mux.Handle("GET /metrics", d.metricsHandler(level))
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	mux.HandleFunc("GET /readyz", d.serveReadiness)
-	mux.HandleFunc("GET "+statusPath, func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, d.Status()) })
+	mux.HandleFunc("GET "+statusPath, func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, d.status()) })
+	mux.HandleFunc("POST /api/v1/erase", d.withToken(d.serveErase))
 	d.pageRoutes(mux)
-	d.adminRoutes(mux)
 	return mux
 }
 

@@ -28,9 +28,12 @@ const (
 	gauge   = prometheus.GaugeValue
 )
 
-// metrics lists every family of the daemon's own.
+// metrics lists every family of the daemon's own, in the order of the manual.
 func (d *Daemon) metrics() []metric {
-	return slices.Concat(d.storeMetrics(), d.analysisMetrics(), d.policyMetrics(), d.flashMetrics(), d.peerMetrics(), d.forwardingMetrics())
+	return slices.Concat(
+		storeMetrics(), hitCounters(), hitRatios(), gapMetrics(), whatIfMetrics(), groupPredictions(), modelMetrics(), mixMetrics(),
+		loopMetrics(), flashStateMetrics(), flashTrafficMetrics(), peerMetrics(), d.forwardingMetrics(),
+	)
 }
 
 // collector reads the daemon once for each scrape, so that the samples agree.

@@ -1,8 +1,6 @@
 package daemon
 
-import (
-	"github.com/chestore/chestore/ndn/face"
-)
+import "github.com/chestore/chestore/ndn/face"
 
 func (d *Daemon) forwardingMetrics() []metric {
 	counters := &d.forwarder.Counters

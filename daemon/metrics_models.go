@@ -7,7 +7,8 @@ import (
 	"github.com/chestore/chestore/analysis/objects"
 )
 
-// whatIfMetrics has the curve at each doubling; /api/v1/status has all of it.
+// whatIfMetrics has the curve at each doubling, which is every other point.
+// /api/v1/what-if has them all.
 func whatIfMetrics() []metric {
 	byFactor := []string{"factor"}
 	each := func(value func(*live.WhatIf) float64) func(*Status, emitter) {

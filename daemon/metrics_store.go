@@ -2,7 +2,7 @@ package daemon
 
 import "slices"
 
-func (d *Daemon) storeMetrics() []metric {
+func storeMetrics() []metric {
 	return []metric{
 		{"requests_total", counter, []string{"class", "result"}, "Interests that the store could have served, by result: hit, aggregated, stale or miss.",
 			func(s *Status, emit emitter) {

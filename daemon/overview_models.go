@@ -53,7 +53,7 @@ func (s *Status) policyAdvice() []string {
 	}
 	var looped float64
 	for _, class := range s.Classes {
-		looped += float64(class.Loops.Looped)
+		looped += float64(class.LoopedReads)
 	}
 	gain := p.Objects.OPCGain
 	if looped < total.Reads/2 {

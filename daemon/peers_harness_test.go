@@ -15,7 +15,6 @@ import (
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/client"
 	"github.com/chestore/chestore/ndn/face"
-	"github.com/chestore/chestore/ndn/tlv"
 	"github.com/chestore/chestore/peering"
 )
 
@@ -160,13 +159,8 @@ func (n *node) playPeer() *playedPeer {
 
 func (p *playedPeer) answerProbes(conn net.Conn, card []byte, pass io.Writer) {
 	for in := bufio.NewReader(conn); ; {
-		head, err := in.Peek(4)
+		frame, err := readFrame(in)
 		if err != nil {
-			return
-		}
-		_, length, size := tlv.Header(head)
-		frame := make([]byte, size+int(length))
-		if _, err := io.ReadFull(in, frame); err != nil {
 			return
 		}
 		var probe ndn.Interest

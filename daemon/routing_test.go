@@ -48,7 +48,7 @@ func TestAProducerThatLeavesTakesItsRouteAlong(t *testing.T) {
 	producer.wantInterest("/a/1")
 	_ = producer.conn.Close()
 	app.wantNack(pending, ndn.NackNoRoute)
-	if routes := n.Status().Routes; len(routes) != 0 {
+	if routes := n.status().Routes; len(routes) != 0 {
 		t.Errorf("routes are left: %+v", routes)
 	}
 }

@@ -97,11 +97,16 @@ func (d *Daemon) apply(c config.Config) {
 		d.settings.Store(s)
 		d.estimator.Reconfigure(d.modelConfig(s))
 	})
+	d.trim()
+	d.manager.Allow(config.Prefixes(c.ManageFrom))
+	d.connectUpstreams(&c)
+}
+
+// trim evicts down to the budgets, and lets packets through between its steps.
+func (d *Daemon) trim() {
 	for done := false; !done; {
 		d.forwarder.Update(func(*forward.Tables) { done = d.memory.Trim(evictionStep) })
 	}
-	d.manager.Allow(config.Prefixes(c.ManageFrom))
-	d.connectUpstreams(&c)
 }
 
 // newSettings carries each class's counters over by its name.

@@ -46,7 +46,8 @@ type ClassStatus struct {
 	Pool     int         `json:"pool"`
 	Memory   store.Usage `json:"memory"`
 	Requests Results     `json:"requests"`
-	Loops    LoopStatus  `json:"loops"`
+	// LoopedReads counts misses of an object's first chunk while later ones were in memory.
+	LoopedReads uint64 `json:"looped_reads"`
 }
 
 // Results counts requests since the start, each once.
@@ -78,8 +79,8 @@ type RouteStatus struct {
 	Configured bool `json:"configured"`
 }
 
-// Status reports on the daemon, with the models brought up to date.
-func (d *Daemon) Status() *Status {
+// status brings the models up to date first.
+func (d *Daemon) status() *Status {
 	status := d.summary()
 	status.Faces, status.Routes = []FaceStatus{}, []RouteStatus{}
 	for _, f := range d.faces.Faces() {
@@ -106,7 +107,7 @@ func (d *Daemon) summary() *Status {
 			status.Memory.Usage = status.Memory.Add(usage)
 			status.Classes = append(status.Classes, ClassStatus{
 				Name: class.Name, Prefixes: class.Prefixes, Pool: s.division.Members[i].Pool,
-				Memory: usage, Requests: resultsOf(class.Results), Loops: d.loopStatus(i),
+				Memory: usage, Requests: resultsOf(class.Results), LoopedReads: class.Results.Looped.Load(),
 			})
 		}
 	})

@@ -93,9 +93,6 @@ func (q *FaceFilter) Parse(wire []byte) error {
 	return parseFields(wire, typeFilter, "FaceQueryFilter", q.fields())
 }
 
-// Append encodes the filter.
-func (q *FaceFilter) Append(dst []byte) []byte { return appendFields(dst, typeFilter, q.fields()) }
-
 // Matches reports whether a face passes the filter.
 func (q *FaceFilter) Matches(f *FaceStatus) bool {
 	is := func(want *uint64, v uint64) bool { return want == nil || *want == v }

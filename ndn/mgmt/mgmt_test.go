@@ -10,6 +10,9 @@ import (
 	"github.com/chestore/chestore/ndn"
 )
 
+// Append is for the tests alone, since chestore only answers queries.
+func (q *FaceFilter) Append(dst []byte) []byte { return appendFields(dst, typeFilter, q.fields()) }
+
 // ndn-cxx refuses a dataset whose fields are out of order, so whole encodings
 // are compared, as worked out from the specification.
 func TestEncodingsFollowTheSpecification(t *testing.T) {

@@ -30,8 +30,7 @@ type Route struct {
 	Bidder peering.Bidder
 }
 
-// Expired reports whether the route has run out.
-func (r *Route) Expired(now time.Time) bool { return !r.Expiry.IsZero() && now.After(r.Expiry) }
+func (r *Route) expired(now time.Time) bool { return !r.Expiry.IsZero() && now.After(r.Expiry) }
 
 // Table is the routing table. The zero value is empty.
 type Table struct {
@@ -51,7 +50,7 @@ func (t *Table) Add(now time.Time, r Route) bool {
 		t.routes, t.faces = map[string][]Route{}, map[*face.Face]bool{}
 	}
 	t.removeAt(string(r.Prefix), func(old Route) bool { return old.Face == r.Face && old.Origin == r.Origin })
-	if t.count == maxRoutes && !t.RemoveIf(func(old Route) bool { return old.Expired(now) }) {
+	if t.count == maxRoutes && !t.RemoveIf(func(old Route) bool { return old.expired(now) }) {
 		return false
 	}
 	r.Prefix = append(ndn.Name{}, r.Prefix...)
@@ -95,7 +94,7 @@ func (t *Table) RemoveIf(match func(Route) bool) bool {
 	return t.count < before
 }
 
-// removeAt reports whether the prefix has routes left.
+// removeAt drops one prefix's routes that match, and reports whether any are left.
 func (t *Table) removeAt(prefix string, match func(Route) bool) bool {
 	routes := t.routes[prefix]
 	kept := slices.DeleteFunc(routes, match)
@@ -110,7 +109,7 @@ func (t *Table) removeAt(prefix string, match func(Route) bool) bool {
 
 // Routes lists the routes that have not expired, in the order of their prefixes.
 func (t *Table) Routes(now time.Time) []Route {
-	routes := slices.DeleteFunc(slices.Concat(slices.Collect(maps.Values(t.routes))...), func(r Route) bool { return r.Expired(now) })
+	routes := slices.DeleteFunc(slices.Concat(slices.Collect(maps.Values(t.routes))...), func(r Route) bool { return r.expired(now) })
 	slices.SortStableFunc(routes, func(a, b Route) int { return bytes.Compare(a.Prefix, b.Prefix) })
 	return routes
 }
@@ -128,7 +127,7 @@ func (t *Table) Match(now time.Time, name ndn.Name, usable func(*face.Face) bool
 			routes, live := t.routes[string(name[:t.lengths[i]])], false
 			for j := range routes {
 				r := &routes[j]
-				if r.Expired(now) {
+				if r.expired(now) {
 					continue
 				}
 				live, captured = true, captured || r.Flags&mgmt.Capture != 0

@@ -77,9 +77,10 @@ func FuzzRequest(f *testing.F) {
 		"faces/create", "faces/destroy", "faces/list", "faces/query", "faces/channels", "strategy-choice/list", "no/such",
 	}
 	p := mgmt.Parameters{Name: ndn.MustParseName("/a"), FaceID: new(uint64), URI: "udp://[::1]:1", Count: new(uint64(3)), Expiration: new(uint64(1 << 63))}
+	filter := []byte{150, 3, 114, 1, 'x'} // for faces with the URI "x"
 	for i := range verbs {
 		f.Add(uint8(i), p.Append(nil), []byte{})
-		f.Add(uint8(i), (&mgmt.FaceFilter{URI: "x"}).Append(nil), []byte(ndn.MustParseName("/v=1/seg=0")))
+		f.Add(uint8(i), filter, []byte(ndn.MustParseName("/v=1/seg=0")))
 	}
 	node := Node{Store: func() mgmt.CSInfo { return mgmt.CSInfo{} }, Erase: func(_ ndn.Name, limit int) (int, error) { return limit, nil }}
 	s, from := localFace(f, node)

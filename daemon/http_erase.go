@@ -13,10 +13,6 @@ import (
 // maxForm is ample for a name that fits in a packet, with every byte escaped twice.
 const maxForm = 64 << 10
 
-func (d *Daemon) adminRoutes(mux *http.ServeMux) {
-	mux.HandleFunc("POST /api/v1/erase", d.withToken(d.serveErase))
-}
-
 // withToken lets through only the bearer of the token. Its file is read for
 // each request, so replacing the file revokes the old token at once.
 func (d *Daemon) withToken(serve http.HandlerFunc) http.HandlerFunc {

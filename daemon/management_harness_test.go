@@ -70,16 +70,19 @@ func (p *neighbour) dataset(path string) elements {
 	return p.restOf(p.firstSegment(name("/localhost/nfd/" + path)))
 }
 
-func (p *neighbour) queryFaces(filter mgmt.FaceFilter) []elements {
+// queryFaces asks for the faces that have one field's value.
+func (p *neighbour) queryFaces(field tlv.Type, value string) []elements {
 	p.t.Helper()
-	return p.restOf(p.firstSegment(name("/localhost/nfd/faces/query").Append(ndn.Generic, filter.Append(nil)))).nested(tlvEntry)
+	filter := tlv.Append(nil, tlvFilter, tlv.Append(nil, field, []byte(value)))
+	return p.restOf(p.firstSegment(name("/localhost/nfd/faces/query").Append(ndn.Generic, filter))).nested(tlvEntry)
 }
 
-// The types that the tests read, from NFD's specification.
+// The types that the tests use, from NFD's specification.
 const (
 	tlvFaceID, tlvCost, tlvExpiration, tlvOrigin, tlvURI = 105, 106, 109, 111, 114
 	tlvEntry, tlvRoute, tlvLocalURI, tlvChannel          = 128, 129, 129, 130
 	tlvHits, tlvMisses, tlvCapacity                      = 129, 130, 131
+	tlvFilter, tlvScheme                                 = 150, 131
 	tlvFIBEntries, tlvPITEntries, tlvCSEntries           = 132, 133, 135
 )
 

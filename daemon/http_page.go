@@ -14,7 +14,7 @@ func (d *Daemon) pageRoutes(mux *http.ServeMux) {
 	past := new(history)
 	d.running.Go(func() { past.record(d.ctx, d.estimator) })
 	view.Route(mux, func() *view.Report {
-		status := d.Status()
+		status := d.status()
 		report := status.overview()
 		samples := append(past.samples(), sampleOf(status.Analysis))
 		report.Sections = slices.Insert(report.Sections, 0, historySection(samples, status.Analysis.Policy))

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"encoding/binary"
 	"fmt"
 	"net"
 	"slices"
@@ -86,7 +87,7 @@ func TestALongDatasetStaysWholeWhileItsTableChanges(t *testing.T) {
 func TestACreatedFaceCarriesARouteUntilItIsDestroyed(t *testing.T) {
 	n, u := startNode(t), newUpstream(t)
 	app, uri := n.app(), "tcp4://"+u.hop().URI.Address
-	if found := app.queryFaces(mgmt.FaceFilter{URI: uri}); len(found) > 0 {
+	if found := app.queryFaces(tlvURI, uri); len(found) > 0 {
 		t.Fatalf("found %v too soon", found)
 	}
 	create := mgmt.Command("faces", "create", mgmt.Parameters{URI: uri, Persistency: new(uint64(mgmt.Persistent))})
@@ -105,7 +106,7 @@ func TestACreatedFaceCarriesARouteUntilItIsDestroyed(t *testing.T) {
 
 	for range 2 {
 		app.command(mgmt.Command("faces", "destroy", mgmt.Parameters{FaceID: made.FaceID}), 200)
-		if faces, routes := app.queryFaces(mgmt.FaceFilter{ID: made.FaceID}), app.dataset("rib/list").nested(tlvEntry); len(faces)+len(routes) > 0 {
+		if faces, routes := app.queryFaces(tlvFaceID, string(binary.BigEndian.AppendUint64(nil, *made.FaceID))), app.dataset("rib/list").nested(tlvEntry); len(faces)+len(routes) > 0 {
 			t.Errorf("%v and %v are left", faces, routes)
 		}
 	}
@@ -120,7 +121,7 @@ func TestOnlyAPermanentFaceMayStartOutUnconnected(t *testing.T) {
 	})})
 	first.command(mgmt.Command("faces", "create", mgmt.Parameters{URI: uri}), 504)
 	kept := second.wantResponse(permanent.Name, 200)
-	if faces := first.queryFaces(mgmt.FaceFilter{Scheme: "ws"}); len(faces) != 1 || faces[0].number(tlvFaceID) != *kept.FaceID {
+	if faces := first.queryFaces(tlvScheme, "ws"); len(faces) != 1 || faces[0].number(tlvFaceID) != *kept.FaceID {
 		t.Errorf("the faces are %v", faces)
 	}
 }
@@ -140,8 +141,8 @@ func TestAConfiguredUpstreamIsFoundByItsCanonicalAddressAndCannotBeDestroyed(t *
 	neighbour.wantResponse(name("/localhop/nfd"), 403)
 
 	app, uri := n.app(), "udp4://"+hop.URI.Address
-	found := app.queryFaces(mgmt.FaceFilter{URI: uri})
-	if len(found) != 1 || found[0].number(tlvFaceID) != n.Status().Routes[0].Face || found[0].text(tlvURI) != uri {
+	found := app.queryFaces(tlvURI, uri)
+	if len(found) != 1 || found[0].number(tlvFaceID) != n.status().Routes[0].Face || found[0].text(tlvURI) != uri {
 		t.Fatalf("found %v", found)
 	}
 	app.command(mgmt.Command("faces", "create", mgmt.Parameters{URI: uri}), 409)

@@ -1,7 +1,6 @@
 package daemon
 
 import (
-	"slices"
 	"strconv"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -25,10 +24,6 @@ func ofFlash(collect func(*FlashStatus, emitter)) func(*Status, emitter) {
 
 func flashValue[N int | int64 | float64](value func(*FlashStatus) N) func(*Status, emitter) {
 	return ofFlash(func(f *FlashStatus, emit emitter) { emit(float64(value(f))) })
-}
-
-func (d *Daemon) flashMetrics() []metric {
-	return slices.Concat(flashStateMetrics(), flashTrafficMetrics())
 }
 
 func flashStateMetrics() []metric {

@@ -1,14 +1,6 @@
 package daemon
 
-import (
-	"slices"
-
-	"github.com/chestore/chestore/analysis/live"
-)
-
-func (d *Daemon) analysisMetrics() []metric {
-	return slices.Concat(hitCounters(), hitRatios(), gapMetrics(), whatIfMetrics(), groupPredictions(), modelMetrics(), mixMetrics())
-}
+import "github.com/chestore/chestore/analysis/live"
 
 // eachTotal collects from every class's counts since the start. The class
 // comes before the labels that collect gives.
