@@ -16,7 +16,7 @@ func TestMemoryStaysWithinItsBoundThroughEndlessNewNames(t *testing.T) {
 		names  uint64
 	}
 	runs := []run{{64 * mib, "lru", 300_000}}
-	if long() {
+	if testkit.Long() {
 		runs = []run{{256 * mib, "lru", 20e6}, {256 * mib, "opc", 20e6}, {256 * mib, "lfu", 20e6}, {2560 * mib, "lru", 20e6}}
 	}
 	for _, r := range runs {

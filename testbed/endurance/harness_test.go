@@ -19,8 +19,6 @@ const mib = 1 << 20
 
 func TestMain(m *testing.M) { testkit.Main(m) }
 
-func long() bool { return os.Getenv("CHESTORE_LONG") == "1" }
-
 // checkResident compares the kernel's high-water mark with the promised bound.
 func checkResident(t *testing.T, d *testkit.Daemon, budget, extra input.Size) {
 	t.Helper()

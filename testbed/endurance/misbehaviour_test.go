@@ -113,7 +113,7 @@ type siege struct {
 
 func TestAConsumerFinishesAmongClientsThatMisbehave(t *testing.T) {
 	sieges := []siege{{"short", 64 * mib, 300, 1, load.Limit{Requests: 30_000}, 0}}
-	if long() {
+	if testkit.Long() {
 		// Eight of each reach every limit: 16 MiB of queues, 16 of Interests
 		// in the PIT and 9 of fragments.
 		minute := load.Limit{Duration: time.Minute}

@@ -78,7 +78,8 @@ func idealLRU(t *testing.T, spec workload.Spec, requests uint64, packets int) fl
 	check(t, err)
 	hits := 0
 	for i := range 2 * requests {
-		object := source.Draw().Object
+		request, _ := source.Next() // a generator never fails
+		object := request.Object
 		if _, ok := cache.Get(object); !ok {
 			cache.Add(object, true)
 		} else if i >= requests {

@@ -26,8 +26,6 @@ import (
 
 func TestMain(m *testing.M) { testkit.Main(m) }
 
-var long = os.Getenv("CHESTORE_LONG") == "1"
-
 func must[T any](value T, err error) func(*testing.T) T {
 	return func(t *testing.T) T {
 		t.Helper()
@@ -147,7 +145,7 @@ const batchSize = 100
 
 func startTraffic(t *testing.T, members []*member) *traffic {
 	rate := 300.0
-	if long {
+	if testkit.Long() {
 		rate = 5000
 	}
 	ctx, cancel := context.WithCancel(t.Context())

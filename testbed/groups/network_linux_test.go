@@ -3,7 +3,6 @@ package groups
 import (
 	"context"
 	"crypto/rand"
-	"encoding/json"
 	"fmt"
 	"net"
 	"os"
@@ -94,10 +93,7 @@ func (n *network) serve(host int, flags ...string) *member {
 		"--listen", "tcp://0.0.0.0", "--listen", "udp://0.0.0.0", "--listen", users.String(),
 	}, flags)...)
 	cmd.Path, cmd.Args = testkit.Need(n.t, "ip"), append([]string{"ip", "netns", "exec", n.namespace(host)}, cmd.Args...)
-	m := &member{Daemon: &testkit.Daemon{Process: testkit.Start(n.t, cmd)}, t: n.t, users: users}
-	if err := json.Unmarshal([]byte(m.Line()), m.Daemon); err != nil {
-		n.t.Fatal(err)
-	}
+	m := &member{Daemon: testkit.StartDaemon(n.t, cmd), t: n.t, users: users}
 	m.dial = func(_ context.Context, network, address string) (conn net.Conn, err error) {
 		done := make(chan struct{})
 		go func() {

@@ -9,6 +9,7 @@ import (
 	"github.com/chestore/chestore/analysis/model"
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/testbed/load"
+	"github.com/chestore/chestore/testbed/testkit"
 )
 
 const (
@@ -71,26 +72,20 @@ func TestGroupsHitAsTheModelsSay(t *testing.T) {
 	} {
 		// A member predicts from its own users alone, and in a short run they
 		// ask for too little to fill a large group.
-		if !long && c.size*c.packets > 1500 {
+		if !testkit.Long() && c.size*c.packets > 1500 {
 			continue
 		}
 		t.Run(fmt.Sprintf("%s,P=%d,C=%d", c.mode, c.size, c.packets), func(t *testing.T) {
 			got := measure(t, c.mode, c.size, c.packets, charge)
-			within := func(what string, got, want, points float64) {
-				t.Helper()
-				if t.Logf("%s: %.4f against %.4f", what, got, want); !(math.Abs(got-want) <= points/100) {
-					t.Errorf("%s is more than %v points off", what, points)
-				}
-			}
 			if c.mode == config.LoadSharing {
-				within("group, by Che for the joint size", got.group, popularity.Cache(model.LRU, float64(c.size*c.packets)).HitRatio, 2)
+				testkit.Near(t, "group, by Che for the joint size", got.group, popularity.Cache(model.LRU, float64(c.size*c.packets)).HitRatio, 0.02)
 			} else {
 				local, group := model.Cooperative(c.size)
-				within("local, by the paper", got.local, popularity.Cache(local, float64(c.packets)).HitRatio, 1.5)
-				within("group, by the paper", got.group, popularity.Cache(group, float64(c.packets)).HitRatio, 3)
+				testkit.Near(t, "local, by the paper", got.local, popularity.Cache(local, float64(c.packets)).HitRatio, 0.015)
+				testkit.Near(t, "group, by the paper", got.group, popularity.Cache(group, float64(c.packets)).HitRatio, 0.03)
 			}
-			within("local, by the daemons' prediction", got.local, got.expectedLocal, 1.5)
-			within("group, by the daemons' prediction", got.group, got.expectedGroup, 3)
+			testkit.Near(t, "local, by the daemons' prediction", got.local, got.expectedLocal, 0.015)
+			testkit.Near(t, "group, by the daemons' prediction", got.group, got.expectedGroup, 0.03)
 		})
 	}
 }
@@ -98,7 +93,7 @@ func TestGroupsHitAsTheModelsSay(t *testing.T) {
 // measure also checks the group's own count of its misses against the origin's.
 func measure(t *testing.T, mode config.Peering, size, packets int, charge int64) tally {
 	warmUp, requests := 9_000, 24_000
-	if long {
+	if testkit.Long() {
 		warmUp, requests = 100_000, 300_000
 	}
 	origin := startOrigin(t, anyPort)

@@ -8,7 +8,7 @@ import (
 	"github.com/chestore/chestore/testbed/scenario"
 )
 
-func (n *Network) apply(ctx context.Context, e scenario.Event) error {
+func (n *Network) applyEvent(ctx context.Context, e scenario.Event) error {
 	d := n.nodes[slices.IndexFunc(n.nodes, func(d *node) bool { return d.name == e.Node })]
 	// Its counts are out of reach afterwards.
 	err := d.read(ctx)

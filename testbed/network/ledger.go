@@ -19,6 +19,7 @@ type account struct {
 // totals are amounts of traffic and of hits, which add up over time and nodes.
 type totals map[account]analysis.Hits
 
+// add takes a sign of 1 to add, or -1 to subtract.
 func (t totals) add(other totals, sign float64) {
 	for key, amount := range other {
 		sum := t[key]
@@ -26,6 +27,7 @@ func (t totals) add(other totals, sign float64) {
 	}
 }
 
+// totalsOf is what a daemon has counted since it started.
 func totalsOf(s *live.Snapshot) totals {
 	t := totals{}
 	for _, traffic := range append(s.Classes, s.All) {
@@ -83,7 +85,8 @@ func (d *node) read(ctx context.Context) error {
 	return err
 }
 
-// row is false if the scope had no request of the class.
+// row gives the ratios of one scope and class, with the models' only if predict
+// is set. It reports false if they had no request.
 func (t totals) row(scope report.Scope, class string, predict bool) (report.Row, bool) {
 	traffic := t[account{scope, class, ""}]
 	row := report.Row{

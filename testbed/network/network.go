@@ -4,15 +4,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"os"
 	"path/filepath"
-	"slices"
 
-	"github.com/dustin/go-humanize/english"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/chestore/chestore/daemon/config"
-	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/testbed/internal/child"
 	"github.com/chestore/chestore/testbed/internal/relay"
 	"github.com/chestore/chestore/testbed/load"
@@ -88,89 +83,6 @@ func (n *Network) guarded(ctx context.Context, step func(context.Context) error)
 	return err
 }
 
-func (n *Network) build(ctx context.Context) (err error) {
-	if err = os.MkdirAll(n.folder, 0o777); err != nil {
-		return err
-	}
-	n.origin, err = load.StartOrigin(ctx, load.OriginConfig{Prefix: n.scenario.Users.Prefix, Listen: anyPort(), Freshness: n.scenario.Freshness})
-	if err == nil && n.scenario.File != "" {
-		n.file, err = n.publishFile(ctx)
-	}
-	// From the origin down, so that each daemon knows where its misses go.
-	for i := len(n.levels) - 1; i >= 0 && err == nil; i-- {
-		err = n.startLevel(ctx, i)
-	}
-	if err != nil {
-		return err
-	}
-	if err := each(n.nodes, func(node *node) error { return node.awaitLinks(ctx) }); err != nil {
-		return err
-	}
-	return n.writeTargets()
-}
-
-func (n *Network) startLevel(ctx context.Context, i int) error {
-	level := &n.scenario.Levels[i]
-	n.options.Watcher.Say("starting " + english.Plural(level.Count, level.Name+" daemon", ""))
-	above, next := []face.URI{n.origin.Address()}, &scenario.Level{Count: 1}
-	var routes []config.Route
-	if i < len(n.levels)-1 {
-		above, next = facesOf(n.levels[i+1]), &n.scenario.Levels[i+1]
-	} else if n.file != nil {
-		hop, err := n.through(level.Link, n.file.address)
-		if err != nil {
-			return err
-		}
-		routes = []config.Route{{Prefix: scenario.FilePrefix(), Upstream: upstreams(hop)}}
-	}
-	above, err := n.through(level.Link, above...)
-	if err != nil {
-		return err
-	}
-	for j := range level.Count {
-		first, end := level.Parents(j, next)
-		n.levels[i] = append(n.levels[i], n.newNode(level, j, upstreams(above[first:end]), routes))
-	}
-	n.nodes = slices.Concat(n.levels...)
-	if err := each(n.levels[i], func(node *node) error { return n.startNode(ctx, node) }); err != nil || !level.Peered() {
-		return err
-	}
-	return n.formGroups(level, n.levels[i])
-}
-
-// formGroups tells running daemons of their peers, whose ports are known only now.
-func (n *Network) formGroups(level *scenario.Level, nodes []*node) error {
-	for group := range slices.Chunk(nodes, level.Group) {
-		members, err := n.through(level.PeerLink, facesOf(group)...)
-		if err != nil {
-			return err
-		}
-		for i, node := range group {
-			node.config.Peer = slices.Delete(slices.Clone(members), i, i+1)
-			if err := node.daemon.Reload(node.config); err != nil {
-				return fmt.Errorf("%s: %w", node.name, err)
-			}
-		}
-	}
-	return nil
-}
-
-// through returns the addresses that lead to the targets over a link.
-func (n *Network) through(link scenario.Link, targets ...face.URI) ([]face.URI, error) {
-	if link == (scenario.Link{}) {
-		return targets, nil
-	}
-	fronts := make([]face.URI, len(targets))
-	for i, target := range targets {
-		r, err := relay.Start(target, relay.Options{Delay: link.Delay, Loss: link.Loss, Seed: n.seed(len(n.relays))})
-		if err != nil {
-			return nil, err
-		}
-		n.relays, fronts[i] = append(n.relays, r), r.Address()
-	}
-	return fronts, nil
-}
-
 // seed is the i-th of the seeds that follow from the workload's.
 func (n *Network) seed(i int) uint64 { return n.scenario.Workload.Seed<<16 + uint64(i) }
 
@@ -193,6 +105,7 @@ func (n *Network) Close() {
 	n.breakBy(nil)
 }
 
+// each does something to all nodes, a few at a time, and names the first that fails.
 func each(nodes []*node, do func(*node) error) error {
 	var group errgroup.Group
 	group.SetLimit(atOnce)

@@ -220,7 +220,7 @@ func requestsAt(t *testing.T, address string) float64 {
 }
 
 func TestTheTreeOf111DaemonsFollowsCheInLittleMemory(t *testing.T) {
-	if os.Getenv("CHESTORE_LONG") == "" {
+	if !testkit.Long() {
 		t.Skip("set CHESTORE_LONG=1 to start 111 daemons")
 	}
 	run := measure(t, shipped+"tree.yaml")[0]

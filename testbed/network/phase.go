@@ -46,7 +46,7 @@ func (n *Network) phase(ctx context.Context, name string, users *crowd, limit lo
 				return ctx.Err()
 			}
 			n.options.Watcher.Say(fmt.Sprintf("at %.1f s: %s %s", time.Since(start).Seconds(), e.Do, e.Node))
-			if err := n.apply(ctx, e); err != nil {
+			if err := n.applyEvent(ctx, e); err != nil {
 				return err
 			}
 		}

@@ -49,7 +49,7 @@ func (s *rowSet) addLevel(nodes []*node, model offline.Level) totals {
 	return sum
 }
 
-// ready ignores nodes that had nothing to predict.
+// ready reports whether every node that had requests has predictions too.
 func ready(nodes []*node) bool {
 	return !slices.ContainsFunc(nodes, func(d *node) bool {
 		return !d.ledger.ready && d.ledger.sum[account{report.OneNode, report.AllClasses, ""}].Requests > 0

@@ -26,12 +26,12 @@ func outside(t *testing.T, d *testkit.Daemon, flags string) float64 {
 func TestADaemonCountsLoopsUnderLRUAndEscapesThemUnderOPC(t *testing.T) {
 	const loop = "--loop --objects 1 --size 1250KB --chunk 1KB --warmup 1250 --requests 10000"
 	lru := testkit.Serve(t, "--memory", "1240KB")
-	near(t, "LRU, and nothing", outside(t, lru, loop), 0, 0.001)
-	near(t, "reads, and passes", lru.Metric("chestore_object_reads_total"), 9, 0)
-	near(t, "looped reads, and passes after the first", lru.Metric("chestore_looped_reads_total"), 8, 0)
+	testkit.Near(t, "LRU, and nothing", outside(t, lru, loop), 0, 0.001)
+	testkit.Near(t, "reads, and passes", lru.Metric("chestore_object_reads_total"), 9, 0)
+	testkit.Near(t, "looped reads, and passes after the first", lru.Metric("chestore_looped_reads_total"), 8, 0)
 
 	opc := testkit.Serve(t, "--memory", "1240KB", "--policy", "opc")
 	atLeast(t, "OPC", outside(t, opc, loop), 0.75)
-	near(t, "looped reads under OPC, and none", opc.Metric("chestore_looped_reads_total"), 0, 0)
+	testkit.Near(t, "looped reads under OPC, and none", opc.Metric("chestore_looped_reads_total"), 0, 0)
 	atLeast(t, "the object's size over the store's", 1250/opc.Metric("chestore_store_packets"), 1.25)
 }

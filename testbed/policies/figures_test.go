@@ -7,6 +7,7 @@ import (
 
 	"github.com/chestore/chestore/analysis/live"
 	"github.com/chestore/chestore/store"
+	"github.com/chestore/chestore/testbed/testkit"
 	"github.com/chestore/chestore/testbed/workload"
 )
 
@@ -25,13 +26,13 @@ func TestALoopGetsNothingFromLRUAndItsHeadFromOPC(t *testing.T) {
 	const capacity, pass = 1000, 1250
 	loop := workload.Spec{Chunk: chunkSize, Class: workload.Class{Objects: 1, Loop: true, Size: pass * chunkSize}}
 	lru := measure(t, loop, store.LRU, holding(capacity), pass, 8*pass)
-	near(t, "LRU, and nothing", lru.measured, 0, 0.001)
-	near(t, "looped reads, and all", lru.looped, 1, 0.001)
+	testkit.Near(t, "LRU, and nothing", lru.measured, 0, 0.001)
+	testkit.Near(t, "looped reads, and all", lru.looped, 1, 0.001)
 
 	opc := measure(t, loop, store.OPC, holding(capacity), pass, 8*pass)
 	atLeast(t, "OPC", opc.measured, 0.75)
-	near(t, "OPC, and its prediction", opc.measured, opc.predicted[live.OPC], 0.02)
-	near(t, "OPC, and its prediction under LRU", opc.measured, lru.predicted[live.OPC], 0.02)
+	testkit.Near(t, "OPC, and its prediction", opc.measured, opc.predicted[live.OPC], 0.02)
+	testkit.Near(t, "OPC, and its prediction under LRU", opc.measured, lru.predicted[live.OPC], 0.02)
 
 	lossy, rng := holding(capacity), rand.New(rand.NewPCG(1, 2))
 	lossy.delay = func() int {
@@ -48,14 +49,14 @@ var zipf = workload.Spec{Chunk: chunkSize, Class: workload.Class{Objects: 10_000
 func TestOPCIsLRUForSingleChunks(t *testing.T) {
 	warm, requests := scaled(5000, 100_000), scaled(30_000, 1_000_000)
 	opc := measure(t, zipf, store.OPC, holding(1000), warm, requests)
-	near(t, "OPC, and LRU", opc.measured, measure(t, zipf, store.LRU, holding(1000), warm, requests).measured, 0.01)
-	near(t, "OPC, and its prediction", opc.measured, opc.predicted[live.OPC], 0.02)
+	testkit.Near(t, "OPC, and LRU", opc.measured, measure(t, zipf, store.LRU, holding(1000), warm, requests).measured, 0.01)
+	testkit.Near(t, "OPC, and its prediction", opc.measured, opc.predicted[live.OPC], 0.02)
 }
 
 func TestLFUComesCloseToItsBound(t *testing.T) {
 	lfu := measure(t, zipf, store.LFU, holding(1000), scaled(50_000, 100_000), scaled(80_000, 1_000_000))
 	atLeast(t, "LFU", lfu.measured, 0.54)
-	near(t, "LFU, and its prediction", lfu.measured, lfu.predicted[live.LFU], 0.03)
+	testkit.Near(t, "LFU, and its prediction", lfu.measured, lfu.predicted[live.LFU], 0.03)
 }
 
 func TestEachClassOfAMixFollowsItsPrediction(t *testing.T) {
@@ -77,6 +78,6 @@ func checkMix(t *testing.T, mix string, policy store.Policy, s setup) {
 	all, classes := n.measure(scaled(30_000, 500_000), scaled(120_000, 1_000_000))
 	classes[live.All] = all
 	for class, r := range classes {
-		near(t, fmt.Sprintf("%s, and %s", class, model), r.measured, r.predicted[model], 0.02)
+		testkit.Near(t, fmt.Sprintf("%s, and %s", class, model), r.measured, r.predicted[model], 0.02)
 	}
 }

@@ -1,8 +1,6 @@
 package policies
 
 import (
-	"math"
-	"os"
 	"testing"
 	"time"
 
@@ -11,6 +9,7 @@ import (
 	"github.com/chestore/chestore/chunking"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/store"
+	"github.com/chestore/chestore/testbed/testkit"
 	"github.com/chestore/chestore/testbed/workload"
 )
 
@@ -20,11 +19,9 @@ var epoch = time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
 // a refresh for every few chunks of simulated video.
 const refreshEvery = 1 << 15
 
-func long() bool { return os.Getenv("CHESTORE_LONG") != "" }
-
 // scaled picks a value for the quick run or for the long one.
 func scaled[T any](quick, full T) T {
-	if long() {
+	if testkit.Long() {
 		return full
 	}
 	return quick
@@ -166,7 +163,7 @@ func (n *node) observe() {
 // run serves so many more requests, and returns the totals since the start.
 func (n *node) run(requests int) *live.Snapshot {
 	for end := n.served + requests; n.served < end; {
-		r := n.source.Draw()
+		r, _ := n.source.Next() // a generator never fails
 		n.serve(&r)
 	}
 	n.observe()
@@ -203,14 +200,6 @@ func between(a, b live.Period) ratios {
 		r.predicted[model] = (estimate.Hits.Requests - a.Predicted[model].Hits.Requests) / requests
 	}
 	return r
-}
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	t.Logf("%s: %.4f and %.4f", what, got, want)
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s: more than %g apart", what, tolerance)
-	}
 }
 
 func atLeast(t *testing.T, what string, got, least float64) {

@@ -6,6 +6,7 @@ import (
 	"github.com/chestore/chestore/analysis/live"
 	"github.com/chestore/chestore/chunking"
 	"github.com/chestore/chestore/store"
+	"github.com/chestore/chestore/testbed/testkit"
 	"github.com/chestore/chestore/testbed/workload"
 )
 
@@ -19,14 +20,14 @@ var video = workload.Spec{Chunk: chunkSize, Mix: "video"}
 func compare(t *testing.T, spec workload.Spec, s setup, warm, requests int) (lru, opc ratios) {
 	t.Helper()
 	lru, opc = measure(t, spec, store.LRU, s, warm, requests), measure(t, spec, store.OPC, s, warm, requests)
-	near(t, "LRU, and Che", lru.measured, lru.predicted[live.Che], 0.02)
-	near(t, "OPC, and its prediction", opc.measured, opc.predicted[live.OPC], 0.02)
+	testkit.Near(t, "LRU, and Che", lru.measured, lru.predicted[live.Che], 0.02)
+	testkit.Near(t, "OPC, and its prediction", opc.measured, opc.predicted[live.OPC], 0.02)
 	return lru, opc
 }
 
 func checkLoops(t *testing.T, lru ratios) {
 	t.Helper()
-	near(t, "looped reads under LRU, and their model", lru.looped, lru.predictedLooped, 0.015)
+	testkit.Near(t, "looped reads under LRU, and their model", lru.looped, lru.predictedLooped, 0.015)
 }
 
 func TestOPCGainsOnVideoInCoarseChunks(t *testing.T) {
@@ -43,7 +44,7 @@ func TestOPCGainsOnVideoInCoarseChunks(t *testing.T) {
 }
 
 func TestOPCGainsOnVideo(t *testing.T) {
-	if !long() {
+	if !testkit.Long() {
 		t.Skip("takes two minutes: set CHESTORE_LONG=1")
 	}
 	t.Run("0.1 TB", func(t *testing.T) {

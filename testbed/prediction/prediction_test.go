@@ -2,7 +2,6 @@ package prediction
 
 import (
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -13,8 +12,6 @@ import (
 )
 
 func TestMain(m *testing.M) { testkit.Main(m) }
-
-func long() bool { return os.Getenv("CHESTORE_LONG") != "" }
 
 // serve starts a daemon with a budget in kB: a 1,000-byte chunk takes about 1.2.
 func serve(t *testing.T, kilobytes int, flags ...string) *testkit.Daemon {
@@ -46,14 +43,6 @@ func scrape(d *testkit.Daemon, model string) (units [2]counts) {
 	return units
 }
 
-func near(t *testing.T, what string, predicted, measured, tolerance float64) {
-	t.Helper()
-	t.Logf("%s: %.4f, measured %.4f (%+.2f points)", what, predicted, measured, 100*(predicted-measured))
-	if !(math.Abs(predicted-measured) <= tolerance) {
-		t.Errorf("%s is off by more than %g", what, tolerance)
-	}
-}
-
 // agree checks a model against the measurement over what run sends.
 func agree(t *testing.T, d *testkit.Daemon, model string, tolerance float64, run func()) {
 	t.Helper()
@@ -62,7 +51,7 @@ func agree(t *testing.T, d *testkit.Daemon, model string, tolerance float64, run
 	t.Logf("%.0f requests were not studied", d.Metric("chestore_model_skipped_requests_total"))
 	for i, after := range scrape(d, model) {
 		all := after.all - before[i].all
-		near(t, model+[]string{" by requests", " by bytes"}[i], (after.predicted-before[i].predicted)/all, (after.hits-before[i].hits)/all, tolerance)
+		testkit.Near(t, model+[]string{" by requests", " by bytes"}[i], (after.predicted-before[i].predicted)/all, (after.hits-before[i].hits)/all, tolerance)
 	}
 }
 
@@ -82,7 +71,7 @@ func (c zipfCase) flags(seed int) []string {
 }
 
 func zipfCases() []zipfCase {
-	if !long() {
+	if !testkit.Long() {
 		return []zipfCase{{"1e4", "0.8", false, 1200, "6e4"}, {"1e7", "1.2", true, 5000, "6e4"}}
 	}
 	var cases []zipfCase
@@ -103,7 +92,7 @@ func TestCheIsWithinAPointAtLevelOne(t *testing.T) {
 			for seed := range 2 { // from cold, and then warm
 				agree(t, d, "che", 0.01, func() { drive(t, d, d, c.flags(seed)...) })
 			}
-			near(t, "the gauge", d.Metric("chestore_predicted_hit_ratio", `class="all"`, `model="che"`),
+			testkit.Near(t, "the gauge", d.Metric("chestore_predicted_hit_ratio", `class="all"`, `model="che"`),
 				d.Metric("chestore_measured_hit_ratio", `class="all"`), 0.01)
 		})
 	}
@@ -132,13 +121,13 @@ func checkWhatIf(t *testing.T, kilobytes int, workload ...string) {
 		drive(t, other, other, workload...)
 		measured := scrape(other, "reuse")[0]
 		predicted := d.Metric("chestore_what_if_hit_ratio", fmt.Sprintf(`factor="%g"`, factor))
-		near(t, fmt.Sprintf("at %g times the budget", factor), predicted, measured.hits/measured.all, 0.02)
+		testkit.Near(t, fmt.Sprintf("at %g times the budget", factor), predicted, measured.hits/measured.all, 0.02)
 	}
 }
 
 func TestWhatIfMatchesDaemonsOfOtherSizes(t *testing.T) {
 	cases := []zipfCase{{"1e5", "0.8", false, 2400, "3e4"}}
-	if long() {
+	if testkit.Long() {
 		cases = []zipfCase{{"1e4", "0.8", false, 2400, "2e5"}, {"1e6", "1.2", true, 20_000, "2e5"}, {"1e7", "0.8", false, 120_000, "1e6"}}
 	}
 	for _, c := range cases {

@@ -3,6 +3,7 @@ package report
 import (
 	"encoding/csv"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -21,7 +22,7 @@ func WriteCSV(w io.Writer, runs []*Run) error {
 			lines = append(lines, append(keys, headings()...))
 		}
 		for _, row := range run.Rows {
-			lines = append(lines, append(values[:len(values):len(values)], row.fields()...))
+			lines = append(lines, slices.Concat(values, row.fields()))
 		}
 	}
 	return csv.NewWriter(w).WriteAll(lines)
@@ -42,9 +43,11 @@ func (r *Row) fields() []string {
 	fields := []string{string(r.Scope), r.Level, r.Node, r.Class, number(r.Requests, 0), number(r.Bytes, 0)}
 	for _, ratios := range []map[Source]float64{r.HitRatio, r.ByteHitRatio} {
 		for _, source := range sources() {
-			if fields = append(fields, ""); has(ratios, source) {
-				fields[len(fields)-1] = number(ratios[source], 6)
+			var field string
+			if has(ratios, source) {
+				field = number(ratios[source], 6)
 			}
+			fields = append(fields, field)
 		}
 	}
 	return fields

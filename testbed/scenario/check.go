@@ -60,9 +60,10 @@ func (s *Scenario) checkTraffic(p *problems) {
 	}
 	p.require(s.largestPacket() <= ndn.MaxPacketSize-ndn.MaxLinkOverhead, "workload.chunk", "%v does not fit in a packet: want 8KB or less", s.Workload.Chunk)
 	p.require(s.Measure != load.Limit{}, "measure", "it is missing: say how long to measure, as in measure: {requests: 100000}")
-	for key, d := range map[string]time.Duration{"warmup.duration": s.Warmup.Duration, "measure.duration": s.Measure.Duration, "freshness": s.Freshness} {
-		p.require(d >= 0, key, "%v is negative: want a duration such as 10s", d)
-	}
+	const negative = "%v is negative: want a duration such as 10s"
+	p.require(s.Warmup.Duration >= 0, "warmup.duration", negative, s.Warmup.Duration)
+	p.require(s.Measure.Duration >= 0, "measure.duration", negative, s.Measure.Duration)
+	p.require(s.Freshness >= 0, "freshness", negative, s.Freshness)
 	if s.File != "" && s.File != Executable {
 		info, err := os.Stat(s.File)
 		p.require(err == nil && info.Mode().IsRegular(), "file", "%s is no file: want a path from the scenario's folder, or %q", s.File, Executable)

@@ -56,7 +56,7 @@ func (s *Scenario) addClasses(c *config.Config) {
 		add(class.Name, s.ClassPrefix(class.Name), len(s.Workload.Classes) > 1)
 	}
 	if s.File != "" {
-		add(FileClass, FilePrefix(), false)
+		add(fileClass, FilePrefix(), false)
 	}
 }
 
@@ -66,7 +66,7 @@ func (s *Scenario) ClassPrefix(class string) ndn.Name {
 }
 
 // FilePrefix is the name of a scenario's File.
-func FilePrefix() ndn.Name { return ndn.MustParseName("/" + FileClass) }
+func FilePrefix() ndn.Name { return ndn.MustParseName("/" + fileClass) }
 
 func (s *Scenario) sizeStore(p *problems, l *Level, key string) {
 	c := &l.Config
@@ -117,8 +117,9 @@ func (s *Scenario) largestPacket() (largest int) {
 
 func (l *Level) resolveGroup(p *problems, key string) {
 	if !l.Peered() {
-		p.require(l.Group == 0, key+"group", "it needs peers: add daemon: {peering: cooperative}, or load-sharing")
-		p.require(l.PeerLink == Link{}, key+"peer_link", "it needs peers: add daemon: {peering: cooperative}, or load-sharing")
+		const noPeers = "it needs peers: add daemon: {peering: cooperative}, or load-sharing"
+		p.require(l.Group == 0, key+"group", noPeers)
+		p.require(l.PeerLink == Link{}, key+"peer_link", noPeers)
 		l.Group = 1
 		return
 	}
@@ -128,9 +129,11 @@ func (l *Level) resolveGroup(p *problems, key string) {
 
 // checkDaemon checks the settings as they will be, but for the addresses.
 func checkDaemon(p *problems, c config.Config, key string) {
-	for name, given := range map[string]bool{"upstream": c.Upstream != nil, "self": c.Self != face.URI{}, "peer": c.Peer != nil, "join": c.Join != nil} {
-		p.require(!given, key+name, "the testbed connects the nodes itself: remove this")
-	}
+	const connected = "the testbed connects the nodes itself: remove this"
+	p.require(c.Upstream == nil, key+"upstream", connected)
+	p.require(c.Self == face.URI{}, key+"self", connected)
+	p.require(c.Peer == nil, key+"peer", connected)
+	p.require(c.Join == nil, key+"join", connected)
 	p.require(c.HTTP != config.Off, key+"http", "the testbed reads its results there: remove this")
 	if c.Flash > 0 {
 		c.FlashDir = cmp.Or(c.FlashDir, "flash")

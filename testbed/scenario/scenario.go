@@ -14,8 +14,8 @@ import (
 const (
 	// Executable stands for the running program, as a scenario's File.
 	Executable = "executable"
-	// FileClass is the traffic class of a scenario's File, and its name's only component.
-	FileClass = "file"
+	// fileClass is the traffic class of a scenario's File, and its name's only component.
+	fileClass = "file"
 )
 
 // Scenario is one run of an experiment.

@@ -10,12 +10,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
-	"time"
 )
-
-// patience is how long any one wait may take. It is long because a loaded
-// machine must not fail a test.
-const patience = time.Minute
 
 // binary is the program that all tests of one package share.
 var binary struct {
@@ -34,16 +29,16 @@ func Main(m *testing.M) {
 	m.Run()
 }
 
-// Binary is the path of chestore, which the first call builds.
-func Binary(t testing.TB) string {
+// build returns the path of chestore, which the first call builds.
+func build(t testing.TB) string {
 	t.Helper()
 	if binary.dir == "" {
 		t.Fatalf("there is no folder for the binary (%v): does TestMain call testkit.Main?", binary.err)
 	}
 	path := filepath.Join(binary.dir, "chestore")
 	binary.once.Do(func() {
-		build := exec.Command("go", "build", "-buildvcs=false", "-o", path, "github.com/chestore/chestore/cmd/chestore")
-		if out, err := build.CombinedOutput(); err != nil {
+		cmd := exec.Command("go", "build", "-buildvcs=false", "-o", path, "github.com/chestore/chestore/cmd/chestore")
+		if out, err := cmd.CombinedOutput(); err != nil {
 			binary.err = fmt.Errorf("go build: %w\n%s", err, out)
 		}
 	})
@@ -56,7 +51,7 @@ func Binary(t testing.TB) string {
 // Command prepares a run of chestore that no setting in the environment affects.
 func Command(t testing.TB, args ...string) *exec.Cmd {
 	t.Helper()
-	cmd := exec.Command(Binary(t), args...)
+	cmd := exec.Command(build(t), args...)
 	for _, setting := range os.Environ() {
 		if !strings.HasPrefix(setting, "CHESTORE_") && !strings.HasPrefix(setting, "NDN_") {
 			cmd.Env = append(cmd.Env, setting)
@@ -91,33 +86,4 @@ func Output(t testing.TB, cmd *exec.Cmd) ([]byte, error) {
 		err = fmt.Errorf("%s: %w\n%s", filepath.Base(cmd.Path), err, stderr.Bytes())
 	}
 	return stdout.Bytes(), err
-}
-
-// Missing skips a test for want of an outside program, or fails it in CI.
-func Missing(t testing.TB, what string) {
-	t.Helper()
-	if os.Getenv("CI") == "true" {
-		t.Fatalf("CI needs %s", what)
-	}
-	t.Skipf("skipped for want of %s", what)
-}
-
-// Need is the path of an outside program, or else calls [Missing].
-func Need(t testing.TB, program string) string {
-	t.Helper()
-	path, err := exec.LookPath(program)
-	if err != nil {
-		Missing(t, program)
-	}
-	return path
-}
-
-// Eventually waits until a condition holds, and fails the test if it never does.
-func Eventually(t testing.TB, what string, holds func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(patience); !holds(); time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("waited %v for %s", patience, what)
-		}
-	}
 }

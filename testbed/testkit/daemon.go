@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"io"
 	"net/http"
+	"os/exec"
 	"slices"
 	"strconv"
 	"strings"
@@ -32,7 +33,14 @@ func Serve(t testing.TB, flags ...string) *Daemon {
 	if !given("--listen") && !given("--config") {
 		args = append(args, "--listen", "tcp://127.0.0.1:0")
 	}
-	d := &Daemon{Process: Start(t, Command(t, args...))}
+	return StartDaemon(t, Command(t, args...))
+}
+
+// StartDaemon starts a command that runs `chestore serve --json`, and waits
+// until the daemon is ready.
+func StartDaemon(t testing.TB, cmd *exec.Cmd) *Daemon {
+	t.Helper()
+	d := &Daemon{Process: Start(t, cmd)}
 	if line := d.Line(); json.Unmarshal([]byte(line), d) != nil || len(d.Listen) == 0 {
 		t.Fatalf("the daemon printed %q, not its addresses", line)
 	}

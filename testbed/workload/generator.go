@@ -54,10 +54,9 @@ func (g *Generator) Classes() []string {
 }
 
 // Next implements [Source]. It never fails.
-func (g *Generator) Next() (Request, error) { return g.Draw(), nil }
+func (g *Generator) Next() (Request, error) { return g.draw(), nil }
 
-// Draw returns the next request.
-func (g *Generator) Draw() Request {
+func (g *Generator) draw() Request {
 	if len(g.readers) == 0 || g.arrival < g.readers[0].next.Time {
 		r := g.arrive()
 		if r.stop == 0 {

@@ -11,6 +11,7 @@ import (
 	"github.com/chestore/chestore/analysis/input"
 	"github.com/chestore/chestore/analysis/trace"
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/testbed/testkit"
 	"github.com/chestore/chestore/testbed/workload"
 )
 
@@ -30,18 +31,11 @@ func draw(t *testing.T, yaml string, n int) []workload.Request {
 	}
 	requests := make([]workload.Request, n)
 	for i := range requests {
-		if requests[i] = g.Draw(); i > 0 && requests[i].Time < requests[i-1].Time {
+		if requests[i], _ = g.Next(); i > 0 && requests[i].Time < requests[i-1].Time {
 			t.Fatalf("time goes back at request %d", i)
 		}
 	}
 	return requests
-}
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if math.Abs(got-want) > tolerance {
-		t.Errorf("%s is %.4g, want %.4g ± %g", what, got, want, tolerance)
-	}
 }
 
 func TestTheSeedFixesTheOrderButNotTheSizes(t *testing.T) {
@@ -75,7 +69,8 @@ func TestAHugeCatalogueIsDrawnFromWithoutAllocating(t *testing.T) {
 	var highest uint64
 	if n := testing.AllocsPerRun(5, func() {
 		for range 1000 {
-			highest = max(highest, g.Draw().Object)
+			r, _ := g.Next()
+			highest = max(highest, r.Object)
 		}
 	}); n > 0 || highest < 9e10 || highest > 1e11 {
 		t.Errorf("%v allocations, highest rank %d", n, highest)
@@ -93,7 +88,7 @@ func TestMixesKeepTheirByteShares(t *testing.T) {
 			got[r.Class] += float64(r.Size) / (n * float64(workload.DefaultChunk))
 		}
 		for class := range want {
-			near(t, yaml+": a share", got[class], want[class], 0.02)
+			testkit.Near(t, yaml+": a share", got[class], want[class], 0.02)
 		}
 	}
 }
@@ -114,7 +109,7 @@ func TestVideoReadersArePacedByTheBitRate(t *testing.T) {
 			}
 		}
 	}
-	near(t, "arrivals a second", readers/requests[len(requests)-1].Time.Seconds(), 0.05, 0.005)
+	testkit.Near(t, "arrivals a second", readers/requests[len(requests)-1].Time.Seconds(), 0.05, 0.005)
 }
 
 func TestImpatientReadersLeaveEarly(t *testing.T) {
@@ -127,7 +122,7 @@ func TestImpatientReadersLeaveEarly(t *testing.T) {
 			finished++
 		}
 	}
-	near(t, "the share who finish", finished/begun, 0.7, 0.02)
+	testkit.Near(t, "the share who finish", finished/begun, 0.7, 0.02)
 }
 
 func TestALoopReadsEveryChunkInTurn(t *testing.T) {

@@ -1,6 +1,4 @@
-// Package monitoring_test checks the files in configs/prometheus and
-// configs/grafana, and the status page, with the programs that users read them in.
-package monitoring_test
+package monitoring
 
 import (
 	"bytes"
@@ -21,7 +19,7 @@ import (
 
 func TestMain(m *testing.M) { testkit.Main(m) }
 
-const configs = "../../../configs"
+const configs = "../../configs"
 
 func read(t *testing.T, path ...string) []byte {
 	t.Helper()
