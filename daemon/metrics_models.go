@@ -3,8 +3,8 @@ package daemon
 import (
 	"strconv"
 
+	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/analysis/live"
-	"github.com/chestore/chestore/analysis/objects"
 )
 
 // whatIfMetrics has the curve at each doubling, which is every other point.
@@ -68,7 +68,7 @@ func modelMetrics() []metric {
 
 func mixMetrics() []metric {
 	byClass := []string{"class"}
-	each := func(value func(*objects.Mix) float64) func(*Status, emitter) {
+	each := func(value func(*analysis.Mix) float64) func(*Status, emitter) {
 		return func(s *Status, emit emitter) {
 			for _, c := range s.Analysis.Classes {
 				if c.Mix != nil && value(c.Mix) > 0 {
@@ -78,10 +78,10 @@ func mixMetrics() []metric {
 		}
 	}
 	return []metric{
-		{"mix_request_ratio", gauge, byClass, "A class's share of the recent requests.", each(func(m *objects.Mix) float64 { return m.Share })},
-		{"mix_byte_ratio", gauge, byClass, "A class's share of the recent bytes.", each(func(m *objects.Mix) float64 { return m.ByteShare })},
-		{"mix_object_bytes", gauge, byClass, "The mean size of a class's objects, as far as they are read.", each(func(m *objects.Mix) float64 { return m.ObjectBytes })},
-		{"mix_objects", gauge, byClass, "The estimated size of a class's catalogue.", each(func(m *objects.Mix) float64 { return m.Objects })},
-		{"mix_zipf_exponent", gauge, byClass, "The Zipf exponent fitted to a class's objects. Absent if too few were read often.", each(func(m *objects.Mix) float64 { return m.Zipf })},
+		{"mix_request_ratio", gauge, byClass, "A class's share of the recent requests.", each(func(m *analysis.Mix) float64 { return m.Share })},
+		{"mix_byte_ratio", gauge, byClass, "A class's share of the recent bytes.", each(func(m *analysis.Mix) float64 { return m.ByteShare })},
+		{"mix_object_bytes", gauge, byClass, "The mean size of a class's objects, as far as they are read.", each(func(m *analysis.Mix) float64 { return m.ObjectBytes })},
+		{"mix_objects", gauge, byClass, "The estimated size of a class's catalogue.", each(func(m *analysis.Mix) float64 { return m.Objects })},
+		{"mix_zipf_exponent", gauge, byClass, "The Zipf exponent fitted to a class's objects. Absent if too few were read often.", each(func(m *analysis.Mix) float64 { return m.Zipf })},
 	}
 }

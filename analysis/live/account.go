@@ -2,8 +2,8 @@ package live
 
 import (
 	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/analysis/internal/objects"
 	"github.com/chestore/chestore/analysis/live/internal/learn"
-	"github.com/chestore/chestore/analysis/objects"
 )
 
 // windowSlots is the number of whole slots in the window. With the slot that

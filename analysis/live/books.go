@@ -5,11 +5,11 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/analysis"
-	"github.com/chestore/chestore/analysis/objects"
+	"github.com/chestore/chestore/analysis/internal/objects"
 )
 
 // learnBytes is the memory that the pools share. With 2 MiB for the inbox and
-// 4 for analysis/objects, the whole stays under 16.
+// 4 for package objects, the whole stays under 16.
 const learnBytes = 9 << 20
 
 // books is the state of the models, and what they have said so far.

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/analysis"
-	"github.com/chestore/chestore/analysis/objects"
+	"github.com/chestore/chestore/analysis/internal/objects"
 )
 
 // Estimator measures a cache's hits and predicts them.

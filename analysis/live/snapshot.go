@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/analysis"
-	"github.com/chestore/chestore/analysis/objects"
 )
 
 // Snapshot is everything measured and predicted up to one moment. Ratios run
@@ -35,7 +34,7 @@ type Traffic struct {
 	// class under LRU.
 	Occupancy *Tiers `json:"predicted_occupancy_bytes,omitempty"`
 	// Mix describes a class's recent traffic. The sum of the classes has none.
-	Mix *objects.Mix `json:"mix,omitempty"`
+	Mix *analysis.Mix `json:"mix,omitempty"`
 }
 
 // Tiers is a number of bytes on each tier.

@@ -28,14 +28,14 @@ func OPC(b Bin, t float64) (hit, held float64) {
 	return p / (perR + p), held
 }
 
-// Looped is the probability that a new reader of an object in a packet LRU
+// loopChance is the probability that a new reader of an object in a packet LRU
 // cache finds its first chunk gone and later ones held, so that its fetches
 // push those out just before it needs them: e^(−λt) − e^(−λ(t+D)), with Che's t.
-func Looped(b Bin, t float64) float64 {
+func loopChance(b Bin, t float64) float64 {
 	return math.Exp(-requestsWithin(b, t)) * -math.Expm1(-b.Rate*b.ReadTime)
 }
 
 // LoopedShare is the share of p's requests that meet looped replacement.
 func (p Popularity) LoopedShare(t float64) float64 {
-	return p.At(func(b Bin, t float64) (hit, held float64) { return Looped(b, t), 0 }, t).HitRatio
+	return p.At(func(b Bin, t float64) (hit, held float64) { return loopChance(b, t), 0 }, t).HitRatio
 }

@@ -10,7 +10,7 @@ type Bin struct {
 	Count    float64 // how many objects; an estimate need not be whole
 	Rate     float64 // requests for each of them per unit of time
 	Size     float64 // the size of each
-	ReadTime float64 // how long a reader takes over one; only OPC and Looped use it
+	ReadTime float64 // how long a reader takes over one; only OPC and looped replacement depend on it
 }
 
 // Popularity is a catalogue and the requests for it. Concatenating two gives

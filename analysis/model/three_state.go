@@ -7,7 +7,7 @@ import "math"
 // Koizumi and Hasegawa), in which an object is arriving, wholly held, or
 // leaving. It returns the shares of requests that hit and that meet looped
 // replacement. Both jump where an object's first packet starts to leave
-// before its last arrives; Che's model with [Looped] has no such step.
+// before its last arrives; [Popularity.LoopedShare] has no such step.
 func (p Popularity) ThreeState(capacity float64) (hitRatio, looped float64) {
 	if capacity >= p.Volume() {
 		return 1, 0

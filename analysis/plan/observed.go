@@ -7,7 +7,7 @@ import (
 
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/analysis/input"
-	"github.com/chestore/chestore/analysis/objects"
+	"github.com/chestore/chestore/analysis/internal/objects"
 )
 
 var errTwoWorkloads = errors.New("an observed workload cannot be combined with a mix or with classes")
@@ -41,7 +41,7 @@ func (w Workload) Fit(source Trace) (Workload, error) {
 	return w, nil
 }
 
-func observedCatalogue(mix objects.Mix, objectSize float64) Catalogue {
+func observedCatalogue(mix analysis.Mix, objectSize float64) Catalogue {
 	return Catalogue{
 		Objects:    max(math.Round(mix.Objects), 1),
 		Zipf:       new(math.Round(mix.Zipf*1000) / 1000),

@@ -11,8 +11,8 @@ import (
 	"time"
 )
 
-// DefaultPort is memberlist's, for both UDP and TCP.
-const DefaultPort = 7946
+// defaultPort is memberlist's, for both UDP and TCP.
+const defaultPort = 7946
 
 const lookupTimeout = 5 * time.Second
 
@@ -46,7 +46,7 @@ func resolveOne(address string) (netip.AddrPort, error) {
 func resolve(ctx context.Context, address string) (all []netip.AddrPort, err error) {
 	host, portText, err := net.SplitHostPort(address)
 	if err != nil {
-		host, portText = strings.Trim(address, "[]"), strconv.Itoa(DefaultPort)
+		host, portText = strings.Trim(address, "[]"), strconv.Itoa(defaultPort)
 	}
 	port, err := strconv.ParseUint(portText, 10, 16)
 	if err != nil {

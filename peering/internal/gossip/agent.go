@@ -27,7 +27,7 @@ const (
 
 // Config is what an agent cannot change while it runs.
 type Config struct {
-	// Listen is HOST:PORT. Left empty, it is the host of Self at [DefaultPort],
+	// Listen is HOST:PORT. Left empty, it is the host of Self at port 7946,
 	// or at any port if that one is taken.
 	Listen string
 	// Self is the face address to tell the others.

@@ -28,7 +28,7 @@ type Forecast struct {
 	// Looped those expected to meet looped replacement under LRU.
 	Reads, Looped float64
 	// Mix describes the recent traffic.
-	Mix Mix
+	Mix analysis.Mix
 }
 
 // An Estimator watches requests and keeps a [Forecast] for each class.
@@ -72,7 +72,7 @@ func (e *Estimator) restart(pools int, classes []analysis.Class) {
 		e.classes[i] = class{pool: &e.pools[c.Pool], selection: selection{math.MaxUint64, math.MaxUint64}}
 		if i < len(old) {
 			e.classes[i].total = old[i].total
-			e.classes[i].total.Mix = Mix{}
+			e.classes[i].total.Mix = analysis.Mix{}
 		}
 	}
 }

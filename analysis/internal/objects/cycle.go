@@ -56,7 +56,8 @@ func thinnedLRU(b model.Bin, tau float64) (hit, held float64) {
 	return thinnedOPC(b, tau)
 }
 
-// thinnedLooped is [model.Looped] on counts, for one of the n readers.
+// thinnedLooped is a term of [model.Popularity.LoopedShare] on counts, for one
+// of the n readers.
 func thinnedLooped(b model.Bin, tau float64) float64 {
 	return math.Pow(max(0, 1-tau), b.Rate-1) - math.Pow(max(0, 1-tau-b.ReadTime), b.Rate-1)
 }

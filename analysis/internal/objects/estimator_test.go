@@ -105,7 +105,7 @@ func TestClassesHaveTheirOwnPoolsAndMix(t *testing.T) {
 	got, _ := ratios(e, traffic, 400_000)
 	near(t, "web's opc", got, 0.43666, 0.01)
 	near(t, "hits that bypass the store", e.Forecast(1).OPC.Requests, 0, 0)
-	for class, want := range []Mix{{Share: 0.25, ObjectBytes: 1000, Zipf: 0.8, Objects: 10_000}, {Share: 0.75, ObjectBytes: 20_000, Zipf: 1.2, Objects: 500}} {
+	for class, want := range []analysis.Mix{{Share: 0.25, ObjectBytes: 1000, Zipf: 0.8, Objects: 10_000}, {Share: 0.75, ObjectBytes: 20_000, Zipf: 1.2, Objects: 500}} {
 		mix := e.Forecast(class).Mix
 		near(t, "share", mix.Share, want.Share, 0.001)
 		near(t, "object size", mix.ObjectBytes, want.ObjectBytes, want.ObjectBytes*0.02)
