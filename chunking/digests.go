@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"io"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -50,7 +51,7 @@ func (d *digests) lookUp(relative ndn.Name, state fileState) []byte {
 	case state.size <= quickDigest:
 		_ = d.learn(d.ctx, relative) // metadata is valid without a digest
 	case d.busy.CompareAndSwap(false, true):
-		relative := append(ndn.Name{}, relative...)
+		relative := slices.Clone(relative) // it points into the Interest
 		d.running.Go(func() {
 			defer d.busy.Store(false)
 			_ = d.learn(d.ctx, relative)

@@ -69,20 +69,6 @@ func (f *fetch) probe(ctx context.Context, name ndn.Name, lifetime time.Duration
 	return data, f.accept(data)
 }
 
-// accept checks any Data that a fetch is about to rely on.
-func (f *fetch) accept(data *ndn.Data) error {
-	if err := f.options.Key.verify(data.Signature); err != nil {
-		return err
-	}
-	if f.options.Key == nil && data.Signature.Type != ndn.DigestSHA256 {
-		f.result.Unverified++
-	}
-	if data.ContentType == contentNack {
-		return errAbsent
-	}
-	return nil
-}
-
 // objectOf reads the answer to a probe: metadata, or a part of the object.
 func objectOf(name ndn.Name, data *ndn.Data) (object, *ndn.Data, error) {
 	if data.Name.HasPrefix(metadataName(name)) {

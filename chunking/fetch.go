@@ -152,6 +152,20 @@ func (f *fetch) lookAgain(ctx context.Context, name ndn.Name) (object, bool) {
 	return o, err == nil
 }
 
+// accept checks any Data that a fetch is about to rely on.
+func (f *fetch) accept(data *ndn.Data) error {
+	if err := f.options.Key.verify(data.Signature); err != nil {
+		return err
+	}
+	if f.options.Key == nil && data.Signature.Type != ndn.DigestSHA256 {
+		f.result.Unverified++
+	}
+	if data.ContentType == contentNack {
+		return errAbsent
+	}
+	return nil
+}
+
 // write passes on the next segment's content.
 func (f *fetch) write(o *object, content []byte) error {
 	if _, err := f.out.Write(content); err != nil {

@@ -62,7 +62,7 @@ func (g *Group) configureGossip(c Config) error {
 	wanted := c.Gossip != "" || len(c.Join) > 0
 	settings, old := gossip.Config{Listen: c.Gossip, Self: c.Self, Secret: c.Secret}, g.gossip
 	if old != nil && wanted && old.Config() == settings {
-		old.Join(c.Join)
+		old.SetSeeds(c.Join)
 		return nil
 	}
 	if old != nil {

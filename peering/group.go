@@ -130,6 +130,7 @@ func (g *Group) peerOn(f *face.Face) *peer {
 	return nil
 }
 
+// round runs every probeInterval while peering is on.
 func (g *Group) round() {
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -176,7 +177,8 @@ func (g *Group) publish() {
 	g.changed(ring)
 }
 
-// report leaves out what is usual while a connection is being made.
+// report logs a change in a peer's state, but not the problems that are usual
+// while a connection is being made.
 func (g *Group) report(p *peer) {
 	if p.face == nil {
 		return

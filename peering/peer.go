@@ -31,7 +31,7 @@ type peer struct {
 	// member is the last answer, and answered whether it still holds.
 	member   member
 	answered bool
-	// reported is the problem that was logged last.
+	// reported is what was logged last: a problem, or "up".
 	reported string
 
 	received uint64 // the face's count of Data at the last round

@@ -7,7 +7,7 @@ import (
 )
 
 // Ring is the members that share the names at one time. This node is the first.
-// A Ring is never changed.
+// [Owner] chooses among them; nothing is placed on a circle. A Ring is never changed.
 type Ring struct {
 	Mode    string
 	Bidders []Bidder

@@ -15,15 +15,6 @@ import (
 // key, or in a list an item's name or its number from 1.
 type Document struct{ root *yaml.Node }
 
-// ParseDocument reads one document of clean UTF-8.
-func ParseDocument(text []byte) (Document, error) {
-	var file yaml.Node
-	if err := DecodeYAML(text, &file); err != nil || len(file.Content) == 0 {
-		return Document{&yaml.Node{Kind: yaml.MappingNode, Line: 1}}, err
-	}
-	return Document{file.Content[0]}, nil
-}
-
 // DecodeDocument is [DecodeYAML] for a document.
 func DecodeDocument[T any](d Document, into *T) error {
 	if err := (checker{}).value(d.root, reflect.TypeFor[T](), "the file"); err != nil {

@@ -89,18 +89,18 @@ func checkUnit(number, unit string) error {
 // String returns the shortest exact form, such as "512MiB", which ParseSize
 // reads back.
 func (s Size) String() string {
+	if s == 0 {
+		return "0" // what pflag knows to be no default
+	}
 	best := strconv.FormatInt(int64(s), 10) + "B"
 	decimal, binary := Size(1), Size(1)
 	for _, prefix := range "KMGTPE" {
 		decimal, binary = decimal*1000, binary*1024
-		if s != 0 && s%decimal == 0 {
+		if s%decimal == 0 {
 			best = fmt.Sprintf("%d%cB", s/decimal, prefix)
-		} else if s != 0 && s%binary == 0 {
+		} else if s%binary == 0 {
 			best = fmt.Sprintf("%d%ciB", s/binary, prefix)
 		}
-	}
-	if s == 0 {
-		return "0" // what pflag knows to be no default
 	}
 	return best
 }

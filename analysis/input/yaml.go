@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"reflect"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -29,29 +28,30 @@ func ReadYAML[T any](path string, into *T) error {
 // An unknown or repeated key, or a value of the wrong kind, is an error that
 // names its line.
 func DecodeYAML[T any](text []byte, into *T) error {
-	decoder := yaml.NewDecoder(bytes.NewReader(text))
-	var document yaml.Node
-	if err := decoder.Decode(&document); err != nil {
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		return syntaxError(err, text)
-	}
-	for {
-		var next yaml.Node
-		if err := decoder.Decode(&next); errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return syntaxError(err, text)
-		}
-		if next.Content[0].ShortTag() != "!!null" {
-			return fmt.Errorf("line %d: a second document starts here; want only one", next.Line)
-		}
-	}
-	if err := (checker{}).value(document.Content[0], reflect.TypeFor[T](), "the file"); err != nil {
+	d, err := ParseDocument(text)
+	if err != nil {
 		return err
 	}
-	return document.Decode(into)
+	return DecodeDocument(d, into)
+}
+
+// ParseDocument reads one document of clean UTF-8. An empty text has no keys.
+func ParseDocument(text []byte) (Document, error) {
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	d := Document{&yaml.Node{Kind: yaml.MappingNode, Line: 1}}
+	for first := true; ; first = false {
+		var next yaml.Node
+		switch err := decoder.Decode(&next); {
+		case errors.Is(err, io.EOF):
+			return d, nil
+		case err != nil:
+			return Document{}, syntaxError(err, text)
+		case first:
+			d.root = next.Content[0]
+		case next.Content[0].ShortTag() != "!!null":
+			return Document{}, fmt.Errorf("line %d: a second document starts here; want only one", next.Line)
+		}
+	}
 }
 
 func syntaxError(err error, text []byte) error {

@@ -26,9 +26,7 @@ type visit struct {
 }
 
 func (c checker) value(node *yaml.Node, into reflect.Type, key string) error {
-	if node.Kind == yaml.AliasNode {
-		node = node.Alias
-	}
+	node = unalias(node)
 	for into.Kind() == reflect.Pointer {
 		into = into.Elem()
 	}
@@ -72,7 +70,7 @@ func (c checker) fields(mapping *yaml.Node, into reflect.Type) error {
 	for pair := range slices.Chunk(mapping.Content, 2) {
 		key, values, want := pair[0], pair[1:], into
 		if key.ShortTag() != "!!merge" {
-			i := slices.IndexFunc(known, func(name string) bool { return foldKey(name) == foldKey(key.Value) })
+			i := slices.IndexFunc(known, func(name string) bool { return SamePath(name, key.Value) })
 			if i < 0 {
 				return fmt.Errorf("line %d: unknown key %.60q: %s", key.Line, key.Value, Suggest(key.Value, known))
 			}

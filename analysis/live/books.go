@@ -23,7 +23,7 @@ type books struct {
 	started, now time.Time
 	slot         int // the slot that is filling
 	slotEnds     time.Time
-	unsettled    bool
+	unsettled    bool // requests have come since the last forecast
 
 	pacer pacer
 	// unstudied is the traffic of each class that the models have not seen

@@ -62,8 +62,8 @@ func (in *inbox) put(now time.Time, batch []analysis.Request) (due bool) {
 	return len(d.requests) >= wakeAt || len(d.marks) == inboxMarks
 }
 
-// swap returns what has come, and from then on fills empty, for a
-// configuration with so many classes and that window.
+// swap returns what has come. From then on the inbox fills empty, for the
+// classes and the window of config.
 func (in *inbox) swap(empty *delivery, config *Config) *delivery {
 	empty.requests, empty.marks = empty.requests[:0], empty.marks[:0]
 	if empty.skipped > 0 || len(empty.overflow) != len(config.Classes) {

@@ -17,10 +17,10 @@ const (
 
 // pacer decides which requests the models may skip.
 type pacer struct {
-	calm     int64
-	unknown  int64 // the count of unknown names at the last look
-	second   time.Time
-	requests int // since then
+	calm     int64     // requests studied, less unknownCost for each unknown name
+	unknown  int64     // the count of unknown names at the last look
+	second   time.Time // when the current second began
+	requests int       // since then
 }
 
 // skips reports whether the next so many requests need no study.

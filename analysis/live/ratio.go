@@ -34,7 +34,7 @@ func (r reporter) prediction(t *tally, s series) Estimate {
 	}
 	e.Ratio = new(ratioOf(hits, traffic))
 	noise := t.storeNoise
-	if s < cheWhole {
+	if s.ofUsers() {
 		noise = t.groupNoise
 	}
 	// The sample's error also shifts the characteristic time, the same way,

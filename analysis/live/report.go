@@ -1,8 +1,6 @@
 package live
 
-import (
-	"math"
-)
+import "math"
 
 // readyAfter is how many requests the models need. Forecasts are sound from
 // the first, but a ratio over fewer is mostly chance.

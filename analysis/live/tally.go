@@ -60,7 +60,8 @@ func add(sum *analysis.Hits, h analysis.Hits, times float64) {
 	sum.Bytes += h.Bytes * times
 }
 
-// series is one of the predictions kept for every class.
+// series is one of the predictions kept for every class. "Whole" is the hits
+// in all tiers or at any member; "Memory" and "Local" are a part of those.
 type series int
 
 const (
@@ -78,6 +79,9 @@ const (
 	reuseWhole  = whatIfFirst + whatIfActual
 	seriesCount = whatIfFirst + whatIfPoints
 )
+
+// ofUsers reports whether s predicts the requests of the node's users.
+func (s series) ofUsers() bool { return s < cheWhole }
 
 // tally is what happened, and was expected to, over some time.
 type tally struct {
@@ -102,7 +106,7 @@ func (t *tally) add(other *tally) {
 
 // covered is the traffic that a series is a prediction for.
 func (m *measured) covered(s series) analysis.Hits {
-	if s < cheWhole {
+	if s.ofUsers() {
 		return m.users()
 	}
 	return m.lookedUp()

@@ -111,6 +111,7 @@ func (d demand) combine(levels ...LevelResult) HitResult {
 	return result
 }
 
+// then adds the hits of the next level, which sees only the misses.
 func (r *Ratios) then(next Ratios) {
 	r.HitRatio += (1 - r.HitRatio) * next.HitRatio
 	r.ByteHitRatio += (1 - r.ByteHitRatio) * next.ByteHitRatio

@@ -2,7 +2,6 @@ package plan
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 
 	"github.com/chestore/chestore/analysis/model"
@@ -30,9 +29,6 @@ type LoopModel struct {
 	HitRatio float64 `json:"hit_ratio"`
 	Looped   float64 `json:"looped"`
 }
-
-// ErrNoCapacity is the error of a question that can be swept, but not solved.
-var ErrNoCapacity = errors.New("capacity is missing: want the size of the cache")
 
 // Solve answers the question.
 func (q Loops) Solve() (LoopsResult, error) {

@@ -10,7 +10,8 @@ import (
 const curvePoints = 49
 
 // capacities returns an axis that rises by equal factors to the size of the
-// whole catalogue. It starts at one object, or six decades down, or at least.
+// whole catalogue. It starts at one object, but no more than six decades down
+// and not below least.
 func (d demand) capacities(label string, least float64, points int) plot.Axis {
 	all := d.all()
 	volume, objectSize := all.Volume(), all.Traffic()/all.Requests()

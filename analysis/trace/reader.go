@@ -38,6 +38,8 @@ type Options struct {
 	Progress func(bytes int)
 }
 
+func (o Options) ignoreSizes() bool { return strings.EqualFold(o.SizeColumn, "none") }
+
 // Reader yields the requests of a trace in order.
 type Reader struct {
 	next        func() (Record, error)
@@ -54,7 +56,7 @@ func NewReader(source io.Reader, opts Options) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{release: release, ignoreSizes: strings.EqualFold(opts.SizeColumn, "none")}
+	r := &Reader{release: release, ignoreSizes: opts.ignoreSizes()}
 	if r.next, err = parser(plain, opts); err != nil {
 		release()
 		return nil, err

@@ -101,7 +101,7 @@ func (s sample) isList(opts Options, auto bool) bool {
 	if len(s.rows) == 0 {
 		return true
 	}
-	chosen := opts.NameColumn != "" || opts.SizeColumn != "" && !strings.EqualFold(opts.SizeColumn, "none")
+	chosen := opts.NameColumn != "" || opts.SizeColumn != "" && !opts.ignoreSizes()
 	return auto && !chosen && s.width == 1 && !isHeader(s.rows[0].cells)
 }
 

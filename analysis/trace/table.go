@@ -51,7 +51,7 @@ func (t *table) chooseColumns(opts Options) (err error) {
 	if t.width == 1 {
 		t.name = 0
 	}
-	if !strings.EqualFold(opts.SizeColumn, "none") {
+	if !opts.ignoreSizes() {
 		t.size, err = chooseColumn(t.header, t.width, opts.SizeColumn, sizeHeaders)
 	}
 	return err

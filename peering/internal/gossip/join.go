@@ -19,8 +19,8 @@ const (
 	maxJoins = 8
 )
 
-// Join replaces the seeds, each of which is HOST[:PORT].
-func (a *Agent) Join(seeds []string) {
+// SetSeeds replaces the seeds, each of which is HOST[:PORT], and tries them at once.
+func (a *Agent) SetSeeds(seeds []string) {
 	a.seeds.Store(&seeds)
 	select {
 	case a.rejoin <- struct{}{}:

@@ -12,9 +12,9 @@ import (
 	"github.com/chestore/chestore/ndn/face"
 )
 
-// memory is how long a member that has gone is still looked for. It may be on
+// lookFor is how long a member that has gone is still looked for. It may be on
 // the far side of a partition that has no seed left.
-const memory = time.Hour
+const lookFor = time.Hour
 
 // roster follows memberlist's events, whose nodes are valid only during a call.
 type roster struct {
@@ -90,7 +90,7 @@ func (r *roster) census() (present, lost []netip.AddrPort) {
 	for _, e := range r.members {
 		present = append(present, e.gossip)
 	}
-	maps.DeleteFunc(r.lost, func(_ netip.AddrPort, since time.Time) bool { return time.Since(since) > memory })
+	maps.DeleteFunc(r.lost, func(_ netip.AddrPort, since time.Time) bool { return time.Since(since) > lookFor })
 	return present, slices.Collect(maps.Keys(r.lost))
 }
 

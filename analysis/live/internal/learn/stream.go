@@ -29,11 +29,11 @@ type Stream struct {
 	classes []*Class
 	queue   queue
 
+	stepStart   int64
 	stepEnd     int64 // the time at which the step is long enough
 	spanStart   int64
 	epochStart  int64
 	lag         float64
-	unsettled   int64     // where the step began
 	periodGaps  histogram // of the history's growing period
 	periodTotal mass
 	histories   []history // by Tier
@@ -65,7 +65,7 @@ func (s *Stream) UseFlash(overhead int) {
 // Prepare takes the step's requests into account, for the forecasts to follow.
 // It reports whether there are any.
 func (s *Stream) Prepare() bool {
-	if s.Flush(); s.names.Clock() == s.unsettled {
+	if s.Flush(); s.names.Clock() == s.stepStart {
 		return false
 	}
 	s.span.reset()
@@ -73,7 +73,7 @@ func (s *Stream) Prepare() bool {
 		// Characteristic times rest on many windows, so they need no lag.
 		s.recordGaps(c.gaps)
 		s.recordGaps(c.sampledGaps)
-		c.pay(float64(s.names.Clock()-s.unsettled), s.lag)
+		c.pay(float64(s.names.Clock()-s.stepStart), s.lag)
 		c.gaps.accumulate()
 		c.total = mass{}
 		for _, m := range c.step.plain {
@@ -124,7 +124,7 @@ const (
 // EndStep starts the next step, and reports whether it starts an epoch too.
 func (s *Stream) EndStep(keep Retention) (newEpoch bool) {
 	now := s.names.Clock()
-	s.unsettled, s.lag = now, s.lagFor(keep.Window)
+	s.stepStart, s.lag = now, s.lagFor(keep.Window)
 	newEpoch = float64(now-s.epochStart) >= keep.Epoch
 	for _, c := range s.classes {
 		c.span.add(&c.step, 1)
@@ -182,4 +182,4 @@ func (s *Stream) Since(time float64) float64 {
 	return s.middle() - time
 }
 
-func (s *Stream) middle() float64 { return float64(s.names.Clock()+s.unsettled) / 2 }
+func (s *Stream) middle() float64 { return float64(s.names.Clock()+s.stepStart) / 2 }

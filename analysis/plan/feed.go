@@ -22,13 +22,14 @@ type Trace interface {
 // grainsPerObject; an object with too many for one request becomes several.
 type feed struct {
 	source     Trace
-	ahead      []sized // read to choose the grain
-	objectSize float64 // replaces the trace's sizes, if it is not 0
+	ahead      []access // read to choose the grain
+	objectSize float64  // replaces the trace's sizes, if it is not 0
 	grain      float64
-	sized      bool
+	sized      bool // the trace or objectSize gives sizes
 }
 
-type sized struct {
+// access is a record of a trace, with its name hashed.
+type access struct {
 	key  uint64
 	size float64
 }
@@ -61,7 +62,7 @@ func newFeed(source Trace, objectSize float64) (*feed, error) {
 }
 
 // read appends a batch, which is short only at the end of the trace.
-func (f *feed) read(batch []sized) ([]sized, error) {
+func (f *feed) read(batch []access) ([]access, error) {
 	for len(batch) < batchSize {
 		record, err := f.source.Next()
 		if errors.Is(err, io.EOF) {
@@ -69,7 +70,7 @@ func (f *feed) read(batch []sized) ([]sized, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		batch = append(batch, sized{xxhash.Sum64(record.Name), cmp.Or(f.objectSize, float64(record.Size))})
+		batch = append(batch, access{xxhash.Sum64(record.Name), cmp.Or(f.objectSize, float64(record.Size))})
 	}
 	return batch, nil
 }
@@ -94,7 +95,7 @@ func (f *feed) drain(observe func([]analysis.Request)) (count int64, err error) 
 	}
 }
 
-func (f *feed) appendRequests(requests []analysis.Request, r sized) []analysis.Request {
+func (f *feed) appendRequests(requests []analysis.Request, r access) []analysis.Request {
 	// Rounding by the key is the same for each request, and right on average.
 	grains := max(math.Floor(r.size/f.grain+float64(uint16(r.key))/(1<<16)), 1)
 	if grains > maxGrains {
