@@ -1,23 +1,9 @@
 package main
 
 import (
-	"io"
 	"strings"
 	"testing"
 )
-
-func printed(t *testing.T, args ...string) string {
-	t.Helper()
-	var out strings.Builder
-	root := newRootCommand()
-	root.SetArgs(args)
-	root.SetOut(&out)
-	root.SetErr(io.Discard)
-	if err := root.Execute(); err != nil {
-		t.Fatal(err)
-	}
-	return strings.Join(strings.Fields(out.String()), " ")
-}
 
 func TestEachCommandCompletesTheValuesThatItTakes(t *testing.T) {
 	// The number is cobra's directive: 0 for files, 4 for none, 16 for folders.
@@ -39,13 +25,5 @@ func TestEachCommandCompletesTheValuesThatItTakes(t *testing.T) {
 		if got := printed(t, append(strings.Fields("__complete "+line), "")...); got != want {
 			t.Errorf("%s: got %q, want %q", line, got, want)
 		}
-	}
-}
-
-func TestVersionIsThatOfTheRelease(t *testing.T) {
-	release = "1.2.3"
-	defer func() { release = "" }()
-	if got := printed(t, "--version"); got != "chestore version 1.2.3" {
-		t.Error(got)
 	}
 }

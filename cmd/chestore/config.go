@@ -36,7 +36,7 @@ func newConfigCommand() *cobra.Command {
 		fmt.Fprintln(cmd.OutOrStdout())
 		return nil
 	}
-	cmd := &cobra.Command{Use: "config", Short: "Work with the daemon's settings", Args: cobra.NoArgs, RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() }}
+	cmd := &cobra.Command{Use: "config", Short: "Work with the daemon's settings", Args: cobra.NoArgs, RunE: showHelp}
 	cmd.AddCommand(check)
 	return cmd
 }

@@ -1,14 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"os"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/chestore/chestore/chunking"
 	"github.com/chestore/chestore/ndn"
@@ -66,7 +65,7 @@ func (g *getFlags) toStdout(cmd *cobra.Command, uri string) error {
 	if g.json {
 		return errors.New("--json needs --output FILE, since the content would go to standard output too")
 	}
-	if file, ok := cmd.OutOrStdout().(*os.File); ok && g.output == "" && term.IsTerminal(int(file.Fd())) {
+	if g.output == "" && isTerminal(cmd.OutOrStdout()) {
 		return errors.New("the content would go to the terminal: give --output FILE, or --output - to see it")
 	}
 	fetched, err := g.fetch(cmd, uri, cmd.OutOrStdout())
@@ -97,10 +96,8 @@ func (g *getFlags) fetch(cmd *cobra.Command, uri string, w io.Writer) (fetched c
 		}
 		_ = bar.Set64(written)
 	}
-	if fetched, err = chunking.Fetch(cmd.Context(), forwarder, name, w, g.options); cmd.Context().Err() != nil {
-		err = errInterrupted
-	}
-	return fetched, err
+	fetched, err = chunking.Fetch(cmd.Context(), forwarder, name, w, g.options)
+	return fetched, cmp.Or(cmd.Context().Err(), err)
 }
 
 func printFetched(w io.Writer, f *chunking.Fetched) {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"time"
@@ -12,8 +11,6 @@ import (
 	"github.com/chestore/chestore/testbed/load"
 	"github.com/chestore/chestore/testbed/workload"
 )
-
-var errInterrupted = errors.New("interrupted")
 
 func newLoadCommand() *cobra.Command {
 	var flags loadFlags
@@ -48,7 +45,7 @@ func (l *loadFlags) run(cmd *cobra.Command) error {
 		}
 		defer l.consumer.Origin.Close()
 	}
-	if l.noClient {
+	if l.originOnly {
 		return l.serveOrigin(cmd, l.consumer.Origin)
 	}
 	consumer, err := load.Dial(cmd.Context(), l.consumer, source)
@@ -98,10 +95,7 @@ func (l *loadFlags) runPhase(cmd *cobra.Command, consumer *load.Consumer, label 
 		defer showRequests(cmd, consumer, label, limit)()
 	}
 	result, err := consumer.Run(cmd.Context(), limit)
-	switch {
-	case errors.Is(err, context.Canceled):
-		err = errInterrupted
-	case err == nil && result.Failed+result.Wrong > 0:
+	if err == nil && result.Failed+result.Wrong > 0 {
 		err = fmt.Errorf("%d requests got no Data, and %d got wrong bytes", result.Failed, result.Wrong)
 	}
 	return result, err

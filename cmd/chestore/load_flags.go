@@ -3,9 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"math"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -32,8 +29,8 @@ type loadFlags struct {
 	specFile string
 	trace    traceFlags
 
-	origin               load.OriginConfig
-	withOrigin, noClient bool
+	origin                 load.OriginConfig
+	withOrigin, originOnly bool
 }
 
 func (l *loadFlags) register(flags *pflag.FlagSet) {
@@ -62,7 +59,7 @@ func (l *loadFlags) register(flags *pflag.FlagSet) {
 	flags.BoolVar(&l.withOrigin, "origin", false, "play the origin too, registered at the forwarder")
 	flags.TextVar(&l.origin.Register, "origin-at", face.URI{}, "play the origin too, registered at the forwarder with this `URI`")
 	flags.TextVar(&l.origin.Listen, "origin-listen", face.URI{}, "play the origin too, as an upstream that listens on this `URI`")
-	flags.BoolVar(&l.noClient, "origin-only", false, "play only the origin, until interrupted")
+	flags.BoolVar(&l.originOnly, "origin-only", false, "play only the origin, until interrupted")
 	flags.DurationVar(&l.origin.Freshness, "freshness", time.Hour, "how long the origin's Data stays fresh")
 }
 
@@ -92,7 +89,7 @@ func (l *loadFlags) complete(cmd *cobra.Command) (err error) {
 	switch {
 	case l.origin.Register != (face.URI{}) || l.origin.Listen != (face.URI{}):
 		l.withOrigin = true
-	case l.withOrigin || l.noClient:
+	case l.withOrigin || l.originOnly:
 		l.withOrigin, l.origin.Register = true, l.consumer.Forwarder
 	}
 	if l.limit.Duration < 0 || l.origin.Freshness < 0 {
@@ -142,40 +139,3 @@ func refuseFlags(flags *pflag.FlagSet, given string, others []string) error {
 	}
 	return nil
 }
-
-// wholeNumber is a count that may be written as 1e6 or 1_000_000.
-type wholeNumber uint64
-
-func (n *wholeNumber) Set(text string) error {
-	v, err := strconv.ParseFloat(strings.ReplaceAll(text, "_", ""), 64)
-	if err != nil || v < 0 || v != math.Trunc(v) || v > 1<<53 {
-		return errors.New("want a whole number, such as 5000 or 1e6")
-	}
-	*n = wholeNumber(v)
-	return nil
-}
-
-func (n *wholeNumber) String() string { return strconv.FormatUint(uint64(*n), 10) }
-func (*wholeNumber) Type() string     { return "count" }
-
-// limitFlag is a number of requests or a duration.
-type limitFlag load.Limit
-
-func (l *limitFlag) Set(text string) (err error) {
-	if *l = (limitFlag{}); (*wholeNumber)(&l.Requests).Set(text) == nil {
-		return nil
-	}
-	if l.Duration, err = time.ParseDuration(text); err != nil || l.Duration < 0 {
-		return errors.New("want a number of requests, such as 1e5, or a duration, such as 10s")
-	}
-	return nil
-}
-
-func (l *limitFlag) String() string {
-	if l.Duration > 0 {
-		return l.Duration.String()
-	}
-	return (*wholeNumber)(&l.Requests).String()
-}
-
-func (*limitFlag) Type() string { return "count|duration" }

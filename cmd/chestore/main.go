@@ -4,6 +4,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/signal"
@@ -17,6 +18,9 @@ func main() {
 	// The first signal asks for a clean stop; a second one kills.
 	context.AfterFunc(ctx, stop)
 	if err := newRootCommand().ExecuteContext(ctx); err != nil {
+		if errors.Is(err, context.Canceled) {
+			err = errors.New("interrupted")
+		}
 		fmt.Fprintln(os.Stderr, "chestore:", err)
 		os.Exit(1)
 	}
@@ -43,4 +47,18 @@ func newRootCommand() *cobra.Command {
 	)
 	completeFlags(root)
 	return root
+}
+
+// showHelp runs a command that only groups others. With it, cobra refuses an
+// unknown subcommand.
+func showHelp(cmd *cobra.Command, _ []string) error { return cmd.Help() }
+
+// wantArgs says what the arguments are, where cobra would only count them.
+func wantArgs(n int, what string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) != n {
+			return fmt.Errorf("%s takes %s: %s", cmd.Name(), what, cmd.UseLine())
+		}
+		return nil
+	}
 }

@@ -16,7 +16,7 @@ Each plan takes flags, a YAML file whose keys are the flags' names, or both:
 flags beat the file. A capacity with a unit is in bytes; a bare number counts
 objects.`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+		RunE: showHelp,
 	}
 	cmd.AddCommand(newPlanHitCommand(), newPlanCostCommand(), newPlanTreeCommand(), newPlanLoopsCommand(), newPlanPapersCommand())
 	return cmd

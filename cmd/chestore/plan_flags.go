@@ -1,10 +1,6 @@
 package main
 
 import (
-	"encoding"
-	"fmt"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -24,57 +20,6 @@ func registerWorkload(flags *pflag.FlagSet, w *plan.Workload) {
 	flags.TextVar(&w.Traffic, "traffic", w.Traffic, "or the `bandwidth` requested, such as 10Gb/s")
 	flags.Var(newList(&w.ReadTimes, time.ParseDuration), "read-times", "the `durations` of reading an object: 30m,1h,2h")
 	flags.TextVar(&w.BitRate.Mean, "bitrate", w.BitRate.Mean, "the `bandwidth` at which an object is read, such as 15Mb/s")
-}
-
-// parsedFlag is a flag that prints as it was written, and whose Set replaces
-// the whole value, so that setting it again changes nothing.
-type parsedFlag struct {
-	text  string
-	parse func(string) error
-}
-
-func (f *parsedFlag) String() string { return f.text }
-func (f *parsedFlag) Type() string   { return "value" }
-
-func (f *parsedFlag) Set(text string) error {
-	f.text = text
-	return f.parse(text)
-}
-
-func newOptionalFloat(into **float64) *parsedFlag {
-	return &parsedFlag{parse: func(text string) error {
-		value, err := strconv.ParseFloat(text, 64)
-		if err != nil {
-			return fmt.Errorf("want a number such as 0.8, not %q", text)
-		}
-		*into = &value
-		return nil
-	}}
-}
-
-// newList returns a flag of comma-separated values.
-func newList[T any](into *[]T, parse func(string) (T, error)) *parsedFlag {
-	return &parsedFlag{parse: func(text string) error {
-		*into = nil
-		for item := range strings.SplitSeq(text, ",") {
-			value, err := parse(strings.TrimSpace(item))
-			if err != nil {
-				return err
-			}
-			*into = append(*into, value)
-		}
-		return nil
-	}}
-}
-
-func newTextList[T any, P interface {
-	*T
-	encoding.TextUnmarshaler
-}](into *[]T) *parsedFlag {
-	return newList(into, func(text string) (value T, err error) {
-		err = P(&value).UnmarshalText([]byte(text))
-		return value, err
-	})
 }
 
 // readUnderFlags decodes the file that args names, if any, over *into, and then

@@ -17,14 +17,7 @@ import (
 // planOutput runs "chestore plan" with the given words.
 func planOutput(t *testing.T, stdin, words string) ([]byte, error) {
 	t.Helper()
-	var stdout, stderr bytes.Buffer
-	root := newRootCommand()
-	root.SetArgs(append([]string{"plan"}, strings.Fields(words)...))
-	root.SetIn(strings.NewReader(stdin))
-	root.SetOut(&stdout)
-	root.SetErr(&stderr)
-	err := root.ExecuteContext(t.Context())
-	return stdout.Bytes(), err
+	return execute(t, stdin, strings.Fields("plan "+words)...)
 }
 
 func mustPlan(t *testing.T, stdin, words string) []byte {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"path/filepath"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -57,7 +56,7 @@ func (p *putFlags) run(cmd *cobra.Command, uri, path string) error {
 	if p.options.Key, err = readKey(p.keyFile); err != nil {
 		return err
 	}
-	if p.keyFile != "" && within(path, p.keyFile) {
+	if p.keyFile != "" && contains(path, p.keyFile) {
 		return fmt.Errorf("the key %s would be published with %s: keep it elsewhere", p.keyFile, path)
 	}
 	p.options.ChunkSize = int(min(p.chunk, 1<<30))
@@ -86,41 +85,4 @@ func (p *putFlags) run(cmd *cobra.Command, uri, path string) error {
 	}
 	<-cmd.Context().Done()
 	return nil
-}
-
-// within reports whether file is, or lies under, the given path.
-func within(path, file string) bool {
-	resolve := func(p string) string {
-		p, _ = filepath.Abs(p)
-		p, _ = filepath.EvalSymlinks(p)
-		return p
-	}
-	relative, err := filepath.Rel(resolve(path), resolve(file))
-	return err == nil && filepath.IsLocal(relative)
-}
-
-// readKey returns nil for an empty path.
-func readKey(path string) (*chunking.Key, error) {
-	if path == "" {
-		return nil, nil
-	}
-	text, err := input.ReadText(path)
-	if err != nil {
-		return nil, err
-	}
-	key, err := chunking.ParseKey(text)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return key, nil
-}
-
-// wantArgs says what the arguments are, where cobra would only count them.
-func wantArgs(n int, what string) cobra.PositionalArgs {
-	return func(cmd *cobra.Command, args []string) error {
-		if len(args) != n {
-			return fmt.Errorf("%s takes %s: %s", cmd.Name(), what, cmd.UseLine())
-		}
-		return nil
-	}
 }

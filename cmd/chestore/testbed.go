@@ -73,7 +73,7 @@ func (t *testbedFlags) run(cmd *cobra.Command, path string, text []byte) error {
 		return t.listRuns(cmd.OutOrStdout(), scenarios)
 	}
 	if err = t.runAll(cmd, scenarios); err != nil && cmd.Context().Err() != nil {
-		return errInterrupted
+		return cmd.Context().Err() // whatever failed, the signal was the cause
 	}
 	return err
 }

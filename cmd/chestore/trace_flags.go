@@ -5,12 +5,10 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"time"
 
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
-	"golang.org/x/term"
 
 	"github.com/chestore/chestore/analysis/trace"
 )
@@ -87,19 +85,4 @@ func (f *traceFile) Close() {
 		f.reader.Close()
 	}
 	f.source.Close()
-}
-
-// newByteBar returns a progress bar over size bytes, or -1 if that is unknown.
-// It shows only on a terminal, and leaves nothing behind.
-func newByteBar(stderr io.Writer, label string, size int64) *progressbar.ProgressBar {
-	file, ok := stderr.(*os.File)
-	return progressbar.NewOptions64(size,
-		progressbar.OptionSetVisibility(ok && term.IsTerminal(int(file.Fd()))),
-		progressbar.OptionSetWriter(stderr),
-		progressbar.OptionSetDescription(label),
-		progressbar.OptionShowBytes(true),
-		progressbar.OptionSetSpinnerChangeInterval(0),
-		progressbar.OptionThrottle(100*time.Millisecond),
-		progressbar.OptionClearOnFinish(),
-	)
 }

@@ -1,0 +1,38 @@
+package main
+
+import (
+	"bytes"
+	"io"
+	"strings"
+	"testing"
+)
+
+// execute runs a command line in this process, and returns its standard output.
+func execute(t *testing.T, stdin string, args ...string) ([]byte, error) {
+	var stdout bytes.Buffer
+	root := newRootCommand()
+	root.SetArgs(args)
+	root.SetIn(strings.NewReader(stdin))
+	root.SetOut(&stdout)
+	root.SetErr(io.Discard)
+	err := root.ExecuteContext(t.Context())
+	return stdout.Bytes(), err
+}
+
+// printed is the output of a command that must succeed, on one line.
+func printed(t *testing.T, args ...string) string {
+	t.Helper()
+	out, err := execute(t, "", args...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return strings.Join(strings.Fields(string(out)), " ")
+}
+
+func TestVersionIsThatOfTheRelease(t *testing.T) {
+	release = "1.2.3"
+	defer func() { release = "" }()
+	if got := printed(t, "--version"); got != "chestore version 1.2.3" {
+		t.Error(got)
+	}
+}
