@@ -62,6 +62,9 @@ type Pool struct {
 	Memory int64
 	// Flash is the pool's flash capacity in bytes, or 0 without that tier.
 	Flash int64
+	// Shared marks the pool of the classes that have no budget of their own,
+	// which is the one that grows with the store.
+	Shared bool
 }
 
 // Class is a kind of traffic that is reported on its own.

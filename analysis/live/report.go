@@ -9,7 +9,8 @@ const readyAfter = 500
 // report builds the snapshot of settled books.
 func (b *books) report() *Snapshot {
 	s := &Snapshot{
-		Time: b.now, WindowSeconds: b.config.Window.Seconds(), Policy: b.config.Policy, Skipped: b.skipped,
+		Time: b.now, WindowSeconds: b.config.Window.Seconds(), CoveredSeconds: b.windowSeconds(),
+		Policy: b.config.Policy, Skipped: b.skipped,
 		Classes: make([]Traffic, len(b.accounts)), Pools: make([]PoolState, len(b.pools)),
 	}
 	var total, window tally
@@ -43,7 +44,7 @@ func (b *books) report() *Snapshot {
 		}
 	}
 	for i, p := range b.pools {
-		s.Pools[i] = p.state(b.windowSeconds(), s.Ready)
+		s.Pools[i] = p.state(s.CoveredSeconds, s.Ready)
 	}
 	return s
 }
@@ -58,6 +59,7 @@ func (p *pool) state(windowSeconds float64, ready bool) PoolState {
 	state := PoolState{
 		Classes:  make([]string, len(p.accounts)),
 		Budget:   Tiers{float64(p.budget.Memory), float64(p.budget.Flash)},
+		Shared:   p.budget.Shared,
 		Sampling: p.store.Sampling(),
 		Time:     make(map[Model]Span),
 	}

@@ -11,7 +11,10 @@ import (
 type Snapshot struct {
 	Time          time.Time `json:"time"`
 	WindowSeconds float64   `json:"window_seconds"`
-	Policy        Policy    `json:"policy"`
+	// CoveredSeconds is the time that the windows below really cover: less than
+	// WindowSeconds after a start, and later up to a sixteenth more.
+	CoveredSeconds float64 `json:"covered_seconds"`
+	Policy         Policy  `json:"policy"`
 	// Ready is false while there is too little to predict from.
 	Ready bool `json:"ready"`
 	// Skipped counts requests that the models did not study: most of a flood in
@@ -158,6 +161,8 @@ type GroupPeriod struct {
 type PoolState struct {
 	Classes []string `json:"classes"`
 	Budget  Tiers    `json:"budget_bytes"`
+	// Shared is false if the budget is one class's own.
+	Shared bool `json:"shared"`
 	// Time is the characteristic time by model: how long a packet that nobody
 	// asks for stays. It is absent while everything seen fits.
 	Time map[Model]Span `json:"characteristic_time,omitempty"`

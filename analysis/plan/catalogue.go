@@ -15,7 +15,7 @@ import (
 const (
 	maxObjects  = 1e15 // ranks stay exact in a float64
 	maxExponent = 20   // rates stay above its smallest value
-	maxListed   = 32   // pieces, read times, classes or levels
+	maxListed   = 64   // pieces, read times, levels or classes; a daemon may have as many
 )
 
 // A Catalogue is a set of objects with one popularity law: Zipf, Geometric or

@@ -17,9 +17,7 @@ func (w Workload) Observed(s *live.Snapshot) (Workload, Capacity, error) {
 		return w, Capacity{}, errTwoWorkloads
 	}
 	observed := Workload{Rate: w.Rate, Traffic: w.Traffic}
-	var rate float64
-	// Only the shared pool can have several classes; failing that, it is the default class's.
-	shared := max(slices.IndexFunc(s.Pools, func(p live.PoolState) bool { return len(p.Classes) > 1 }), 0)
+	var reads float64         // of whole objects, in the window
 	used := map[int]float64{} // the budgets of the pools with traffic
 	for _, traffic := range s.Classes {
 		mix := traffic.Mix
@@ -35,19 +33,19 @@ func (w Workload) Observed(s *live.Snapshot) (Workload, Capacity, error) {
 			if budget.Flash > budget.Memory {
 				size = mix.ObjectBytes
 			}
-			if i != shared {
+			if !s.Pools[i].Shared {
 				class.Budget = Bytes(used[i])
 			}
 		}
 		class.Share, class.Catalogue = mix.ByteShare*size/mix.ObjectBytes, w.over(observedCatalogue(*mix, size))
 		observed.Classes = append(observed.Classes, class)
-		rate += traffic.Window.Traffic.Bytes / mix.ObjectBytes / s.WindowSeconds
+		reads += traffic.Window.Traffic.Bytes / mix.ObjectBytes
 	}
 	if !s.Ready || observed.Classes == nil {
 		return w, Capacity{}, errors.New("the daemon has seen too little traffic to plan from: try again when it has served a few thousand requests")
 	}
-	if w.Rate == 0 && w.Traffic == 0 {
-		observed.Rate = rate
+	if w.Rate == 0 && w.Traffic == 0 && s.CoveredSeconds > 0 {
+		observed.Rate = reads / s.CoveredSeconds
 	}
 	var capacity float64
 	for _, budget := range used {

@@ -119,9 +119,9 @@ func TestFitRecoversTheLawOfATrace(t *testing.T) {
 func TestPlanFromADaemonKeepsItsClassesAndBudgets(t *testing.T) {
 	const charge = 1100
 	estimator := live.New(live.Config{
-		Pools: []analysis.Pool{{Memory: 100 * charge}, {Memory: 1000 * charge}, {Memory: 1e9}},
+		Pools: []analysis.Pool{{Memory: 100 * charge}, {Memory: 1000 * charge, Shared: true}, {Memory: 1e9}},
 		Classes: []analysis.Class{
-			{Name: "shared", Pool: 1}, {Name: "own"}, {Name: "out", Pool: analysis.NoPool}, {Name: "idle", Pool: 2}, {Name: "quiet", Pool: 1},
+			{Name: "shared", Pool: 1}, {Name: "own"}, {Name: "out", Pool: analysis.NoPool}, {Name: "idle", Pool: 2},
 		},
 	})
 	observe := func() (q Hit, err error) {
@@ -138,11 +138,12 @@ func TestPlanFromADaemonKeepsItsClassesAndBudgets(t *testing.T) {
 		key := rand.NewPCG(rank, class).Uint64()
 		estimator.Observe(now, []analysis.Request{{Key: key, Object: key, Size: 1000, Charge: [...]uint16{charge, charge, 0}[class], Class: uint8(class)}})
 	}
-	estimator.Refresh(now)
+	estimator.Refresh(now.Add(10 * time.Second)) // a sixth of the window
 	q, err := observe()
 	if err != nil {
 		t.Fatal(err)
 	}
+	near(t, "requests a second", q.Rate, 15_000, 1)
 	r := solve(t, q, "")
 	near(t, "classes", float64(len(r.Classes)), 3, 0)
 	for i, want := range []float64{0.436660, 0.156625, 0} {
@@ -150,5 +151,7 @@ func TestPlanFromADaemonKeepsItsClassesAndBudgets(t *testing.T) {
 	}
 	near(t, "all", r.HitRatio, (0.436660+0.156625)/3, 0.02)
 	near(t, "bytes, with objects of one size", r.ByteHitRatio, r.HitRatio, 1e-3)
-	near(t, "more memory goes to the shared class", solve(t, q, "capacity: 2MB").Classes[1].Occupancy, 100*charge, 1)
+	larger := solve(t, q, "capacity: 2MB").Classes
+	near(t, "more memory goes to the shared class", larger[0].Occupancy, 2e6-100*charge, 1)
+	near(t, "and none to the one with a budget", larger[1].Occupancy, 100*charge, 1)
 }

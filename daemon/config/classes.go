@@ -67,7 +67,7 @@ func (c *Config) poolOf(class Class) analysis.Pool {
 }
 
 func (c *Config) leftOver() analysis.Pool {
-	rest := analysis.Pool{Memory: int64(c.Memory), Flash: int64(c.Flash)}
+	rest := analysis.Pool{Memory: int64(c.Memory), Flash: int64(c.Flash), Shared: true}
 	for _, class := range c.Classes {
 		if class.dedicated() {
 			pool := c.poolOf(class)

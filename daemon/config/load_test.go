@@ -143,7 +143,7 @@ func TestClassesDivideBothTiers(t *testing.T) {
 	const base = "memory: 100MB\nflash: 10GB\nflash-dir: /f\nclasses:\n- {name: web, prefixes: /w}\n- {name: live, prefixes: /l, bypass: yes}\n"
 	c := mustLoad(t, "c.yaml", base+"- {name: vod, prefixes: /v, flash: 2500MB}")
 	d := c.Divide()
-	wantPools := []analysis.Pool{{Memory: 75e6, Flash: 7.5e9}, {Memory: 25e6, Flash: 2.5e9}}
+	wantPools := []analysis.Pool{{Memory: 75e6, Flash: 7.5e9, Shared: true}, {Memory: 25e6, Flash: 2.5e9}}
 	wantMembers := []analysis.Class{{Name: "default"}, {Name: "web"}, {Name: "live", Pool: analysis.NoPool}, {Name: "vod", Pool: 1}}
 	if !reflect.DeepEqual(d.Pools, wantPools) || !reflect.DeepEqual(d.Members, wantMembers) {
 		t.Errorf("the division is %+v", d)
