@@ -21,8 +21,12 @@ type cache struct {
 	pooled float64      // how many nodes' capacities act as one
 }
 
+func choosePolicy(word string) (string, error) {
+	return choose("policy", word, "lru", "lfu", "fifo", "opc")
+}
+
 func newCache(d demand, policy string) (cache, error) {
-	name, err := choose("policy", policy, "lru", "lfu", "fifo", "opc")
+	name, err := choosePolicy(policy)
 	if name == "opc" {
 		err = d.needPace("opc")
 	}

@@ -50,6 +50,8 @@ func (q Hit) peering() (string, error) {
 		return "", errors.New("peers needs a peering: want load-sharing or cooperative")
 	case peering == peeringOff:
 		return peering, nil
+	case q.Peers == 0:
+		return "", errors.New("peers is missing: want the number of nodes in the group")
 	case peering == cooperative && !strings.EqualFold(cmp.Or(q.Policy, "lru"), "lru"):
 		return "", errors.New("the model of cooperative peers is for the lru policy only")
 	}

@@ -58,6 +58,15 @@ func (c Catalogue) over(base Catalogue) Catalogue {
 	if c.Pieces == nil && base.Pieces != nil {
 		base.Objects = base.Pieces[len(base.Pieces)-1].LastRank
 	}
+	// Any two of size, read time and bit rate give the third.
+	switch sized, timed, paced := c.ObjectSize > 0, c.ReadTimes != nil, c.BitRate.Mean > 0; {
+	case sized && timed:
+		base.BitRate = BitRate{}
+	case timed && paced:
+		base.ObjectSize = 0
+	case sized:
+		base.ReadTimes = nil
+	}
 	if c.ReadTimes == nil {
 		c.ReadTimes = base.ReadTimes
 	}

@@ -96,7 +96,8 @@ func TestReplayIsWithinAPointOfARealCacheWithObjectsOfAnySize(t *testing.T) {
 func TestReplayRefusesWhatItWouldIgnore(t *testing.T) {
 	for keys, want := range map[string]string{
 		"capacity: 10, capacity2: 10": "--fit", "capacity: 10, policy: fifo": "--fit", "capacity: 10, zipf: 1": "--fit",
-		"policy: lru": "capacity is missing", "capacity: 1GB": "no sizes", "capacity: 10": "has 20 requests: too few",
+		"capacity: 10, policy: lur": `did you mean "lru"?`,
+		"policy: lru":               "capacity is missing", "capacity: 1GB": "no sizes", "capacity: 10": "has 20 requests: too few",
 	} {
 		r := zipfTrace(t, 20, func(uint64) int64 { return 0 })
 		if _, err := with(t, Hit{}, keys).Replay(&r); err == nil || !strings.Contains(err.Error(), want) {

@@ -81,6 +81,16 @@ func TestTrafficMixSavesWhatItsFormulasGive(t *testing.T) {
 	}
 }
 
+func TestAMixGivesWayToAnySizeReadTimeOrBitRate(t *testing.T) {
+	for keys, volume := range map[string]float64{
+		"mix: video, object_size: 1GB":                    18_000 * 1e9,
+		"mix: video, object_size: 1GB, read_times: [1h]":  18_000 * 1e9,
+		"mix: torrents, read_times: [2s], bitrate: 8Mb/s": 1.6e9 * 2e6,
+	} {
+		near(t, keys, *solve(t, Hit{}, keys+", target: 1").Target.Capacity/volume, 1, 1e-9)
+	}
+}
+
 const threeClasses = `classes: [
 	{name: own, share: 2, objects: 1e4, zipf: 0.8, budget: 1000},
 	{name: out, share: 1, objects: 1e4, zipf: 0.8, bypass: true},
@@ -259,6 +269,7 @@ func TestImpossibleQuestionsAreRefusedWithTheFix(t *testing.T) {
 		zipf + "capacity: 1, policy: opc":    "want read_times",
 		zipf + "target: 50":                  "target is 50",
 		zipf + "capacity: 1, peers: 3":       "needs a peering",
+		zipf + "peering: cooperative":        "peers is missing",
 		threeClasses + "capacity: 999":       "budgets add up to 1,000",
 		threeClasses + "target: 0.8":         "cannot reach",
 		"classes: [{name: a, " + zipf + "}]": "class 1 (a): share is 0",

@@ -74,11 +74,14 @@ func (q Hit) Replay(source Trace) (ReplayResult, error) {
 }
 
 func (q Hit) replayPolicy() (live.Policy, error) {
-	policy := live.Policy(strings.ToLower(cmp.Or(q.Policy, "lru")))
+	name, err := choosePolicy(q.Policy)
+	policy := live.Policy(name)
 	plain := Hit{Policy: q.Policy, Capacity: q.Capacity, Peering: q.Peering}
 	plain.ObjectSize = q.ObjectSize
 	switch {
-	case !reflect.DeepEqual(q, plain), cmp.Or(q.Peering, peeringOff) != peeringOff, policy != live.PolicyLRU && policy != live.PolicyLFU:
+	case err != nil:
+		return "", err
+	case !reflect.DeepEqual(q, plain), !strings.EqualFold(cmp.Or(q.Peering, peeringOff), peeringOff), policy != live.PolicyLRU && policy != live.PolicyLFU:
 		return "", errors.New("a trace is replayed through one lru or lfu cache of a given capacity: for anything more, add --fit to plan with the Zipf law that fits it")
 	case q.Capacity.amount == 0:
 		return "", ErrNoCapacity

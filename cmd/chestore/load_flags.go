@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -98,7 +99,7 @@ func (l *loadFlags) complete(cmd *cobra.Command) (err error) {
 	if l.limit == (load.Limit{}) && l.trace.path == "" {
 		l.limit.Requests = defaultLoadRequests
 	}
-	if err := l.consumer.Check(); err != nil {
+	if err := cmp.Or(l.trace.check(cmd.Flags()), l.consumer.Check()); err != nil {
 		return err
 	}
 	return l.completeWorkload(cmd.Flags())

@@ -62,6 +62,8 @@ func newPlanTreeCommand() *cobra.Command {
 	flags.BoolVar(&q.ClientsEverywhere, "clients-everywhere", false, "inner nodes have clients too, as many as a leaf")
 	flags.TextVar(&q.DeviceRate, "device-rate", q.DeviceRate, "the `bandwidth` at which a node's device reads, such as 540MB/s")
 	flags.Float64Var(&q.Peak, "peak", q.Peak, "peak load over mean load, for --device-rate")
+	p.cmd.MarkFlagsMutuallyExclusive("capacity", "capacities")
+	p.rivals = []rivals{{[]string{"capacity", "capacities"}, func() { q.Capacity, q.Capacities = plan.Capacity{}, nil }}}
 	p.cmd.RunE = runPlan(p, q, &q.Workload, &q.Capacity)
 	return p.register(&q.Workload)
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"slices"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -22,16 +23,35 @@ func registerWorkload(flags *pflag.FlagSet, w *plan.Workload) {
 	flags.TextVar(&w.BitRate.Mean, "bitrate", w.BitRate.Mean, "the `bandwidth` at which an object is read, such as 15Mb/s")
 }
 
-// readUnderFlags decodes the file that args names, if any, over *into, and then
-// puts back what the flags that are bound to it had set.
-func readUnderFlags[T any](args []string, into *T, flags *pflag.FlagSet) error {
+// rivals are flags that say one thing in different ways. When one is given,
+// forget drops what a file has said in any of them.
+type rivals struct {
+	flags  []string
+	forget func()
+}
+
+func workloadRivals(w *plan.Workload) []rivals {
+	return []rivals{
+		{[]string{"zipf", "geometric", "pieces"}, func() { w.Zipf, w.Geometric, w.Pieces = nil, nil, nil }},
+		{[]string{"rate", "traffic"}, func() { w.Rate, w.Traffic = 0, 0 }},
+	}
+}
+
+// readUnderFlags decodes the file that args names, if any, over *question, and
+// then puts back what the flags that are bound to it had set.
+func readUnderFlags[T any](p *planner, args []string, question *T) error {
 	if len(args) == 0 {
 		return nil
 	}
-	given := map[pflag.Value]string{}
+	flags, given := p.cmd.Flags(), map[pflag.Value]string{}
 	flags.Visit(func(f *pflag.Flag) { given[f.Value] = f.Value.String() })
-	if err := input.ReadYAML(args[0], into); err != nil {
+	if err := input.ReadYAML(args[0], question); err != nil {
 		return err
+	}
+	for _, r := range p.rivals {
+		if slices.ContainsFunc(r.flags, flags.Changed) {
+			r.forget()
+		}
 	}
 	for value, text := range given {
 		if err := value.Set(text); err != nil {

@@ -32,7 +32,7 @@ func newPlanHitCommand() *cobra.Command {
 	flags.BoolVar(&contours, "contours", false, "vary both levels: print the grid, or draw its contours with --plot")
 	flags.BoolVar(&fit, "fit", false, "plan with the Zipf law that fits --trace, in place of replaying it")
 	p.cmd.RunE = func(_ *cobra.Command, args []string) error {
-		if err := readUnderFlags(args, q, flags); err != nil {
+		if err := readUnderFlags(p, args, q); err != nil {
 			return err
 		}
 		if p.trace.path != "" && !fit && !contours {

@@ -18,6 +18,7 @@ type planner struct {
 	cmd    *cobra.Command
 	trace  traceFlags
 	daemon string
+	rivals []rivals
 
 	json, csv, sweep bool
 	plotPath         string
@@ -28,9 +29,11 @@ type planResult interface{ Table() plan.Table }
 // register adds the shared flags, which help lists after the plan's own.
 func (p *planner) register(w *plan.Workload) *cobra.Command {
 	p.cmd.Args = cobra.MaximumNArgs(1)
+	p.cmd.PreRunE = func(cmd *cobra.Command, _ []string) error { return p.trace.check(cmd.Flags()) }
 	flags := p.cmd.Flags()
 	flags.SortFlags = false
 	registerWorkload(flags, w)
+	p.rivals = append(p.rivals, workloadRivals(w)...)
 	flags.StringVar(&p.daemon, "from", "", "take the workload from the daemon at this `URL`, such as http://127.0.0.1:9363")
 	p.trace.register(flags)
 	flags.BoolVar(&p.sweep, "sweep", false, "print curves over capacity in place of the table")
@@ -78,8 +81,8 @@ func runPlan[Q interface {
 	Solve() (R, error)
 	Sweep() ([]plot.Chart, error)
 }, R planResult](p *planner, question *Q, w *plan.Workload, capacity *plan.Capacity) func(*cobra.Command, []string) error {
-	return func(cmd *cobra.Command, args []string) error {
-		if err := readUnderFlags(args, question, cmd.Flags()); err != nil {
+	return func(_ *cobra.Command, args []string) error {
+		if err := readUnderFlags(p, args, question); err != nil {
 			return err
 		}
 		if err := p.observe(w, capacity); err != nil {

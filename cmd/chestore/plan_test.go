@@ -12,6 +12,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/chestore/chestore/analysis/plan"
 )
 
 // planOutput runs "chestore plan" with the given words.
@@ -51,6 +53,29 @@ func TestPlanPrintsTheHitRatioAsJSONFromEveryInput(t *testing.T) {
 		}
 		if err := json.Unmarshal(mustPlan(t, loop.String(), words+" --json"), &result); err != nil || math.Abs(result.HitRatio-want) > 5e-5 {
 			t.Errorf("plan %s: hit_ratio %g, %v; want %g", words, result.HitRatio, err, want)
+		}
+	}
+}
+
+func TestAFlagBeatsWhatTheFileSaysInAnotherWay(t *testing.T) {
+	t.Chdir(t.TempDir())
+	file := "objects: 4\ngeometric: 0.5\nobject_size: 1MB\ntraffic: 1Gb/s\ncapacities: [1, 1, 1]\n"
+	if err := os.WriteFile("plan.yaml", []byte(file), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	var result plan.TreeResult
+	if err := json.Unmarshal(mustPlan(t, "", "tree plan.yaml --zipf 0 --rate 3 --capacity 2 --json"), &result); err != nil {
+		t.Fatal(err)
+	}
+	if leaf := result.Levels[0]; math.Abs(leaf.HitRatio-0.5) > 1e-9 || math.Abs(leaf.Load-3e6) > 1 {
+		t.Errorf("a leaf is %+v, want half of 3 MB/s to hit", leaf)
+	}
+}
+
+func TestFlagsForATraceAreRefusedWithoutOne(t *testing.T) {
+	for _, line := range []string{"plan hit --mix 2011 --capacity 1TB --fit", "plan cost --name-column 2", "load --size-column none"} {
+		if _, err := execute(t, "", strings.Fields(line)...); !strings.Contains(fmt.Sprint(err), "without --trace") {
+			t.Errorf("%s: error %v", line, err)
 		}
 	}
 }

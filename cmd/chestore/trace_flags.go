@@ -26,6 +26,16 @@ func (t *traceFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&t.opts.SizeColumn, "size-column", "", "the table `column` with the size in bytes, or none to ignore sizes")
 }
 
+// check refuses the flags that describe a trace when there is none.
+func (t *traceFlags) check(flags *pflag.FlagSet) error {
+	for _, name := range []string{"trace-format", "name-column", "size-column", "fit"} {
+		if t.path == "" && flags.Changed(name) {
+			return fmt.Errorf("--%s has no effect without --trace FILE", name)
+		}
+	}
+	return nil
+}
+
 // traceFile is an open trace whose errors name the file.
 type traceFile struct {
 	reader *trace.Reader
