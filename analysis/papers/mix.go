@@ -31,18 +31,18 @@ func trafficMix(d *drawing) {
 		year        string
 		exponent    float64
 		only        string
-		first, both string
+		first, both float64 // the paper's
 	}{
-		{"2011", 0.8, "", "0.17", "0.50"}, {"2011", 1.2, "", "0.24", "0.50"}, {"2011", 0.8, "vod", "0.23", "0.58"},
-		{"2015", 0.8, "", "0.27", "0.59"}, {"2015", 1.2, "", "0.36", "0.59"}, {"2015", 0.8, "vod", "0.37", "0.61"},
+		{"2011", 0.8, "", 0.17, 0.50}, {"2011", 1.2, "", 0.24, 0.50}, {"2011", 0.8, "vod", 0.23, 0.58},
+		{"2015", 0.8, "", 0.27, 0.59}, {"2015", 1.2, "", 0.36, 0.59}, {"2015", 0.8, "vod", 0.37, 0.61},
 	} {
 		r, err := plan.Hit{Workload: mixOf(row.year, row.exponent), Only: row.only, Capacity: plan.Bytes(1e12), Capacity2: plan.Bytes(100e12)}.Solve()
 		if d.check(err); err != nil {
 			return
 		}
 		use := map[string]string{"": "shared", "vod": "vod only"}[row.only]
-		d.Table.Add(plan.Text(row.year), plan.Text(fmt.Sprint(row.exponent)), plan.Text(use),
-			plan.Ratio(r.Levels[0].ByteHitRatio), plan.Text(row.first), plan.Ratio(r.ByteHitRatio), plan.Text(row.both))
+		d.Table.Add(plan.Text(row.year), plan.Fixed(row.exponent, 1), plan.Text(use),
+			plan.Ratio(r.Levels[0].ByteHitRatio), plan.Fixed(row.first, 2), plan.Ratio(r.ByteHitRatio), plan.Fixed(row.both, 2))
 	}
 }
 

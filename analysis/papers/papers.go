@@ -10,10 +10,10 @@ import (
 
 // A Paper is one paper's results, recomputed.
 type Paper struct {
-	Name   string // short, for file names
-	Title  string
-	Charts []plot.Chart
-	Table  plan.Table
+	Name   string       `json:"name"` // short, for file names
+	Title  string       `json:"title"`
+	Table  plan.Table   `json:"table"`
+	Charts []plot.Chart `json:"charts"`
 }
 
 // Redraw computes all four.

@@ -43,8 +43,8 @@ func tradeoff(d *drawing) {
 	r, err := nominal.Solve()
 	d.check(err)
 	d.Table.Columns = []string{"at the optimum", "here", "paper"}
-	d.Table.Add(plan.Text("capacity, TB"), plan.Text(fmt.Sprintf("%.0f", r.Optimum.Capacity/1e12)), plan.Text("200"))
-	d.Table.Add(plan.Text("$M a month"), plan.Text(fmt.Sprintf("%.2f", r.Optimum.Cost/1e6)), plan.Text("7.5"))
+	d.Table.Add(plan.Text("capacity, TB"), plan.Fixed(r.Optimum.Capacity/1e12, 0), plan.Fixed(200, 0))
+	d.Table.Add(plan.Text("$M a month"), plan.Fixed(r.Optimum.Cost/1e6, 2), plan.Fixed(7.5, 1))
 	d.Table.Add(plan.Text("hit ratio"), plan.Ratio(r.Optimum.ByteHitRatio), plan.Text("0.80 in section IV, 0.70 in section VI"))
 }
 

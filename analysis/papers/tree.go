@@ -45,11 +45,11 @@ func aggregationTree(d *drawing) {
 	d.Table.Columns = []string{"capacity", "source", "leaf", "middle", "root", "total"}
 	for _, row := range []struct {
 		gigabytes, items float64
-		paper            [4]string
+		paper            [4]float64
 	}{
-		{256, 364, [4]string{"0.376", "0.223", "0.184", "0.604"}},
-		{360, 512, [4]string{"0.448", "0.264", "0.218", "0.683"}},
-		{512, 728, [4]string{"0.523", "0.315", "0.260", "0.758"}},
+		{256, 364, [4]float64{0.376, 0.223, 0.184, 0.604}},
+		{360, 512, [4]float64{0.448, 0.264, 0.218, 0.683}},
+		{512, 728, [4]float64{0.523, 0.315, 0.260, 0.758}},
 	} {
 		size := plan.Text(fmt.Sprintf("%g GB", row.gigabytes))
 		q := tree(zipf(3518, 0.8), "lru", 3, plan.Objects(row.items))
@@ -59,6 +59,7 @@ func aggregationTree(d *drawing) {
 				plan.Ratio(r.Levels[0].HitRatio), plan.Ratio(r.Levels[1].HitRatio), plan.Ratio(r.Levels[2].HitRatio), plan.Ratio(r.HitRatio))
 			q.Equation10 = true
 		}
-		d.Table.Add(size, plan.Text("paper"), plan.Text(row.paper[0]), plan.Text(row.paper[1]), plan.Text(row.paper[2]), plan.Text(row.paper[3]))
+		d.Table.Add(size, plan.Text("paper"),
+			plan.Fixed(row.paper[0], 3), plan.Fixed(row.paper[1], 3), plan.Fixed(row.paper[2], 3), plan.Fixed(row.paper[3], 3))
 	}
 }

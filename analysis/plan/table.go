@@ -2,6 +2,7 @@ package plan
 
 import (
 	"encoding/csv"
+	"encoding/json"
 	"fmt"
 	"io"
 	"math"
@@ -22,7 +23,10 @@ type Table struct {
 
 // A Cell has a rounded form with its unit, and an exact one without. The zero
 // value is blank.
-type Cell struct{ shown, exact string }
+type Cell struct {
+	shown, exact string
+	numeric      bool
+}
 
 // Text returns a cell that stays plain text in a terminal and in a spreadsheet.
 func Text(s string) Cell {
@@ -33,16 +37,21 @@ func Text(s string) Cell {
 		return unicode.ReplacementChar
 	}, s)
 	if strings.IndexAny(s, "=+-@") == 0 {
-		return Cell{s, "'" + s}
+		return Cell{shown: s, exact: "'" + s}
 	}
-	return Cell{s, s}
+	return Cell{shown: s, exact: s}
+}
+
+// Fixed returns a cell that shows so many decimals.
+func Fixed(value float64, decimals int) Cell {
+	return shownAs(fmt.Sprintf("%.*f", decimals, value), value)
 }
 
 // Ratio returns a cell that shows four decimals.
-func Ratio(value float64) Cell { return shownAs(fmt.Sprintf("%.4f", value), value) }
+func Ratio(value float64) Cell { return Fixed(value, 4) }
 
 func shownAs(shown string, value float64) Cell {
-	return Cell{shown, strconv.FormatFloat(value, 'g', 10, 64)}
+	return Cell{shown, strconv.FormatFloat(value, 'g', 10, 64), true}
 }
 
 func number(value float64) Cell {
@@ -79,7 +88,7 @@ func (t *Table) Add(cells ...Cell) { t.Rows = append(t.Rows, cells) }
 func (t Table) WriteText(w io.Writer) error {
 	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	for _, line := range t.lines(func(c Cell) string { return c.shown }, strings.ToUpper) {
-		fmt.Fprintln(out, strings.Join(line, "\t"))
+		fmt.Fprintln(out, strings.TrimRight(strings.Join(line, "\t"), "\t"))
 	}
 	if len(t.Notes) > 0 {
 		fmt.Fprintf(out, "\n%s\n", strings.Join(t.Notes, "\n"))
@@ -89,9 +98,26 @@ func (t Table) WriteText(w io.Writer) error {
 
 // WriteCSV writes the exact values, in bytes and seconds, and no notes.
 func (t Table) WriteCSV(w io.Writer) error {
-	key := func(column string) string { return strings.ReplaceAll(column, " ", "_") }
-	return csv.NewWriter(w).WriteAll(t.lines(func(c Cell) string { return c.exact }, key))
+	return csv.NewWriter(w).WriteAll(t.lines(func(c Cell) string { return c.exact }, columnKey))
 }
+
+// MarshalJSON writes an object for each row, with the keys and values of the CSV.
+func (t Table) MarshalJSON() ([]byte, error) {
+	rows := make([]map[string]json.RawMessage, len(t.Rows))
+	for i, cells := range t.Rows {
+		rows[i] = map[string]json.RawMessage{}
+		for j, cell := range cells {
+			value := []byte(cell.exact)
+			if !cell.numeric {
+				value, _ = json.Marshal(cell.shown) // a string cannot fail
+			}
+			rows[i][columnKey(t.Columns[j])] = value
+		}
+	}
+	return json.Marshal(rows)
+}
+
+func columnKey(column string) string { return strings.ReplaceAll(column, " ", "_") }
 
 func (t Table) lines(form func(Cell) string, heading func(string) string) [][]string {
 	lines := make([][]string, 1+len(t.Rows))

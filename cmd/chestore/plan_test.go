@@ -148,3 +148,21 @@ func TestPlanPapersPrintsTheTablesOfTheManual(t *testing.T) {
 		t.Errorf("%d figures, want 13", figures)
 	}
 }
+
+func TestPlanPapersPrintsItsTablesAsJSON(t *testing.T) {
+	var papers []struct {
+		File  string
+		Table []struct {
+			Level1 string  `json:"level_1"`
+			Saved  float64 `json:"saved_by_both"`
+			Paper  float64 `json:"paper_both"`
+		}
+	}
+	if err := json.Unmarshal(mustPlan(t, "", "papers --svg --json "+t.TempDir()), &papers); err != nil || len(papers) != 4 {
+		t.Fatalf("%d papers, %v", len(papers), err)
+	}
+	planFile(t, papers[0].File)
+	if row := papers[0].Table[2]; row.Level1 != "vod only" || math.Abs(row.Saved-0.5029) > 5e-5 || row.Paper != 0.58 {
+		t.Errorf("got %+v, want 0.5029 beside the paper's 0.58 for vod only", row)
+	}
+}
