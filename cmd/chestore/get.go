@@ -96,8 +96,9 @@ func (g *getFlags) fetch(cmd *cobra.Command, uri string, w io.Writer) (fetched c
 		}
 		_ = bar.Set64(written)
 	}
-	fetched, err = chunking.Fetch(cmd.Context(), forwarder, name, w, g.options)
-	return fetched, cmp.Or(cmd.Context().Err(), err)
+	ctx := cmd.Context()
+	fetched, err = onceListening(ctx, func() (chunking.Fetched, error) { return chunking.Fetch(ctx, forwarder, name, w, g.options) })
+	return fetched, cmp.Or(ctx.Err(), err)
 }
 
 func printFetched(w io.Writer, f *chunking.Fetched) {

@@ -39,8 +39,10 @@ func (l *loadFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	defer closeSource()
+	ctx := cmd.Context()
 	if l.withOrigin {
-		if l.consumer.Origin, err = load.StartOrigin(cmd.Context(), l.origin); err != nil {
+		l.consumer.Origin, err = onceListening(ctx, func() (*load.Origin, error) { return load.StartOrigin(ctx, l.origin) })
+		if err != nil {
 			return err
 		}
 		defer l.consumer.Origin.Close()
@@ -48,7 +50,7 @@ func (l *loadFlags) run(cmd *cobra.Command) error {
 	if l.originOnly {
 		return l.serveOrigin(cmd, l.consumer.Origin)
 	}
-	consumer, err := load.Dial(cmd.Context(), l.consumer, source)
+	consumer, err := onceListening(ctx, func() (*load.Consumer, error) { return load.Dial(ctx, l.consumer, source) })
 	if err != nil {
 		return err
 	}

@@ -68,7 +68,7 @@ func (p *putFlags) run(cmd *cobra.Command, uri, path string) error {
 
 	c := client.New(client.Serve(publisher.Respond), clientLog(cmd))
 	defer c.Close()
-	f, err := c.Connect(cmd.Context(), forwarder)
+	f, err := onceListening(cmd.Context(), func() (*face.Face, error) { return c.Connect(cmd.Context(), forwarder) })
 	if err != nil {
 		return err
 	}

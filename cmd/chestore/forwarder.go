@@ -2,9 +2,13 @@ package main
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"os"
+	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -16,6 +20,8 @@ const (
 	// transportVariable is where every NDN application looks for its forwarder.
 	transportVariable = "NDN_CLIENT_TRANSPORT"
 	defaultForwarder  = "tcp://127.0.0.1:6363"
+	// startUpTime is how long a forwarder that was started a moment ago may take to listen.
+	startUpTime = 2 * time.Second
 )
 
 // forwarderFlag is how a client command is told where its forwarder is.
@@ -36,6 +42,28 @@ func (f forwarderFlag) uri() (face.URI, error) {
 		return uri, fmt.Errorf("%s: %w", source, err)
 	}
 	return uri, nil
+}
+
+// onceListening calls connect until it finds something listening, or
+// startUpTime has passed. So a command can follow "chestore serve &" at once.
+func onceListening[T any](ctx context.Context, connect func() (T, error)) (T, error) {
+	for deadline := time.Now().Add(startUpTime); ; time.Sleep(20 * time.Millisecond) {
+		result, err := connect()
+		switch {
+		case !nothingListens(err):
+			return result, err
+		case ctx.Err() != nil:
+			return result, ctx.Err()
+		case time.Now().After(deadline):
+			return result, fmt.Errorf("%w; is a forwarder running there?", err)
+		}
+	}
+}
+
+// nothingListens tells a closed port, or a Unix socket that is not there.
+func nothingListens(err error) bool {
+	call, ok := errors.AsType[*os.SyscallError](err)
+	return ok && call.Syscall == "connect" && (errors.Is(call, syscall.ECONNREFUSED) || errors.Is(call, syscall.ENOENT))
 }
 
 // clientLog is where a client command reports trouble that it outlasts.
