@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -59,7 +60,7 @@ func (p *putFlags) run(cmd *cobra.Command, uri, path string) error {
 	if p.keyFile != "" && contains(path, p.keyFile) {
 		return fmt.Errorf("the key %s would be published with %s: keep it elsewhere", p.keyFile, path)
 	}
-	p.options.ChunkSize = int(min(p.chunk, 1<<30))
+	p.options.ChunkSize = int(min(p.chunk, math.MaxInt))
 	publisher, err := chunking.NewPublisher(cmd.Context(), name, path, p.options)
 	if err != nil {
 		return err

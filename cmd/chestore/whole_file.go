@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"cmp"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -31,7 +32,7 @@ func writeWhole(path string, fill func(io.Writer) error) error {
 	partial := filepath.Join(filepath.Dir(path), ".chestore-"+rand.Text()[:8]+".partial")
 	file, err := os.OpenFile(partial, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
-		return fmt.Errorf("write %s: %w", path, err)
+		return fmt.Errorf("write %s: %w", path, errors.Unwrap(err)) // without the partial file's name
 	}
 	if old != nil {
 		_ = file.Chmod(old.Mode().Perm()) // not every file system has modes
