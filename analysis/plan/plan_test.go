@@ -287,11 +287,12 @@ func TestImpossibleQuestionsAreRefusedWithTheFix(t *testing.T) {
 func TestTablesKeepForeignNamesAsText(t *testing.T) {
 	table := Table{Columns: []string{"a name", "size"}, Notes: []string{"A note."}}
 	table.Add(Text("=cmd()\x1b[2J"), InBytes.cell(999_999))
+	table.Add(Text("b"), Cell{})
 	var text, csv strings.Builder
-	if err := table.WriteText(&text); err != nil || text.String() != "A NAME      SIZE\n=cmd()�[2J  1 MB\n\nA note.\n" {
+	if err := table.WriteText(&text); err != nil || text.String() != "A NAME      SIZE\n=cmd()�[2J  1 MB\nb\n\nA note.\n" {
 		t.Errorf("text %q, %v", text.String(), err)
 	}
-	if err := table.WriteCSV(&csv); err != nil || csv.String() != "a_name,size\n'=cmd()�[2J,999999\n" {
+	if err := table.WriteCSV(&csv); err != nil || csv.String() != "a_name,size\n'=cmd()�[2J,999999\nb,\n" {
 		t.Errorf("CSV %q, %v", csv.String(), err)
 	}
 }

@@ -86,14 +86,20 @@ func (t *Table) Add(cells ...Cell) { t.Rows = append(t.Rows, cells) }
 
 // WriteText writes aligned columns, and then the notes.
 func (t Table) WriteText(w io.Writer) error {
-	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	var aligned, text strings.Builder
+	columns := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
 	for _, line := range t.lines(func(c Cell) string { return c.shown }, strings.ToUpper) {
-		fmt.Fprintln(out, strings.TrimRight(strings.Join(line, "\t"), "\t"))
+		fmt.Fprintln(columns, strings.Join(line, "\t"))
+	}
+	_ = columns.Flush() // a Builder cannot fail
+	for line := range strings.Lines(aligned.String()) {
+		fmt.Fprintln(&text, strings.TrimRight(line, " \n")) // blank cells are padded too
 	}
 	if len(t.Notes) > 0 {
-		fmt.Fprintf(out, "\n%s\n", strings.Join(t.Notes, "\n"))
+		fmt.Fprintf(&text, "\n%s\n", strings.Join(t.Notes, "\n"))
 	}
-	return out.Flush()
+	_, err := io.WriteString(w, text.String())
+	return err
 }
 
 // WriteCSV writes the exact values, in bytes and seconds, and no notes.
