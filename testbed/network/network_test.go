@@ -124,6 +124,15 @@ sweep: {levels.edge.packets: [50]}`))
 	}
 }
 
+func TestTheNetworkHasAPredictionWhereItsLevelsDifferInPolicy(t *testing.T) {
+	run := measure(t, write(t, `
+levels: [{name: edge, packets: 200, daemon: {policy: lfu}}, {name: core, packets: 400}]
+workload: {objects: 2000, zipf: 0.8}
+warmup: {requests: 15000}
+measure: {requests: 20000}`))[0]
+	agree(t, find(t, run, report.Network, "", "all"), 0.03, report.LFU)
+}
+
 func TestAGroupCountsEachRequestOnce(t *testing.T) {
 	for _, mode := range []string{"load-sharing", "cooperative"} {
 		run := measure(t, shipped+mode+".yaml", "--set", "levels.edge.count=3", "--set", "warmup.requests=9000", "--set", "measure.requests=30000")[0]

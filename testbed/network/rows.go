@@ -1,12 +1,15 @@
 package network
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/store"
 	"github.com/chestore/chestore/testbed/internal/offline"
 	"github.com/chestore/chestore/testbed/load"
 	"github.com/chestore/chestore/testbed/report"
+	"github.com/chestore/chestore/testbed/scenario"
 )
 
 // rowSet turns totals into rows.
@@ -24,18 +27,39 @@ func (n *Network) rows(answered, served map[string]load.Count) []report.Row {
 		}
 	}
 	predicted := offline.Predict(n.scenario)
-	all := totals{}
+	all, own := totals{}, totals{}
 	for i, nodes := range n.levels {
 		var model offline.Level
 		if i < len(predicted.Levels) {
 			model = predicted.Levels[i]
 		}
-		all.add(set.addLevel(nodes, model), 1)
+		sum := set.addLevel(nodes, model)
+		all.add(sum, 1)
+		own.add(n.ownHits(sum, nodes[0].level), 1)
 	}
+	maps.Copy(all, own)
 	// Around a failure, one request may hit at two nodes, so hits do not add up.
 	predict := ready(n.nodes) && len(n.scenario.Events) == 0
 	set.add(report.Row{Scope: report.Network}, set.networkTotals(all, answered, served), predict, predicted.Network)
 	return set.rows
+}
+
+// ownHits is what the model of a level's own policy predicts there. It is
+// entered under each policy but LRU that any level runs, so that those columns
+// describe the whole network even where its levels differ.
+func (n *Network) ownHits(sum totals, level *scenario.Level) totals {
+	model, hits := report.Source(level.Config.Policy), totals{}
+	if level.Config.Policy == store.LRU {
+		model = report.Reuse
+	}
+	for key, amount := range sum {
+		for _, l := range n.scenario.Levels {
+			if key.source == model && l.Config.Policy != store.LRU {
+				hits[account{key.scope, key.class, report.Source(l.Config.Policy)}] = amount
+			}
+		}
+	}
+	return hits
 }
 
 func (s *rowSet) addLevel(nodes []*node, model offline.Level) totals {
@@ -67,10 +91,11 @@ func (s *rowSet) networkTotals(levels totals, answered, served map[string]load.C
 		// The daemons count whole packets, and the users only their content.
 		looked := levels[account{report.WholeLevel, class, ""}]
 		headers := looked.Bytes/max(looked.Requests, 1) - asked.Bytes/max(asked.Requests, 1)
-		for _, source := range []report.Source{report.Che, report.Reuse, report.OPC} {
-			hits := levels[account{report.WholeLevel, class, source}]
-			hits.Bytes -= headers * hits.Requests
-			t[account{report.Network, class, source}] = hits
+		for _, source := range []report.Source{report.Che, report.Reuse, report.OPC, report.LFU} {
+			if hits, predicted := levels[account{report.WholeLevel, class, source}]; predicted {
+				hits.Bytes -= headers * hits.Requests
+				t[account{report.Network, class, source}] = hits
+			}
 		}
 	}
 	return t
