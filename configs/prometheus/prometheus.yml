@@ -1,4 +1,4 @@
-# prometheus --config.file=prometheus.yml
+# For prometheus --config.file; see docs/monitoring.md.
 global:
   scrape_interval: 15s
   evaluation_interval: 15s
