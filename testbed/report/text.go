@@ -69,7 +69,7 @@ func (u Users) describe() string {
 	if u.Failed+u.Wrong+u.Retries == 0 && u.MaxLatency < 1 {
 		return text + ", every byte right"
 	}
-	return fmt.Sprintf("%s: %d failed, %d wrong, %d retries, slowest %.2f s", text, u.Failed, u.Wrong, u.Retries, u.MaxLatency)
+	return fmt.Sprintf("%s: %d failed, %d wrong, %d retries, slowest %.2fs", text, u.Failed, u.Wrong, u.Retries, u.MaxLatency)
 }
 
 // filterNote explains the first level behind another at which Che is too high.
