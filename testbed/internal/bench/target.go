@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -14,6 +13,8 @@ import (
 	"strings"
 	"syscall"
 	"time"
+
+	"golang.org/x/sys/unix"
 
 	"github.com/chestore/chestore/daemon"
 	"github.com/chestore/chestore/ndn/face"
@@ -94,15 +95,12 @@ func start(ctx context.Context, name, program string, args ...string) (*target, 
 }
 
 // cpu is the processor time that the process has used, in user and kernel mode.
+// It reads the clock that clock_getcpuclockid(3) names, since /proc counts only
+// hundredths of a second.
 func (t *target) cpu() (time.Duration, error) {
-	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", t.pid))
-	if err != nil {
-		return 0, err
+	var used unix.Timespec
+	if err := unix.ClockGettime(int32(^t.pid<<3|2), &used); err != nil {
+		return 0, fmt.Errorf("read the CPU time of process %d: %w", t.pid, err)
 	}
-	// The fields after the command's name start with the third; times are the
-	// 14th and 15th, in hundredths of a second.
-	fields := strings.Fields(string(stat[bytes.LastIndexByte(stat, ')')+1:]))
-	user, userErr := strconv.ParseInt(fields[11], 10, 64)
-	kernel, kernelErr := strconv.ParseInt(fields[12], 10, 64)
-	return time.Duration(user+kernel) * 10 * time.Millisecond, errors.Join(userErr, kernelErr)
+	return time.Duration(used.Nano()), nil
 }
