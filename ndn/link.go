@@ -180,15 +180,20 @@ func nestedNumber(value []byte, want tlv.Type) uint64 {
 
 // AppendFrame encodes payload as a link packet.
 func AppendFrame(dst, payload []byte, link *Link, frag Fragment) []byte {
+	return append(AppendFrameHead(dst, len(payload), link, frag), payload...)
+}
+
+// AppendFrameHead encodes the start of a link packet, which a payload of the
+// given length completes.
+func AppendFrameHead(dst []byte, length int, link *Link, frag Fragment) []byte {
 	var room [MaxLinkOverhead]byte
 	head := room[:0]
 	if frag.Count > 1 {
 		head = binary.BigEndian.AppendUint64(append(head, typeSequence, 8), frag.Sequence)
 		head = tlv.AppendNumber(tlv.AppendNumber(head, typeFragIndex, frag.Index), typeFragCount, frag.Count)
 	}
-	head = tlv.AppendHeader(link.appendFields(head), typeFragment, len(payload))
-	dst = tlv.AppendHeader(dst, TypeLpPacket, len(head)+len(payload))
-	return append(append(dst, head...), payload...)
+	head = tlv.AppendHeader(link.appendFields(head), typeFragment, length)
+	return append(tlv.AppendHeader(dst, TypeLpPacket, len(head)+length), head...)
 }
 
 func (l *Link) appendFields(dst []byte) []byte {
@@ -213,11 +218,4 @@ func (l *Link) appendFields(dst []byte) []byte {
 		dst = tlv.AppendHeader(dst, typePeerHit, 0)
 	}
 	return dst
-}
-
-// FrameSize is the length of the link packet that holds a whole packet of the
-// given length.
-func FrameSize(length int, link *Link) int {
-	var room [MaxLinkOverhead]byte
-	return tlv.Size(TypeLpPacket, len(link.appendFields(room[:0]))+tlv.Size(typeFragment, length))
 }

@@ -67,8 +67,5 @@ func FuzzFrame(f *testing.F) {
 		if err != nil || !bytes.Equal(again, payload) || !reflect.DeepEqual(in, out) || frag.Count > 1 && frag != fragAgain {
 			t.Fatalf("%x read back as %x, %+v: %v", wire, again, out, err)
 		}
-		if size := FrameSize(len(payload), &in); frag.Count <= 1 && size != len(frame) {
-			t.Fatalf("a frame of %d bytes was expected to have %d", len(frame), size)
-		}
 	})
 }

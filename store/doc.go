@@ -9,5 +9,6 @@
 //
 // [Store.Find], [Store.Looped] and [Store.Touch] may run concurrently with each
 // other, which lets hits use every core. Any other call needs the store to
-// itself, and ends the validity of what Find returned. The caller does the locking.
+// itself, and ends the validity of what Find returned, unless that is on loan
+// ([Store.Lend]). The caller does the locking.
 package store

@@ -9,10 +9,15 @@ import (
 
 	"github.com/chestore/chestore/chunking"
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/store/internal/prefetch"
 )
 
 // maxPackets keeps row numbers, and those of their buckets, within 31 bits.
 const maxPackets = math.MaxInt32 / bucketsPerPacket
+
+// prefetched is how much of a hit is loaded while the rest of its batch is
+// looked up. The processor keeps ahead of a longer copy by itself.
+const prefetched = 1536
 
 // Store is the memory tier.
 type Store struct {
@@ -101,6 +106,7 @@ func (s *Store) Find(now time.Time, interest *ndn.Interest, hit *Hit) Result {
 	case interest.MustBeFresh && e.freshUntil <= freshAfter:
 		return Stale
 	}
+	prefetch.Bytes(wire[:min(len(wire), prefetched)])
 	s.describe(hit, r, e, wire)
 	return Found
 }

@@ -42,13 +42,17 @@ type table struct {
 	// seed keys the hash, so that nobody outside can choose names that collide.
 	seed     maphash.Seed
 	arena    *slab.Arena
+	loans    *loans
 	entries  dense.Array[entry]
 	buckets  dense.Array[ref]
 	branches dense.Array[branch]
 	root     node
 }
 
-func newTable() table { return table{seed: maphash.MakeSeed(), arena: slab.New()} }
+func newTable() table {
+	lent := new(loans)
+	return table{seed: maphash.MakeSeed(), arena: slab.New(lent.has), loans: lent}
+}
 
 func (t *table) wire(e *entry) []byte { return t.arena.Bytes(e.slot, int(e.size)) }
 

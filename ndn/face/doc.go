@@ -7,7 +7,8 @@
 // Sending has two steps, both safe from any goroutine and neither of which
 // waits. [Face.Send] copies a packet into a bounded queue, and [Face.Flush]
 // writes what the socket takes at once. The rest is left to a goroutine of
-// that socket's own, so a slow face delays nobody else.
+// that socket's own, so a slow face delays nobody else. [SendAll] does both
+// steps for a batch, and spares the copy where it can.
 //
 // The Linux build batches datagrams with recvmmsg, sendmmsg, GRO and GSO. The
 // build tag "portable" selects the path that other systems use.

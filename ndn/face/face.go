@@ -28,7 +28,7 @@ type Face struct {
 	link      atomic.Pointer[link] // nil while the face is down
 	sequence  atomic.Uint64        // the last one used for a fragment
 	lastHeard atomic.Int64         // since the set's start
-	in, out   traffic
+	in, out   totals
 	partials  []*partial // guarded by the set's reassembler
 }
 
@@ -104,14 +104,17 @@ func (f *Face) Send(packet []byte, headers *ndn.Link) bool {
 	case !f.enqueue(l, packet, headers):
 		return f.set.drop(DropQueueFull)
 	}
-	f.out.count(packet, headers)
+	var sent Traffic
+	sent.count(packet, headers)
+	f.out.add(sent)
 	return true
 }
 
 func (f *Face) enqueue(l *link, packet []byte, headers *ndn.Link) bool {
 	size := len(packet)
 	if limit := cmp.Or(f.mtu, ndn.MaxPacketSize); headers != nil && size+ndn.MaxLinkOverhead > limit {
-		size = ndn.FrameSize(len(packet), headers)
+		var room [ndn.MaxLinkOverhead]byte
+		size += len(ndn.AppendFrameHead(room[:0], size, headers, ndn.Fragment{}))
 	}
 	switch {
 	case f.mtu != 0 && size > f.mtu:
@@ -151,39 +154,4 @@ func (f *Face) Flush() {
 	if l := f.link.Load(); l != nil {
 		l.outbox.flush()
 	}
-}
-
-// Traffic counts the packets that went one way on a face.
-type Traffic struct {
-	Interests uint64 `json:"interests"`
-	Data      uint64 `json:"data"`
-	Nacks     uint64 `json:"nacks"`
-	// Bytes leaves out link headers.
-	Bytes uint64 `json:"bytes"`
-}
-
-// Add is the sum of two counts.
-func (t Traffic) Add(u Traffic) Traffic {
-	return Traffic{t.Interests + u.Interests, t.Data + u.Data, t.Nacks + u.Nacks, t.Bytes + u.Bytes}
-}
-
-// Traffic is what the face has received and sent.
-func (f *Face) Traffic() (in, out Traffic) { return f.in.load(), f.out.load() }
-
-type traffic struct{ interests, data, nacks, bytes atomic.Uint64 }
-
-func (t *traffic) count(packet []byte, headers *ndn.Link) {
-	switch {
-	case packet[0] == ndn.TypeData:
-		t.data.Add(1)
-	case headers != nil && headers.Nack != 0:
-		t.nacks.Add(1)
-	default:
-		t.interests.Add(1)
-	}
-	t.bytes.Add(uint64(len(packet)))
-}
-
-func (t *traffic) load() Traffic {
-	return Traffic{t.interests.Load(), t.data.Load(), t.nacks.Load(), t.bytes.Load()}
 }

@@ -10,7 +10,8 @@ import (
 type inbox struct {
 	set     *Set
 	now     time.Time
-	heard   *Face // whose lastHeard is already now
+	heard   *Face   // whose lastHeard is already now
+	counted Traffic // from that face, and not yet in its totals
 	batch   [MaxBatch]Packet
 	filled  int
 	request bool // the batch holds an Interest
@@ -27,6 +28,7 @@ func (in *inbox) full() bool { return in.filled == MaxBatch }
 // inbox must not be full.
 func (in *inbox) add(f *Face, frame []byte) {
 	if f != in.heard {
+		in.settle()
 		f.lastHeard.Store(int64(in.now.Sub(in.set.start)))
 		in.heard = f
 	}
@@ -43,14 +45,22 @@ func (in *inbox) add(f *Face, frame []byte) {
 		in.set.drop(DropOversized)
 	default:
 		p.Face, p.Wire = f, wire
-		f.in.count(wire, &p.Link)
+		in.counted.count(wire, &p.Link)
 		in.request = in.request || wire[0] == ndn.TypeInterest
 		in.filled++
 	}
 }
 
+func (in *inbox) settle() {
+	if in.counted.Bytes > 0 {
+		in.heard.in.add(in.counted)
+		in.counted = Traffic{}
+	}
+}
+
 // deliver hands the batch over, and reports whether it held an Interest.
 func (in *inbox) deliver() (request bool) {
+	in.settle()
 	if in.filled > 0 {
 		in.set.handler.Receive(in.now, in.batch[:in.filled])
 	}

@@ -29,7 +29,7 @@ type writer interface {
 }
 
 // outbox is the queue of one socket. At most one goroutine writes at a time:
-// a caller of flush, or the outbox's own once the socket has been full.
+// a caller of flush or claim, or the outbox's own once the socket has been full.
 type outbox struct {
 	set    *Set
 	writer writer
@@ -80,6 +80,40 @@ func (o *outbox) grow() {
 		o.tail.next = b
 	}
 	o.tail = b
+}
+
+// claim makes the caller the writer, if nothing is queued or being written.
+func (o *outbox) claim() bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	idle := !o.closed && !o.writing && o.head == nil
+	o.writing = o.writing || idle
+	return idle
+}
+
+// release ends a claim, and a flush must follow. What is left of a frame that
+// was written in part goes before anything that has been queued meanwhile.
+func (o *outbox) release(head, rest []byte) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.writing = false
+	if len(rest) > 0 {
+		b := o.set.blocks.get()
+		b.bytes = append(append(b.bytes, head...), rest...)
+		b.frames = append(b.frames, frame{size: len(b.bytes)})
+		o.queued, o.blocks = o.queued+len(b.bytes), o.blocks+1
+		o.putBack(b)
+	}
+}
+
+// putBack makes b the next block to be written, or drops it if the queue is closed.
+func (o *outbox) putBack(b *block) {
+	if b.next, o.head = o.head, b; o.tail == nil {
+		o.tail = b
+	}
+	if o.closed {
+		o.discard()
+	}
 }
 
 func (o *outbox) flush() {
@@ -140,11 +174,7 @@ func (o *outbox) next(done *block) *block {
 func (o *outbox) handOver(b *block) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if b.next, o.head = o.head, b; o.tail == nil {
-		o.tail = b
-	}
-	if o.closed {
-		o.discard()
+	if o.putBack(b); o.closed {
 		return
 	}
 	if o.wake == nil {

@@ -52,6 +52,7 @@ type Set struct {
 
 	blocks      blockPool
 	buffers     sync.Pool // of *streamBuffer
+	vectors     sync.Pool // of *vector
 	reassembler reassembler
 	dropped     [Drops]atomic.Uint64
 
@@ -110,7 +111,7 @@ func (s *Set) Traffic() (in, out Traffic) {
 	defer s.mu.Unlock()
 	in, out = s.pastIn, s.pastOut
 	for _, f := range s.faces {
-		in, out = in.Add(f.in.load()), out.Add(f.out.load())
+		in, out = in.plus(f.in.load()), out.plus(f.out.load())
 	}
 	return in, out
 }
@@ -180,7 +181,7 @@ func (s *Set) remove(f *Face, reason error) {
 
 	s.mu.Lock()
 	delete(s.faces, f.id)
-	s.pastIn, s.pastOut = s.pastIn.Add(f.in.load()), s.pastOut.Add(f.out.load())
+	s.pastIn, s.pastOut = s.pastIn.plus(f.in.load()), s.pastOut.plus(f.out.load())
 	s.mu.Unlock()
 	s.handler.Changed(f, f.Err())
 }

@@ -39,7 +39,9 @@ type stream struct {
 	started bool
 
 	// The writer's state. tryWrite is bound once, so that a write allocates nothing.
-	sending  *block
+	sending  [][]byte
+	single   [1][]byte // sending, for a block
+	written  int
 	writeErr error
 	tryWrite func(fd uintptr) bool
 }
@@ -157,11 +159,13 @@ func frameSize(b []byte) (int, error) {
 
 func (s *stream) write(b *block, wait bool) error {
 	if !wait {
-		s.sending = b
-		if err := s.raw.Write(s.tryWrite); err != nil {
-			return err
+		s.single[0] = b.bytes[b.sentBytes:]
+		n, err := s.writeSome(s.single[:])
+		s.single[0] = nil
+		if b.sentBytes += n; err == nil && b.sentBytes < len(b.bytes) {
+			return errWouldBlock
 		}
-		return s.writeErr
+		return err
 	}
 	if err := s.conn.SetWriteDeadline(time.Now().Add(stallTimeout)); err != nil {
 		return err
@@ -171,13 +175,20 @@ func (s *stream) write(b *block, wait bool) error {
 	return errors.Join(err, s.conn.SetWriteDeadline(time.Time{}))
 }
 
-func (s *stream) writeOnce(fd uintptr) bool {
-	b := s.sending
-	n, err := sysWrite(fd, b.bytes[b.sentBytes:])
-	b.sentBytes += n
-	if errors.Is(err, syscall.EAGAIN) || err == nil && b.sentBytes < len(b.bytes) {
-		err = errWouldBlock
+// writeSome writes what the socket takes at once, which may be nothing.
+func (s *stream) writeSome(parts [][]byte) (int, error) {
+	s.sending = parts
+	err := s.raw.Write(s.tryWrite)
+	if s.sending = nil; err != nil {
+		return 0, err
 	}
-	s.writeErr = err
+	if errors.Is(s.writeErr, syscall.EAGAIN) {
+		return 0, nil
+	}
+	return s.written, s.writeErr
+}
+
+func (s *stream) writeOnce(fd uintptr) bool {
+	s.written, s.writeErr = sysWrite(fd, s.sending)
 	return true
 }

@@ -11,12 +11,20 @@ import (
 // The sockets never block, so these calls need not tell the scheduler. If they
 // did, it would take a long write for a blocked one and wake another thread.
 
-func sysRead(fd uintptr, b []byte) (int, error) { return rawIO(unix.SYS_READ, fd, b) }
+func sysRead(fd uintptr, b []byte) (int, error) {
+	return result(unix.RawSyscall(unix.SYS_READ, fd, uintptr(unsafe.Pointer(&b[0])), uintptr(len(b))))
+}
 
-func sysWrite(fd uintptr, b []byte) (int, error) { return rawIO(unix.SYS_WRITE, fd, b) }
+func sysWrite(fd uintptr, parts [][]byte) (int, error) {
+	var vector [maxParts]unix.Iovec
+	for i, part := range parts {
+		vector[i].Base = &part[0]
+		vector[i].SetLen(len(part))
+	}
+	return result(unix.RawSyscall(unix.SYS_WRITEV, fd, uintptr(unsafe.Pointer(&vector)), uintptr(len(parts))))
+}
 
-func rawIO(call, fd uintptr, b []byte) (int, error) {
-	n, _, errno := unix.RawSyscall(call, fd, uintptr(unsafe.Pointer(&b[0])), uintptr(len(b)))
+func result(n, _ uintptr, errno unix.Errno) (int, error) {
 	if errno != 0 {
 		return 0, errno
 	}

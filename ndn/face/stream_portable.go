@@ -2,14 +2,17 @@
 
 package face
 
-import "syscall"
+import "golang.org/x/sys/unix"
 
 func sysRead(fd uintptr, b []byte) (int, error) {
-	n, err := syscall.Read(int(fd), b)
+	n, err := unix.Read(int(fd), b)
 	return max(n, 0), err
 }
 
-func sysWrite(fd uintptr, b []byte) (int, error) {
-	n, err := syscall.Write(int(fd), b)
+func sysWrite(fd uintptr, parts [][]byte) (int, error) {
+	if len(parts) == 0 {
+		return 0, nil
+	}
+	n, err := unix.Writev(int(fd), parts)
 	return max(n, 0), err
 }

@@ -22,7 +22,8 @@ type batch struct {
 	data      ndn.Data // the one in hand
 
 	served   []serviceCall
-	hits     []store.Hit // not yet reported to the store
+	hits     []store.Hit   // not yet reported to the store
+	replies  []face.Packet // the hits, which point into the store
 	requests []analysis.Request
 	peerHits uint64 // among the misses in requests
 	matched  []*pit.Entry
@@ -46,8 +47,9 @@ func (f *Forwarder) begin(now time.Time) *batch {
 	return b
 }
 
-// shared is the first pass: it answers hits, and changes no table.
-func (b *batch) shared(packets []face.Packet) {
+// shared is the first pass: it finds the hits, borrows them from the store,
+// and changes no table.
+func (b *batch) shared(packets []face.Packet) (lent []store.Hit) {
 	b.mu.RLock()
 	defer b.mu.RUnlock()
 	if interests := b.admit(packets); len(interests) > 1 {
@@ -60,8 +62,20 @@ func (b *batch) shared(packets []face.Packet) {
 			left = append(left, a)
 		}
 	}
-	b.arrivals = left
+	if b.arrivals, lent = left, b.hits; len(lent) > 0 {
+		b.memory.Lend(lent)
+	}
 	b.report()
+	return lent
+}
+
+// sendLent writes hits straight from the store, with no lock held.
+func (b *batch) sendLent(lent []store.Hit) {
+	if len(lent) > 0 {
+		face.SendAll(b.replies)
+		b.memory.Return(lent)
+		b.replies = b.replies[:0]
+	}
 }
 
 // admit takes the packets in, and returns the Interests that pass the guards.

@@ -7,6 +7,6 @@
 // The pipeline has no goroutine for packets: it runs on that of the face they
 // came from, a batch at a time, in two passes (batch.go). The first answers
 // hits under a shared lock, so hits use every core. The second takes the lock
-// alone for whatever is left. Replies are only queued while a lock is held,
-// and written after it is released.
+// alone for whatever is left. No socket is written while a lock is held: the
+// first pass borrows its hits from the store, and the second queues copies.
 package forward

@@ -17,6 +17,8 @@ type Memory interface {
 	Warm(interests []ndn.Interest)
 	Find(now time.Time, interest *ndn.Interest, hit *store.Hit) store.Result
 	Touch(hits []store.Hit)
+	Lend(hits []store.Hit)
+	Return(hits []store.Hit)
 	Insert(now time.Time, wire []byte, data *ndn.Data, class uint8)
 	Charge(size int) int
 	Looped(name ndn.Name) bool
@@ -82,7 +84,7 @@ func (f *Forwarder) Serve(s Service) { f.services = append(f.services, s) }
 // Receive implements [face.Handler].
 func (f *Forwarder) Receive(now time.Time, packets []face.Packet) {
 	b := f.begin(now)
-	b.shared(packets)
+	b.sendLent(b.shared(packets))
 	if len(b.arrivals) > 0 {
 		b.exclusive(b.dispatch)
 	}

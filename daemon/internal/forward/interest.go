@@ -6,6 +6,7 @@ import (
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/daemon/internal/pit"
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/store"
 )
 
@@ -18,7 +19,14 @@ const (
 // tryHit answers an Interest from memory if it can, under the shared lock.
 func (b *batch) tryHit(a arrival) bool {
 	path := b.pathOf(a)
-	return !b.dead.Has(b.now, a.interest.Name, a.interest.Nonce) && b.answerFromMemory(a, path) == store.Found
+	if b.dead.Has(b.now, a.interest.Name, a.interest.Nonce) {
+		return false
+	}
+	wire, result := b.findInMemory(a, path)
+	if result == store.Found {
+		b.replies = append(b.replies, face.Packet{Face: a.Face, Wire: wire, Link: hitHeaders(a, path)})
+	}
+	return result == store.Found
 }
 
 // onInterest is an admitted Interest's whole way through the node. It looks in
@@ -29,8 +37,9 @@ func (b *batch) onInterest(a arrival) {
 		return
 	}
 	path, outcome := b.pathOf(a), analysis.Miss
-	switch b.answerFromMemory(a, path) {
+	switch wire, result := b.findInMemory(a, path); result {
 	case store.Found:
+		b.send(a.Face, wire, new(hitHeaders(a, path)))
 		return
 	case store.Stale:
 		outcome = analysis.Stale
@@ -48,20 +57,24 @@ func (b *batch) onInterest(a arrival) {
 	}
 }
 
-func (b *batch) answerFromMemory(a arrival, path analysis.Path) store.Result {
+// findInMemory records a hit if it finds one, and leaves the caller to send it.
+func (b *batch) findInMemory(a arrival, path analysis.Path) ([]byte, store.Result) {
 	if path == analysis.Relayed {
-		return store.Absent
+		return nil, store.Absent
 	}
 	b.hits = append(b.hits, store.Hit{})
 	hit := &b.hits[len(b.hits)-1]
 	result := b.memory.Find(b.now, a.interest, hit)
 	if result != store.Found {
 		b.hits = b.hits[:len(b.hits)-1]
-		return result
+		return nil, result
 	}
-	b.send(a.Face, hit.Wire, &ndn.Link{PitToken: a.Link.PitToken, PeerHit: path == analysis.ForPeer})
 	b.observe(hit.ID, len(hit.Wire), true, hit.Class, analysis.MemoryHit, path)
-	return result
+	return hit.Wire, result
+}
+
+func hitHeaders(a arrival, path analysis.Path) ndn.Link {
+	return ndn.Link{PitToken: a.Link.PitToken, PeerHit: path == analysis.ForPeer}
 }
 
 // roomInPIT refuses the Interest if there is none. That is a miss like any

@@ -35,11 +35,13 @@ type class struct {
 type Arena struct {
 	classes [(MaxSize+ownerSize)/step + 1]*class
 	spare   []*page
+	lent    func(packet *byte) bool
 }
 
-// New returns an arena that has no pages yet.
-func New() *Arena {
-	a := new(Arena)
+// New returns an arena that has no pages yet. It never overwrites a packet of
+// whose first byte lent says that somebody is still reading there.
+func New(lent func(packet *byte) bool) *Arena {
+	a := &Arena{lent: lent}
 	for i := 1; i < len(a.classes); i++ {
 		perPage := uint32(pageSize / (i * step))
 		if previous := a.classes[i-1]; previous != nil && previous.perPage == perPage {
@@ -60,7 +62,8 @@ func (c *class) slot(i uint32) []byte {
 	return c.pages[i/c.perPage][i%c.perPage*c.slotSize:][:c.slotSize]
 }
 
-// Bytes is the packet of the given size in a slot, valid until the next Free.
+// Bytes is the packet of the given size in a slot, valid until the next Free
+// unless it is lent.
 func (a *Arena) Bytes(slot uint32, size int) []byte {
 	return a.classOf(size).slot(slot)[ownerSize:][:size:size]
 }
@@ -91,12 +94,13 @@ func (a *Arena) SetOwner(slot uint32, size int, owner uint32) {
 // new slot, and otherwise owner 0.
 func (a *Arena) Free(slot uint32, size int) (moved, to uint32) {
 	c := a.classOf(size)
-	if !c.hasGap {
+	if a.vacate(c, slot); !c.hasGap {
 		c.gap, c.hasGap = slot, true
 		return 0, 0
 	}
 	c.gap, slot = min(c.gap, slot), max(c.gap, slot)
 	if c.used--; slot != c.used {
+		a.vacate(c, c.used)
 		copy(c.slot(slot), c.slot(c.used))
 		moved = binary.LittleEndian.Uint32(c.slot(slot))
 	}
@@ -108,6 +112,18 @@ func (a *Arena) Free(slot uint32, size int) (moved, to uint32) {
 		c.pages[last], c.pages = nil, c.pages[:last]
 	}
 	return moved, slot
+}
+
+// vacate makes a slot safe to write. If its packet is lent, the borrower keeps
+// the page, and the class goes on with a copy. That is rare, since what has just
+// been served is the last to be evicted.
+func (a *Arena) vacate(c *class, slot uint32) {
+	if a.lent(&c.slot(slot)[ownerSize]) {
+		p := &c.pages[slot/c.perPage]
+		fresh := a.takePage()
+		*fresh = **p
+		*p = fresh
+	}
 }
 
 func (a *Arena) takePage() *page {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"os"
+	"sync"
 	"time"
 
 	"github.com/chestore/chestore/daemon"
@@ -14,12 +15,15 @@ import (
 
 // responder is the limit: on the same sockets as the daemon, it answers every
 // Interest with its name and a fixed rest, and looks nothing up.
-type responder struct{ afterName []byte }
+type responder struct {
+	afterName []byte
+	replies   sync.Pool // of *[face.MaxBatch]face.Packet
+}
 
 func respond(ctx context.Context, size int) error {
 	_, body, _ := tlv.Next((&ndn.Data{Content: make([]byte, size)}).Append(nil, ndn.DigestSigner{}))
 	_, _, afterName := tlv.Next(body)
-	faces := face.NewSet(responder{afterName}, face.DefaultLimits())
+	faces := face.NewSet(&responder{afterName: afterName}, face.DefaultLimits())
 	defer faces.Close()
 	var bound daemon.Addresses
 	for _, at := range listenURIs() {
@@ -36,23 +40,28 @@ func respond(ctx context.Context, size int) error {
 	return nil
 }
 
-func (responder) Changed(*face.Face, error) {}
+func (*responder) Changed(*face.Face, error) {}
 
-func (r responder) Receive(_ time.Time, batch []face.Packet) {
-	// Names of one length leave the rest where it is, so it is laid out once.
-	var room [2 * ndn.MaxPacketSize]byte
-	wire := room[:0]
-	for _, p := range batch {
-		_, body, _ := tlv.Next(p.Wire)
-		_, _, rest := tlv.Next(body)
-		name := body[:len(body)-len(rest)]
-		head := append(tlv.AppendHeader(room[:0], ndn.TypeData, len(name)+len(r.afterName)), name...)
-		if len(wire) != len(head)+len(r.afterName) {
-			wire = append(head, r.afterName...) //nolint:gocritic // head is the start of wire
-		}
-		p.Face.Send(wire, nil)
+func (r *responder) Receive(_ time.Time, batch []face.Packet) {
+	replies, ok := r.replies.Get().(*[face.MaxBatch]face.Packet)
+	if !ok {
+		replies = new([face.MaxBatch]face.Packet)
 	}
-	for _, p := range batch {
-		p.Face.Flush()
+	for i := range batch {
+		replies[i].Face, replies[i].Wire = batch[i].Face, r.answer(replies[i].Wire, batch[i].Wire)
 	}
+	face.SendAll(replies[:len(batch)])
+	r.replies.Put(replies)
+}
+
+// answer writes over an earlier reply. A name of the same length leaves the rest where it is.
+func (r *responder) answer(earlier, interest []byte) []byte {
+	_, body, _ := tlv.Next(interest)
+	_, _, rest := tlv.Next(body)
+	name := body[:len(body)-len(rest)]
+	head := append(tlv.AppendHeader(earlier[:0], ndn.TypeData, len(name)+len(r.afterName)), name...)
+	if len(earlier) == len(head)+len(r.afterName) {
+		return earlier
+	}
+	return append(head, r.afterName...)
 }

@@ -1,0 +1,92 @@
+package face
+
+import "github.com/chestore/chestore/ndn"
+
+// SendAll sends each packet on its face, and flushes. Where a stream has nothing
+// queued, the packets go from where they lie to the socket, and only those that
+// it has no room for are copied. None is kept after the call.
+func SendAll(packets []Packet) {
+	for rest := packets; len(rest) > 0; {
+		f, run := rest[0].Face, 1
+		for run < min(len(rest), MaxBatch) && rest[run].Face == f {
+			run++
+		}
+		for i := f.sendDirect(rest[:run]); i < run; i++ {
+			f.Send(rest[i].Wire, &rest[i].Link)
+		}
+		rest = rest[run:]
+	}
+	for i := range packets {
+		if i == 0 || packets[i].Face != packets[i-1].Face {
+			packets[i].Face.Flush()
+		}
+	}
+}
+
+// sendDirect passes the queue by, and returns how many packets it has dealt with.
+func (f *Face) sendDirect(packets []Packet) (sent int) {
+	l := f.link.Load()
+	if l == nil {
+		return 0
+	}
+	s, ok := l.outbox.writer.(*stream)
+	if !ok || !l.outbox.claim() {
+		return 0
+	}
+	v, ok := f.set.vectors.Get().(*vector)
+	if !ok {
+		v = new(vector)
+	}
+	written, err := s.writeSome(v.gather(packets))
+	if err != nil {
+		l.outbox.fail(err)
+	}
+	var counted Traffic
+	var head, rest []byte // what is left of the last frame
+	for ; written > 0; sent++ {
+		p := &packets[sent]
+		head, written = cut(v.heads[sent], written)
+		rest, written = cut(p.Wire, written)
+		counted.count(p.Wire, &p.Link)
+	}
+	l.outbox.release(head, rest)
+	f.out.add(counted)
+	clear(v.parts[:])
+	f.set.vectors.Put(v)
+	return sent
+}
+
+// cut takes up to n bytes off the start of b, and returns what is left of both.
+func cut(b []byte, n int) ([]byte, int) {
+	taken := min(n, len(b))
+	return b[taken:], n - taken
+}
+
+// maxParts is the most pieces in one write.
+const maxParts = 2 * MaxBatch
+
+// vector is a batch of frames, each in two pieces: the link headers, if there
+// are any, and the packet.
+type vector struct {
+	parts [maxParts][]byte
+	heads [MaxBatch][]byte
+	room  [MaxBatch][ndn.MaxLinkOverhead]byte
+}
+
+// gather stops short of a packet whose headers [Face.Send] may have to leave off or refuse.
+func (v *vector) gather(packets []Packet) [][]byte {
+	parts := v.parts[:0]
+	for i := range packets {
+		p := &packets[i]
+		v.heads[i] = nil
+		if !p.Link.Empty() {
+			if p.Link.Nack != 0 || len(p.Wire)+ndn.MaxLinkOverhead > ndn.MaxPacketSize {
+				break
+			}
+			v.heads[i] = ndn.AppendFrameHead(v.room[i][:0], len(p.Wire), &p.Link, ndn.Fragment{})
+			parts = append(parts, v.heads[i])
+		}
+		parts = append(parts, p.Wire)
+	}
+	return parts
+}

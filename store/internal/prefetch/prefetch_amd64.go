@@ -1,0 +1,6 @@
+package prefetch
+
+// Bytes starts loading all of b.
+//
+//go:noescape
+func Bytes(b []byte)

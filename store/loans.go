@@ -1,0 +1,45 @@
+package store
+
+import (
+	"slices"
+	"sync"
+)
+
+// loans are the batches of hits whose packets are being read with no lock held.
+type loans struct {
+	mu      sync.Mutex
+	batches [][]Hit
+}
+
+// Lend keeps the Wire of some hits valid whatever becomes of the store, so that
+// they can go to a socket after the caller's lock is released. It may run
+// whenever Find may. The hits must stay as they are until [Store.Return].
+func (s *Store) Lend(hits []Hit) {
+	l := s.table.loans
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.batches = append(l.batches, hits)
+}
+
+// Return ends a loan. It may run at any time.
+func (s *Store) Return(hits []Hit) {
+	l := s.table.loans
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.batches = slices.DeleteFunc(l.batches, func(lent []Hit) bool { return &lent[0] == &hits[0] })
+}
+
+// has reports whether the packet that starts at an address is on loan. There is
+// at most a batch for each core to look through.
+func (l *loans) has(packet *byte) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for _, hits := range l.batches {
+		for i := range hits {
+			if &hits[i].Wire[0] == packet {
+				return true
+			}
+		}
+	}
+	return false
+}
