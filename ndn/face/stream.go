@@ -25,9 +25,8 @@ type streamBuffer struct {
 
 // stream is a TCP or Unix connection, which carries frames back to back.
 type stream struct {
-	conn      net.Conn
-	raw       syscall.RawConn
-	transport string
+	socket socket
+	at     URI
 
 	// The reader's state. The start of a frame waits in buffer or, while the
 	// stream has none, in spill.
@@ -47,24 +46,24 @@ type stream struct {
 }
 
 func newStream(transport string, conn net.Conn) (connection, error) {
-	raw, err := conn.(syscall.Conn).SyscallConn()
-	if err != nil {
-		return nil, errors.Join(err, conn.Close())
-	}
-	s := &stream{conn: conn, raw: raw, transport: transport}
+	s := &stream{at: socketURI(transport, conn.LocalAddr())}
 	s.tryWrite = s.writeOnce
+	var err error
+	if s.socket, err = newSocket(conn); err != nil {
+		return nil, err
+	}
 	return s, nil
 }
 
-func (s *stream) near() URI { return socketURI(s.transport, s.conn.LocalAddr()) }
+func (s *stream) near() URI { return s.at }
 
-func (s *stream) close() { _ = s.conn.Close() }
+func (s *stream) close() { _ = s.socket.Close() }
 
 func (s *stream) read(f *Face, pause func()) error {
 	s.set = f.set
 	defer s.returnBuffer()
 	for fill := s.readOnce; ; {
-		if err := s.raw.Read(fill); err != nil {
+		if err := s.socket.Read(fill); err != nil {
 			return err
 		}
 		if s.readErr != nil {
@@ -167,18 +166,23 @@ func (s *stream) write(b *block, wait bool) error {
 		}
 		return err
 	}
-	if err := s.conn.SetWriteDeadline(time.Now().Add(stallTimeout)); err != nil {
+	if err := s.socket.SetWriteDeadline(time.Now().Add(stallTimeout)); err != nil {
 		return err
 	}
-	n, err := s.conn.Write(b.bytes[b.sentBytes:])
-	b.sentBytes += n
-	return errors.Join(err, s.conn.SetWriteDeadline(time.Time{}))
+	var failed error
+	err := s.socket.Write(func(fd uintptr) bool {
+		for n := 0; failed == nil && b.sentBytes < len(b.bytes); b.sentBytes += n {
+			if n, failed = sysWrite(fd, [][]byte{b.bytes[b.sentBytes:]}); errors.Is(failed, syscall.EAGAIN) { failed = nil; return false }
+		}
+		return true
+	})
+	return errors.Join(err, failed, s.socket.SetWriteDeadline(time.Time{}))
 }
 
 // writeSome writes what the socket takes at once, which may be nothing.
 func (s *stream) writeSome(parts [][]byte) (int, error) {
 	s.sending = parts
-	err := s.raw.Write(s.tryWrite)
+	err := s.socket.Write(s.tryWrite)
 	if s.sending = nil; err != nil {
 		return 0, err
 	}
