@@ -1,10 +1,10 @@
 package store
 
 import (
-	"runtime"
 	"slices"
 
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/store/internal/prefetch"
 )
 
 // Warm draws into the processor's cache what [Store.Find] is about to read for
@@ -17,7 +17,6 @@ func (s *Store) Warm(interests []ndn.Interest) {
 	if t.buckets.Len() == 0 {
 		return
 	}
-	var read byte
 	for part := range slices.Chunk(interests, 64) {
 		var hashes, refs [64]uint32
 		for i := range part {
@@ -36,9 +35,8 @@ func (s *Store) Warm(interests []ndn.Interest) {
 			if refs[i] != 0 {
 				e := t.entries.At(refs[i])
 				wire := t.wire(e)
-				read += wire[0] + wire[int(e.nameAt)+int(e.nameLen)]
+				prefetch.Bytes(wire[:int(e.nameAt)+int(e.nameLen)])
 			}
 		}
 	}
-	runtime.KeepAlive(read) // or the compiler would leave the reads out
 }

@@ -11,7 +11,9 @@ const (
 // address is stable while the row exists. The zero Array is empty. Reading is
 // safe concurrently; Push and Pop are not.
 type Array[T any] struct {
-	chunks []*[chunkLen]T
+	// With pointers to arrays, the check for nil would read the start of a
+	// chunk at every access: one more cache miss.
+	chunks [][]T
 	last   uint32
 }
 
@@ -24,7 +26,7 @@ func (a *Array[T]) At(i uint32) *T { return &a.chunks[i>>chunkBits][i&(chunkLen-
 // Push adds a row, and returns its number.
 func (a *Array[T]) Push(row T) uint32 {
 	if a.last++; int(a.last>>chunkBits) == len(a.chunks) {
-		a.chunks = append(a.chunks, new([chunkLen]T))
+		a.chunks = append(a.chunks, make([]T, chunkLen))
 	}
 	*a.At(a.last) = row
 	return a.last

@@ -20,11 +20,13 @@ const (
 	MaxSize = 140*step - ownerSize
 )
 
-type page [pageSize]byte
+// page is a slice, because the check of an array pointer for nil would read the
+// start of the page at every look-up: one more cache miss.
+type page []byte
 
 // class is the slots of one size.
 type class struct {
-	pages             []*page
+	pages             []page
 	perPage, slotSize uint32
 	used              uint32 // the gap included
 	gap               uint32
@@ -34,7 +36,7 @@ type class struct {
 // Arena holds packets. Bytes is safe concurrently; Add and Free are not.
 type Arena struct {
 	classes [(MaxSize+ownerSize)/step + 1]*class
-	spare   []*page
+	spare   []page
 	lent    func(packet *byte) bool
 }
 
@@ -121,15 +123,15 @@ func (a *Arena) vacate(c *class, slot uint32) {
 	if a.lent(&c.slot(slot)[ownerSize]) {
 		p := &c.pages[slot/c.perPage]
 		fresh := a.takePage()
-		*fresh = **p
+		copy(fresh, *p)
 		*p = fresh
 	}
 }
 
-func (a *Arena) takePage() *page {
+func (a *Arena) takePage() page {
 	last := len(a.spare) - 1
 	if last < 0 {
-		return new(page)
+		return make(page, pageSize)
 	}
 	p := a.spare[last]
 	a.spare[last], a.spare = nil, a.spare[:last]
