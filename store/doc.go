@@ -7,8 +7,8 @@
 //
 // What to keep is a [Policy]'s choice; docs/policies.md compares them.
 //
-// [Store.Find], [Store.Looped] and [Store.Touch] may run concurrently with each
-// other, which lets hits use every core. Any other call needs the store to
+// [Store.Find], [Store.FindAll], [Store.Looped] and [Store.Touch] may run
+// concurrently, which lets hits use every core. Any other call needs the store to
 // itself, and ends the validity of what Find returned, unless that is on loan
 // ([Store.Lend]). The caller does the locking.
 package store

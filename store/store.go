@@ -7,17 +7,11 @@ import (
 	"sync"
 	"time"
 
-	"github.com/chestore/chestore/chunking"
 	"github.com/chestore/chestore/ndn"
-	"github.com/chestore/chestore/store/internal/prefetch"
 )
 
 // maxPackets keeps row numbers, and those of their buckets, within 31 bits.
 const maxPackets = math.MaxInt32 / bucketsPerPacket
-
-// prefetched is how much of a hit is loaded while the rest of its batch is
-// looked up. The processor keeps ahead of a longer copy by itself.
-const prefetched = 1536
 
 // Store is the memory tier.
 type Store struct {
@@ -64,57 +58,6 @@ func (s *Store) Charge(size int) int { return s.table.arena.Cost(size) + s.overh
 
 // Evictions is how many packets have made way for others.
 func (s *Store) Evictions() uint64 { return s.evictions }
-
-// Result is how a look-up ended.
-type Result uint8
-
-// The results.
-const (
-	Absent Result = iota
-	Stale         // held, but ruled out by MustBeFresh
-	Found
-)
-
-// Hit is a packet that answers an Interest. Wire points into the store.
-type Hit struct {
-	Wire  []byte
-	ID    chunking.ID
-	Class uint8
-
-	ref  ref
-	pool int
-}
-
-// Find looks for Data that answers a parsed Interest, and describes it in hit
-// if there is some. It changes nothing: pass the hits on to [Store.Touch].
-func (s *Store) Find(now time.Time, interest *ndn.Interest, hit *Hit) Result {
-	freshAfter := neverFresh
-	if interest.MustBeFresh {
-		freshAfter = instant(now.Sub(s.epoch))
-	}
-	name, digest := interest.Target()
-	r, e, wire := s.table.exact(name)
-	if interest.CanBePrefix && digest == nil && (r == 0 || interest.MustBeFresh && e.freshUntil <= freshAfter) {
-		if r = s.table.under(name, freshAfter); r != 0 {
-			e = s.table.entries.At(r)
-			wire = s.table.wire(e)
-		}
-	}
-	switch {
-	case r == 0 || digest != nil && !ndn.HasDigest(wire, digest):
-		return Absent
-	case interest.MustBeFresh && e.freshUntil <= freshAfter:
-		return Stale
-	}
-	prefetch.Bytes(wire[:min(len(wire), prefetched)])
-	s.describe(hit, r, e, wire)
-	return Found
-}
-
-func (s *Store) describe(hit *Hit, r ref, e *entry, wire []byte) {
-	hit.Wire, hit.ID, hit.Class = wire, chunking.Identify(e.nameIn(wire)), e.class
-	hit.ref, hit.pool = r, s.layout.Pools[e.class]
-}
 
 // Touch tells the policy of hits, in the order in which they were served.
 func (s *Store) Touch(hits []Hit) {
@@ -171,17 +114,17 @@ func (s *Store) makeRoom(c *candidate, target int64) bool {
 // renew reports whether the store has these very bytes, which then count as
 // just arrived. It drops other Data of that name.
 func (s *Store) renew(now time.Time, wire []byte, data *ndn.Data) bool {
-	r, e, held := s.table.exact(data.Name)
-	if r == 0 {
+	held := s.table.exact(data.Name)
+	if held.ref == 0 {
 		return false
 	}
-	if !bytes.Equal(held, wire) {
-		s.remove(r)
+	if !bytes.Equal(held.wire, wire) {
+		s.remove(held.ref)
 		return false
 	}
-	e.freshUntil = s.freshUntil(now, data)
-	s.table.refresh(e.branch)
-	s.describe(&s.renewed[0], r, e, held)
+	held.freshUntil = s.freshUntil(now, data)
+	s.table.refresh(held.branch)
+	s.describe(&s.renewed[0], held)
 	s.evictor.touch(s.renewed[:])
 	return true
 }

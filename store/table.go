@@ -54,6 +54,21 @@ func newTable() table {
 	return table{seed: maphash.MakeSeed(), arena: slab.New(lent.has), loans: lent}
 }
 
+// packet is a row with its bytes. The zero packet is none.
+type packet struct {
+	*entry
+	ref  ref
+	wire []byte
+}
+
+func (t *table) packet(r ref) packet {
+	if r == 0 {
+		return packet{}
+	}
+	e := t.entries.At(r)
+	return packet{e, r, t.wire(e)}
+}
+
 func (t *table) wire(e *entry) []byte { return t.arena.Bytes(e.slot, int(e.size)) }
 
 func (e *entry) nameIn(wire []byte) ndn.Name { return wire[e.nameAt:][:e.nameLen:e.nameLen] }

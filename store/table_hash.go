@@ -31,21 +31,29 @@ func linearRow(hash, n uint32) uint32 {
 // but for its highest bit.
 func splitRow(n uint32) uint32 { return n&^(1<<(bits.Len32(n)-1)) + 1 }
 
-// exact finds the packet of a name, or returns 0.
-func (t *table) exact(name ndn.Name) (r ref, e *entry, wire []byte) {
+// exact finds the packet of a name, or none.
+func (t *table) exact(name ndn.Name) packet {
 	if t.buckets.Len() == 0 {
-		return 0, nil, nil
+		return packet{}
 	}
 	hash := t.hash(name)
-	for r = *t.bucket(hash); r != 0; r = e.chain {
-		if e = t.entries.At(r); e.hash != hash {
-			continue
-		}
-		if wire = t.wire(e); name.Equal(e.nameIn(wire)) {
-			return r, e, wire
-		}
+	p := t.packet(t.withHash(*t.bucket(hash), hash))
+	for p.ref != 0 && !name.Equal(p.nameIn(p.wire)) {
+		p = t.packet(t.withHash(p.chain, hash))
 	}
-	return 0, nil, nil
+	return p
+}
+
+// withHash follows a chain from r to the first row with a hash, or to 0.
+func (t *table) withHash(r ref, hash uint32) ref {
+	for r != 0 {
+		e := t.entries.At(r)
+		if e.hash == hash {
+			break
+		}
+		r = e.chain
+	}
+	return r
 }
 
 // linkTo is the bucket or chain field that refers to r.

@@ -19,7 +19,9 @@ type batch struct {
 
 	arrivals  []arrival // not yet dealt with
 	interests [face.MaxBatch]ndn.Interest
-	data      ndn.Data // the one in hand
+	sought    []*ndn.Interest // those that memory may answer
+	hit       store.Hit       // the one in hand
+	data      ndn.Data        // likewise
 
 	served   []serviceCall
 	hits     []store.Hit   // not yet reported to the store
@@ -34,6 +36,7 @@ type batch struct {
 type arrival struct {
 	*face.Packet
 	interest *ndn.Interest
+	path     analysis.Path
 }
 
 type serviceCall struct {
@@ -52,17 +55,9 @@ func (f *Forwarder) begin(now time.Time) *batch {
 func (b *batch) shared(packets []face.Packet) (lent []store.Hit) {
 	b.mu.RLock()
 	defer b.mu.RUnlock()
-	if interests := b.admit(packets); len(interests) > 1 {
-		b.dead.Warm(b.now, interests)
-		b.memory.Warm(interests)
-	}
-	left := b.arrivals[:0]
-	for _, a := range b.arrivals {
-		if a.interest == nil || !b.tryHit(a) {
-			left = append(left, a)
-		}
-	}
-	if b.arrivals, lent = left, b.hits; len(lent) > 0 {
+	b.dead.Warm(b.now, b.admit(packets))
+	b.answerHits()
+	if lent = b.hits; len(lent) > 0 {
 		b.memory.Lend(lent)
 	}
 	b.report()
@@ -84,9 +79,9 @@ func (b *batch) admit(packets []face.Packet) []ndn.Interest {
 	for i := range packets {
 		switch p, interest := &packets[i], &b.interests[admitted]; {
 		case p.Wire[0] == ndn.TypeData || p.Link.Nack != 0:
-			b.arrivals = append(b.arrivals, arrival{p, nil})
+			b.arrivals = append(b.arrivals, arrival{Packet: p})
 		case b.admitInterest(p, interest):
-			b.arrivals = append(b.arrivals, arrival{p, interest})
+			b.arrivals = append(b.arrivals, arrival{p, interest, b.pathOf(p, interest)})
 			admitted++
 		}
 	}

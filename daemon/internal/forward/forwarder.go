@@ -14,7 +14,7 @@ import (
 
 // Memory is the part of the memory tier that packets reach; see [store.Store].
 type Memory interface {
-	Warm(interests []ndn.Interest)
+	FindAll(now time.Time, interests []*ndn.Interest, hits []store.Hit) []store.Hit
 	Find(now time.Time, interest *ndn.Interest, hit *store.Hit) store.Result
 	Touch(hits []store.Hit)
 	Lend(hits []store.Hit)

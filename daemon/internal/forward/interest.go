@@ -16,94 +16,104 @@ const (
 	lastBackoff  = 250 * time.Millisecond
 )
 
-// tryHit answers an Interest from memory if it can, under the shared lock.
-func (b *batch) tryHit(a arrival) bool {
-	path := b.pathOf(a)
-	if b.dead.Has(b.now, a.interest.Name, a.interest.Nonce) {
-		return false
+// answerHits takes the Interests that memory can answer out of the arrivals, and
+// makes their replies. It runs under the shared lock.
+func (b *batch) answerHits() {
+	b.sought = b.sought[:0]
+	for i := range b.arrivals {
+		if a := &b.arrivals[i]; a.interest != nil && a.path != analysis.Relayed && !b.dead.Has(b.now, a.interest.Name, a.interest.Nonce) {
+			b.sought = append(b.sought, a.interest)
+		}
 	}
-	wire, result := b.findInMemory(a, path)
-	if result == store.Found {
-		b.replies = append(b.replies, face.Packet{Face: a.Face, Wire: wire, Link: hitHeaders(a, path)})
+	b.hits = b.memory.FindAll(b.now, b.sought, b.hits)
+	left, hits := b.arrivals[:0], b.hits
+	for _, a := range b.arrivals {
+		if len(hits) == 0 || hits[0].Interest != a.interest {
+			left = append(left, a)
+			continue
+		}
+		b.replies = append(b.replies, face.Packet{})
+		b.answerWith(&hits[0], a, &b.replies[len(b.replies)-1])
+		hits = hits[1:]
 	}
-	return result == store.Found
+	b.arrivals = left
 }
 
-// onInterest is an admitted Interest's whole way through the node. It looks in
-// memory again, since the Data may have come between the two passes.
+// answerWith records a hit, and fills in the reply.
+func (b *batch) answerWith(hit *store.Hit, a arrival, reply *face.Packet) {
+	b.observe(hit.ID, len(hit.Wire), true, hit.Class, analysis.MemoryHit, a.path)
+	reply.Face, reply.Wire = a.Face, hit.Wire
+	reply.Link.PitToken, reply.Link.PeerHit = a.Link.PitToken, a.path == analysis.ForPeer
+}
+
+// onInterest is the way through the node of an Interest that was no hit.
 func (b *batch) onInterest(a arrival) {
 	if b.dead.Has(b.now, a.interest.Name, a.interest.Nonce) {
 		b.refuse(a, DropLoop, ndn.NackDuplicate)
 		return
 	}
-	path, outcome := b.pathOf(a), analysis.Miss
-	switch wire, result := b.findInMemory(a, path); result {
-	case store.Found:
-		b.send(a.Face, wire, new(hitHeaders(a, path)))
+	outcome := b.lookAgain(a)
+	if outcome == analysis.MemoryHit {
 		return
-	case store.Stale:
-		outcome = analysis.Stale
 	}
 	switch e := b.pit.Find(a.interest); {
 	case e != nil && e.Loops(a.Face, a.interest.Nonce):
 		b.refuse(a, DropLoop, ndn.NackDuplicate)
 	case e != nil && e.InFrom(a.Face) != nil:
 		b.retransmit(e, a)
-	case !b.roomInPIT(a, path, outcome):
+	case !b.roomInPIT(a, outcome):
 	case e != nil:
-		b.aggregate(e, a, path)
+		b.aggregate(e, a)
 	default:
-		b.startFetch(a, path, outcome)
+		b.startFetch(a, outcome)
 	}
 }
 
-// findInMemory records a hit if it finds one, and leaves the caller to send it.
-func (b *batch) findInMemory(a arrival, path analysis.Path) ([]byte, store.Result) {
-	if path == analysis.Relayed {
-		return nil, store.Absent
+// lookAgain answers from memory if the Data has come since the first pass.
+func (b *batch) lookAgain(a arrival) analysis.Outcome {
+	if a.path == analysis.Relayed {
+		return analysis.Miss
 	}
-	b.hits = append(b.hits, store.Hit{})
-	hit := &b.hits[len(b.hits)-1]
-	result := b.memory.Find(b.now, a.interest, hit)
-	if result != store.Found {
-		b.hits = b.hits[:len(b.hits)-1]
-		return nil, result
+	switch b.memory.Find(b.now, a.interest, &b.hit) {
+	case store.Found:
+		var reply face.Packet
+		b.hits = append(b.hits, b.hit)
+		b.answerWith(&b.hit, a, &reply)
+		b.send(reply.Face, reply.Wire, &reply.Link)
+		return analysis.MemoryHit
+	case store.Stale:
+		return analysis.Stale
 	}
-	b.observe(hit.ID, len(hit.Wire), true, hit.Class, analysis.MemoryHit, path)
-	return hit.Wire, result
-}
-
-func hitHeaders(a arrival, path analysis.Path) ndn.Link {
-	return ndn.Link{PitToken: a.Link.PitToken, PeerHit: path == analysis.ForPeer}
+	return analysis.Miss
 }
 
 // roomInPIT refuses the Interest if there is none. That is a miss like any
 // other Interest that gets no Data.
-func (b *batch) roomInPIT(a arrival, path analysis.Path, outcome analysis.Outcome) bool {
+func (b *batch) roomInPIT(a arrival, outcome analysis.Outcome) bool {
 	why := DropPITFull
 	if forFace, inTable := b.pit.Room(a.Face, len(a.Wire)); !forFace {
 		why = DropPITFace
 	} else if inTable {
 		return true
 	}
-	b.unanswered(a.interest.Name, &pit.In{Outcome: outcome, Path: path})
+	b.unanswered(a.interest.Name, &pit.In{Outcome: outcome, Path: a.path})
 	b.refuse(a, why, ndn.NackCongestion)
 	return false
 }
 
-func (b *batch) startFetch(a arrival, path analysis.Path, outcome analysis.Outcome) {
+func (b *batch) startFetch(a arrival, outcome analysis.Outcome) {
 	e := b.pit.Add(a.interest)
-	b.join(e, a, path, outcome)
+	b.join(e, a, outcome)
 	if !b.askFlash(e) {
 		b.fetch(e, attempt{a.interest.Nonce, a.Link.CongestionMark})
 	}
 }
 
-func (b *batch) aggregate(e *pit.Entry, a arrival, path analysis.Path) {
-	b.count(e.Interest.Name, b.join(e, a, path, analysis.Aggregated))
+func (b *batch) aggregate(e *pit.Entry, a arrival) {
+	b.count(e.Interest.Name, b.join(e, a, analysis.Aggregated))
 	// While views differ, two peers can each take the other for the owner.
 	// Waiting on each other would get them nothing.
-	if path == analysis.ForPeer && e.State == pit.AskedPeer {
+	if a.path == analysis.ForPeer && e.State == pit.AskedPeer {
 		b.fetch(e, freshAttempt())
 		return
 	}
@@ -126,9 +136,9 @@ func (b *batch) retransmit(e *pit.Entry, a arrival) {
 	b.fetch(e, attempt{a.interest.Nonce, a.Link.CongestionMark})
 }
 
-func (b *batch) join(e *pit.Entry, a arrival, path analysis.Path, outcome analysis.Outcome) *pit.In {
+func (b *batch) join(e *pit.Entry, a arrival, outcome analysis.Outcome) *pit.In {
 	in := b.pit.Join(e, a.Face, len(a.Wire))
-	in.Path, in.Outcome = path, outcome
+	in.Path, in.Outcome = a.path, outcome
 	b.renew(e, in, a)
 	return in
 }

@@ -43,11 +43,11 @@ func (b *batch) ownerOf(i *ndn.Interest, from *face.Face) *face.Face {
 }
 
 // pathOf tells how an Interest relates to the group.
-func (b *batch) pathOf(a arrival) analysis.Path {
+func (b *batch) pathOf(p *face.Packet, i *ndn.Interest) analysis.Path {
 	switch {
-	case a.Link.FromPeer:
+	case p.Link.FromPeer:
 		return analysis.ForPeer
-	case b.group != nil && !b.group.Cooperative && b.ownerOf(a.interest, a.Face) != nil:
+	case b.group != nil && !b.group.Cooperative && b.ownerOf(i, p.Face) != nil:
 		return analysis.Relayed
 	}
 	return analysis.Local

@@ -1,0 +1,87 @@
+package store
+
+import (
+	"slices"
+	"time"
+
+	"github.com/chestore/chestore/chunking"
+	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/store/internal/prefetch"
+)
+
+// prefetched is how much of a hit is loaded while the rest of its batch is
+// looked up. The processor keeps ahead of a longer copy by itself.
+const prefetched = 1536
+
+// Result is how a look-up ended.
+type Result uint8
+
+// The results.
+const (
+	Absent Result = iota
+	Stale         // held, but ruled out by MustBeFresh
+	Found
+)
+
+// Hit is a packet that answers an Interest. Wire points into the store.
+type Hit struct {
+	Interest *ndn.Interest
+	Wire     []byte
+	ID       chunking.ID
+	Class    uint8
+
+	ref  ref
+	pool int
+}
+
+// Find looks for Data that answers a parsed Interest, and describes it in hit
+// if there is some. It changes nothing: pass the hits on to [Store.Touch].
+func (s *Store) Find(now time.Time, interest *ndn.Interest, hit *Hit) Result {
+	name, _ := interest.Target()
+	return s.match(now, interest, s.table.exact(name), hit)
+}
+
+// FindAll appends the hits of a batch of Interests, in their order. It is
+// quicker than Find for each, because its waits for memory overlap.
+func (s *Store) FindAll(now time.Time, interests []*ndn.Interest, hits []Hit) []Hit {
+	for part := range slices.Chunk(interests, searchWidth) {
+		var search search
+		search.begin(&s.table, part)
+		for i, interest := range part {
+			hits = append(hits, Hit{})
+			hit := &hits[len(hits)-1]
+			if s.match(now, interest, search.result(&s.table, i), hit) == Found {
+				prefetch.Bytes(hit.Wire[:min(len(hit.Wire), prefetched)])
+			} else {
+				hits = hits[:len(hits)-1]
+			}
+		}
+	}
+	return hits
+}
+
+// match goes on from the packet that has the Interest's very name, if any has.
+func (s *Store) match(now time.Time, interest *ndn.Interest, p packet, hit *Hit) Result {
+	freshAfter := neverFresh
+	if interest.MustBeFresh {
+		freshAfter = instant(now.Sub(s.epoch))
+	}
+	name, digest := interest.Target()
+	if interest.CanBePrefix && digest == nil && (p.ref == 0 || interest.MustBeFresh && p.freshUntil <= freshAfter) {
+		p = s.table.packet(s.table.under(name, freshAfter))
+	}
+	switch {
+	case p.ref == 0 || digest != nil && !ndn.HasDigest(p.wire, digest):
+		return Absent
+	case interest.MustBeFresh && p.freshUntil <= freshAfter:
+		return Stale
+	}
+	s.describe(hit, p)
+	hit.Interest = interest
+	return Found
+}
+
+func (s *Store) describe(hit *Hit, p packet) {
+	hit.Wire, hit.ID, hit.Class = p.wire, chunking.Identify(p.nameIn(p.wire)), p.class
+	hit.ref, hit.pool = p.ref, s.layout.Pools[p.class]
+}
