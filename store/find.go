@@ -9,10 +9,6 @@ import (
 	"github.com/chestore/chestore/store/internal/prefetch"
 )
 
-// prefetched is how much of a hit is loaded while the rest of its batch is
-// looked up. The processor keeps ahead of a longer copy by itself.
-const prefetched = 1536
-
 // Result is how a look-up ended.
 type Result uint8
 
@@ -51,7 +47,7 @@ func (s *Store) FindAll(now time.Time, interests []*ndn.Interest, hits []Hit) []
 			hits = append(hits, Hit{})
 			hit := &hits[len(hits)-1]
 			if s.match(now, interest, search.result(&s.table, i), hit) == Found {
-				prefetch.Bytes(hit.Wire[:min(len(hit.Wire), prefetched)])
+				prefetch.Bytes(hit.Wire) // it arrives while the rest are matched
 			} else {
 				hits = hits[:len(hits)-1]
 			}
