@@ -41,6 +41,9 @@ func request(t rapid.TB, s *Store, now time.Time, want ndn.Interest) ([]byte, Re
 	}
 	var hit [1]Hit
 	result := s.Find(now, &interest, &hit[0])
+	if all := s.FindAll(now, []*ndn.Interest{&interest}, nil); (len(all) > 0) != (result == Found) || len(all) > 0 && all[0].ref != hit[0].ref {
+		t.Fatalf("FindAll gives %+v, and Find %+v", all, hit[0])
+	}
 	if result == Found {
 		s.Touch(hit[:])
 	}

@@ -1,6 +1,10 @@
 package face
 
-import "github.com/chestore/chestore/ndn"
+import (
+	"errors"
+
+	"github.com/chestore/chestore/ndn"
+)
 
 // SendAll sends each packet on its face, and flushes. Where a stream has nothing
 // queued, the packets go from where they lie to the socket, and only those that
@@ -30,15 +34,16 @@ func (f *Face) sendDirect(packets []Packet) (sent int) {
 		return 0
 	}
 	s, ok := l.outbox.writer.(*stream)
-	if !ok || !l.outbox.claim() {
+	if !ok || !plain(&packets[0]) || !l.outbox.claim() {
 		return 0
 	}
 	v, ok := f.set.vectors.Get().(*vector)
 	if !ok {
 		v = new(vector)
 	}
-	written, err := s.writeSome(v.gather(packets))
-	if err != nil {
+	defer f.set.vectors.Put(v)
+	written, err := s.writeSome(v.gather(packets), false)
+	if err != nil && !errors.Is(err, errWouldBlock) {
 		l.outbox.fail(err)
 	}
 	var counted Traffic
@@ -51,8 +56,6 @@ func (f *Face) sendDirect(packets []Packet) (sent int) {
 	}
 	l.outbox.release(head, rest)
 	f.out.add(counted)
-	clear(v.parts[:])
-	f.set.vectors.Put(v)
 	return sent
 }
 
@@ -73,20 +76,22 @@ type vector struct {
 	room  [MaxBatch][ndn.MaxLinkOverhead]byte
 }
 
-// gather stops short of a packet whose headers [Face.Send] may have to leave off or refuse.
+// gather stops at the first packet that is not plain.
 func (v *vector) gather(packets []Packet) [][]byte {
 	parts := v.parts[:0]
-	for i := range packets {
+	for i := 0; i < len(packets) && plain(&packets[i]); i++ {
 		p := &packets[i]
-		v.heads[i] = nil
-		if !p.Link.Empty() {
-			if p.Link.Nack != 0 || len(p.Wire)+ndn.MaxLinkOverhead > ndn.MaxPacketSize {
-				break
-			}
+		if v.heads[i] = nil; !p.Link.Empty() {
 			v.heads[i] = ndn.AppendFrameHead(v.room[i][:0], len(p.Wire), &p.Link, ndn.Fragment{})
 			parts = append(parts, v.heads[i])
 		}
 		parts = append(parts, p.Wire)
 	}
 	return parts
+}
+
+// plain is false for a packet that [Face.Send] may have to refuse, or to send
+// without its headers.
+func plain(p *Packet) bool {
+	return p.Link.Nack == 0 && len(p.Wire)+ndn.MaxLinkOverhead <= ndn.MaxPacketSize || p.Link.Empty()
 }

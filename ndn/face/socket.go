@@ -22,10 +22,10 @@ type polledSocket struct {
 	conn net.Conn
 }
 
-func newPolledSocket(conn net.Conn) (socket, error) {
+func newPolledSocket(conn net.Conn) (polledSocket, error) {
 	raw, err := conn.(syscall.Conn).SyscallConn()
 	if err != nil {
-		return nil, errors.Join(err, conn.Close())
+		return polledSocket{}, errors.Join(err, conn.Close())
 	}
 	return polledSocket{raw, conn}, nil
 }

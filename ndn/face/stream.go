@@ -5,7 +5,6 @@ import (
 	"io"
 	"net"
 	"syscall"
-	"time"
 
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/tlv"
@@ -25,8 +24,8 @@ type streamBuffer struct {
 
 // stream is a TCP or Unix connection, which carries frames back to back.
 type stream struct {
-	socket socket
-	at     URI
+	streamWriter
+	at URI
 
 	// The reader's state. The start of a frame waits in buffer or, while the
 	// stream has none, in spill.
@@ -36,13 +35,6 @@ type stream struct {
 	spill   []byte
 	readErr error
 	started bool
-
-	// The writer's state. tryWrite is bound once, so that a write allocates nothing.
-	sending  [][]byte
-	single   [1][]byte // sending, for a block
-	written  int
-	writeErr error
-	tryWrite func(fd uintptr) bool
 }
 
 func newStream(transport string, conn net.Conn) (connection, error) {
@@ -154,45 +146,4 @@ func frameSize(b []byte) (int, error) {
 		return 0, nil
 	}
 	return header + int(length), nil
-}
-
-func (s *stream) write(b *block, wait bool) error {
-	if !wait {
-		s.single[0] = b.bytes[b.sentBytes:]
-		n, err := s.writeSome(s.single[:])
-		s.single[0] = nil
-		if b.sentBytes += n; err == nil && b.sentBytes < len(b.bytes) {
-			return errWouldBlock
-		}
-		return err
-	}
-	if err := s.socket.SetWriteDeadline(time.Now().Add(stallTimeout)); err != nil {
-		return err
-	}
-	var failed error
-	err := s.socket.Write(func(fd uintptr) bool {
-		for n := 0; failed == nil && b.sentBytes < len(b.bytes); b.sentBytes += n {
-			if n, failed = sysWrite(fd, [][]byte{b.bytes[b.sentBytes:]}); errors.Is(failed, syscall.EAGAIN) { failed = nil; return false }
-		}
-		return true
-	})
-	return errors.Join(err, failed, s.socket.SetWriteDeadline(time.Time{}))
-}
-
-// writeSome writes what the socket takes at once, which may be nothing.
-func (s *stream) writeSome(parts [][]byte) (int, error) {
-	s.sending = parts
-	err := s.socket.Write(s.tryWrite)
-	if s.sending = nil; err != nil {
-		return 0, err
-	}
-	if errors.Is(s.writeErr, syscall.EAGAIN) {
-		return 0, nil
-	}
-	return s.written, s.writeErr
-}
-
-func (s *stream) writeOnce(fd uintptr) bool {
-	s.written, s.writeErr = sysWrite(fd, s.sending)
-	return true
 }

@@ -2,7 +2,13 @@
 
 package face
 
-import "golang.org/x/sys/unix"
+import (
+	"net"
+
+	"golang.org/x/sys/unix"
+)
+
+func newSocket(conn net.Conn) (socket, error) { return newPolledSocket(conn) }
 
 func sysRead(fd uintptr, b []byte) (int, error) {
 	n, err := unix.Read(int(fd), b)
@@ -10,9 +16,6 @@ func sysRead(fd uintptr, b []byte) (int, error) {
 }
 
 func sysWrite(fd uintptr, parts [][]byte) (int, error) {
-	if len(parts) == 0 {
-		return 0, nil
-	}
 	n, err := unix.Writev(int(fd), parts)
 	return max(n, 0), err
 }
