@@ -38,8 +38,13 @@ func TestEveryFetchGetsOneRightAnswerWhileAllElseGoesOn(t *testing.T) {
 				object := rng.IntN(20)
 				for n := range 70 {
 					name := segment(object, n)
-					if unanswered.Add(1); !s.Fetch(parsed(t, ndn.Interest{Name: name}), answered) {
-						unanswered.Add(-1)
+					unanswered.Add(1)
+					a, reading := s.Fetch(parsed(t, ndn.Interest{Name: name}))
+					if !reading {
+						answered(a)
+						s.Release([]Answer{a})
+					}
+					if !reading && a.Result != store.Found {
 						s.Offer(0, chunking.Identify(name), packet(name, size, 0))
 					}
 					s.Touch(0, chunking.Identify(name))

@@ -17,9 +17,12 @@ type Answer struct {
 	CanBePrefix, MustBeFresh bool
 
 	Result store.Result
-	// Wire is the packet, if one was found, and Freshness what is left of its period.
-	Wire      []byte
-	Freshness time.Duration
+	// Wire is the packet, if one was found, and Data what it says. The Freshness
+	// of that is what is left of the period.
+	Wire []byte
+	Data ndn.Data
+
+	buffer *load // what Wire points into, until it is released
 }
 
 // request is a Fetch that waits for its record.
@@ -33,32 +36,30 @@ type request struct {
 }
 
 // Fetch looks for Data that answers a parsed Interest, of which it keeps no
-// part. If it returns false, the store has none or cannot read it in time.
-// Otherwise there is one answer. If the record is in a buffer already, atOnce
-// gets it before Fetch returns. If not, [Client.Answered] gets it on another
-// goroutine, within 2 seconds even if the device hangs.
+// part. If a record has to be read, it reports so, and [Client.Answered] gets
+// the answer on another goroutine, within 2 seconds even if the device hangs.
+// Otherwise it returns the answer, and one that is Found needs [Store.Release].
+// A chunk that cannot be read in time is Absent.
 //
 // An Interest finds Data of exactly its name. With CanBePrefix it also finds
 // segment 0 of the object of that name.
-func (s *Store) Fetch(interest *ndn.Interest, atOnce func(Answer)) bool {
+func (s *Store) Fetch(interest *ndn.Interest) (a Answer, reading bool) {
 	name, digest := interest.Target()
-	if s.fetch(interest, name, atOnce) {
-		return true
-	}
+	a, reading = s.fetch(interest, name)
 	if !interest.CanBePrefix || digest != nil {
-		return false
+		return a, reading
 	}
 	// Segment 0, under each of the three naming conventions.
 	for _, first := range [...]string{"\x32\x01\x00", "\x21\x01\x00", "\x08\x02\x00\x00"} {
-		if s.fetch(interest, append(slices.Clip(name), first...), atOnce) {
-			return true
+		if !reading && a.Result == store.Absent {
+			a, reading = s.fetch(interest, append(slices.Clip(name), first...))
 		}
 	}
-	return false
+	return a, reading
 }
 
 // fetch looks for the Data of one name for an Interest.
-func (s *Store) fetch(interest *ndn.Interest, name ndn.Name, atOnce func(Answer)) bool {
+func (s *Store) fetch(interest *ndn.Interest, name ndn.Name) (a Answer, reading bool) {
 	r := request{
 		chunk: chunkOf(chunking.Identify(name)), name: interest.Name, hasDigest: len(interest.Name) > len(name),
 		canBePrefix: interest.CanBePrefix, mustBeFresh: interest.MustBeFresh,
@@ -69,26 +70,39 @@ func (s *Store) fetch(interest *ndn.Interest, name ndn.Name, atOnce func(Answer)
 		s.hit(s.pools[pool], r.chunk)
 		v := s.view()
 		s.mu.Unlock()
-		a, _ := r.answer(record, v)
-		atOnce(a)
-		return true
+		a, _ = r.answer(record, v)
+		return a, false
 	}
 	l := s.loadFor(r.chunk)
 	switch {
 	case l == nil:
 		s.mu.Unlock()
-		return false
+		return r.miss(), false
 	case !l.loaded:
 		s.enqueue(l, r)
 		s.mu.Unlock()
-		return true
+		return Answer{}, true
 	}
 	l.users++
 	v := s.view()
 	s.mu.Unlock()
-	atOnce(s.answerFrom(l, &r, v))
-	s.locked(func() { s.reads.leave(l) })
-	return true
+	if a = s.answerFrom(l, &r, v); a.Result == store.Found {
+		a.buffer = l
+	} else {
+		s.locked(func() { s.reads.leave(l) })
+	}
+	return a, false
+}
+
+// Release ends the validity of answers that Fetch returned.
+func (s *Store) Release(answers []Answer) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for i := range answers {
+		if l := answers[i].buffer; l != nil {
+			s.reads.leave(l)
+		}
+	}
 }
 
 // view is what decides, apart from a record itself, whether it may answer.
@@ -128,12 +142,14 @@ func (r *request) answer(record format.Record, v view) (a Answer, erased bool) {
 		return a, true
 	}
 	if record.Arrival >= v.staleBefore && record.Arrival <= v.now {
-		a.Freshness = max(data.Freshness-(v.now-record.Arrival), 0)
+		data.Freshness = max(data.Freshness-(v.now-record.Arrival), 0)
+	} else {
+		data.Freshness = 0
 	}
-	if r.mustBeFresh && a.Freshness == 0 {
+	if r.mustBeFresh && data.Freshness == 0 {
 		a.Result = store.Stale
 	} else {
-		a.Result, a.Wire = store.Found, record.Wire
+		a.Result, a.Wire, a.Data = store.Found, record.Wire, data
 	}
 	return a, false
 }

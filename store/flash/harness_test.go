@@ -54,18 +54,15 @@ type answers chan Answer
 
 func (c answers) take(batch []Answer) {
 	for _, a := range batch {
-		c.takeOne(a)
+		a.Wire = slices.Clone(a.Wire)
+		c <- a
 	}
 }
 
-func (c answers) takeOne(a Answer) {
-	a.Wire = slices.Clone(a.Wire)
-	c <- a
-}
-
 func (c answers) ask(t testing.TB, s *Store, interest ndn.Interest) Answer {
-	if !s.Fetch(parsed(t, interest), c.takeOne) {
-		return Answer{}
+	if a, reading := s.Fetch(parsed(t, interest)); !reading {
+		c.take([]Answer{a})
+		s.Release([]Answer{a})
 	}
 	return <-c
 }

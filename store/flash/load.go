@@ -2,9 +2,9 @@ package flash
 
 import (
 	"slices"
-	"sync"
 	"time"
 
+	"github.com/chestore/chestore/store/flash/internal/device"
 	"github.com/chestore/chestore/store/flash/internal/format"
 	"github.com/chestore/chestore/store/flash/internal/index"
 )
@@ -12,8 +12,7 @@ import (
 const (
 	maxLoads, maxWaiting = 2048, 8192
 
-	bufferStep = 16 << 10
-	maxBuffer  = format.Span*format.MaxRecord + 2*format.Block
+	maxWindow = format.Span*format.MaxRecord + 2*format.Block
 )
 
 // load is chunks being read from the device, and the requests that wait for them.
@@ -48,9 +47,9 @@ type reads struct {
 	// watched is the time that the watchdog has seen pass. It stands still while
 	// the process is starved or stopped, which is not the device's fault.
 	watched   time.Duration
-	asked     [1024]visit                         // by a hash of the span
-	gathering *transfer                           // not yet given to a reader
-	buffers   [maxTransfer / bufferStep]sync.Pool // by size
+	asked     [1024]visit // by a hash of the span
+	gathering *transfer   // not yet given to a reader
+	buffers   device.Arena
 }
 
 // loadFor returns the load that has a chunk or will bring it, and counts a hit.
@@ -113,7 +112,7 @@ func (r *reads) release(l *load) {
 	delete(r.loads, l)
 	if r.windows[l.place] == l {
 		delete(r.windows, l.place)
-		l.transfer.windowBytes += l.size + bufferStep
+		l.transfer.windowBytes += l.size + device.ArenaUnit
 	}
 	r.releaseTransfer(l.transfer)
 }

@@ -4,16 +4,17 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/chunking"
+	"github.com/chestore/chestore/store/flash/internal/device"
 	"github.com/chestore/chestore/store/flash/internal/format"
 	"github.com/chestore/chestore/store/flash/internal/index"
 )
 
 const (
 	// windowBytes bounds what has been read ahead.
-	windowBytes = 6 << 20
+	windowBytes = 14 << 20
 	// A reader is read ahead for by up to farAhead chunks, but beyond nearAhead
 	// only out of room that other readers do not need.
-	nearAhead, farAhead = 3 * format.Span, 24 * format.Span
+	nearAhead, farAhead = 3 * format.Span, 56 * format.Span
 	// A reader is sequential if it asked nearby within brisk. Reading ahead for
 	// slower ones would tie up a buffer for long to save a few small reads.
 	brisk = 20 * time.Millisecond
@@ -48,18 +49,18 @@ func (r *reads) follow(c chunk, now time.Duration) (sequential bool, reach uint3
 		next.streak = min(before.streak+1, farAhead)
 	}
 	*here = next
-	return next.streak > 0, min(2*next.streak*format.Span, farAhead)
+	return next.streak > 0, min(4*next.streak*format.Span, farAhead)
 }
 
 // startWindow returns nil if the windows might then take more than limit.
 func (s *Store) startWindow(place index.Place, mask index.Mask, limit int) *load {
 	r := &s.reads
-	if r.windowBytes+maxBuffer > limit || len(r.loads) >= maxLoads/2 {
+	if r.windowBytes+maxWindow > limit || len(r.loads) >= maxLoads/2 {
 		return nil
 	}
 	l := s.startLoad(place, mask)
 	r.windows[place] = l
-	r.windowBytes += l.size + bufferStep
+	r.windowBytes += l.size + device.ArenaUnit
 	return l
 }
 

@@ -28,16 +28,16 @@ func (s *Store) serveReads() {
 }
 
 func (s *Store) read(t *transfer) ([]byte, error) {
-	t.buffer = s.reads.takeBuffer(t.size)
+	t.buffer = s.reads.buffers.Take(t.size)
 	start := time.Now()
-	n, err := s.device.ReadAt(t.loads[0].region.name, (*t.buffer)[:t.size], t.start)
+	n, err := s.device.ReadAt(t.loads[0].region.name, t.buffer, t.start)
 	s.client.Read(time.Since(start))
 	s.locked(func() { s.counts.ReadBytes += int64(n) })
 	// A region may be evicted between the look-up and the read.
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		s.readFailed(err)
 	}
-	return (*t.buffer)[:n], err
+	return t.buffer[:n], err
 }
 
 // check parses a load's records out of what was read, so that forwarding need not.

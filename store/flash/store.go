@@ -91,7 +91,7 @@ func open(d device.Device, machine func() format.Moment, config Config, client C
 		erased:    header.Erased,
 		pools:     map[uint32]*pool{}, regions: map[uint32]*region{},
 		staging: staging{filling: new(batch), writing: new(batch)},
-		reads:   reads{loads: map[*load]struct{}{}, windows: map[index.Place]*load{}},
+		reads:   reads{loads: map[*load]struct{}{}, windows: map[index.Place]*load{}, buffers: device.Arena{Size: windowBytes}},
 	}
 	s.index = index.New(config.total(), s.tally)
 	s.setConfig(config)

@@ -237,8 +237,8 @@ func TestFreshnessHoldsAcrossRestartsAndClockSteps(t *testing.T) {
 					event(r)
 				}
 				r.start()
-				if a := r.ask(fresh); c.fresh && a.Freshness.Round(time.Second) != 3*time.Minute || !c.fresh && a.Result != store.Stale {
-					t.Fatalf("result %d with %v left, 2 minutes into 5", a.Result, a.Freshness)
+				if a := r.ask(fresh); c.fresh && a.Data.Freshness.Round(time.Second) != 3*time.Minute || !c.fresh && a.Result != store.Stale {
+					t.Fatalf("result %d with %v left, 2 minutes into 5", a.Result, a.Data.Freshness)
 				}
 				r.pass(3*time.Minute + time.Second)
 				if r.ask(fresh).Result != store.Stale || r.ask(ndn.Interest{Name: single(1)}).Result != store.Found {

@@ -1,19 +1,17 @@
 package flash
 
-import "github.com/chestore/chestore/store/flash/internal/device"
-
 const (
 	// transferSpans is how many full windows one read brings. A read costs the
 	// processor about the same whatever its size.
-	transferSpans = 4
-	maxTransfer   = (transferSpans*maxBuffer/bufferStep + 1) * bufferStep
+	transferSpans = 15
+	maxTransfer   = transferSpans * maxWindow
 )
 
 // transfer is one read from the device, for loads that lie side by side.
 type transfer struct {
 	loads       []*load
 	start, size int
-	buffer      *[]byte // set by its reader
+	buffer      []byte // set by its reader
 
 	// These are guarded by the store's mutex. The windows that have been
 	// released count against the limit for as long as the buffer is held.
@@ -43,19 +41,10 @@ func (s *Store) submit() {
 	}
 }
 
-func (r *reads) takeBuffer(size int) *[]byte {
-	class := (size - 1) / bufferStep
-	if b, ok := r.buffers[class].Get().(*[]byte); ok {
-		return b
-	}
-	b := device.Buffer((class + 1) * bufferStep)
-	return &b
-}
-
 // releaseTransfer gives the buffer back once its last load has ended.
 func (r *reads) releaseTransfer(t *transfer) {
 	if t.released++; t.released == len(t.loads) {
 		r.windowBytes -= t.windowBytes
-		r.buffers[len(*t.buffer)/bufferStep-1].Put(t.buffer)
+		r.buffers.Give(t.buffer)
 	}
 }

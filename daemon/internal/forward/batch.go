@@ -1,6 +1,7 @@
 package forward
 
 import (
+	"slices"
 	"time"
 
 	"github.com/chestore/chestore/analysis"
@@ -8,6 +9,7 @@ import (
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/store"
+	"github.com/chestore/chestore/store/flash"
 )
 
 // batch is one goroutine's turn at the forwarder. It gathers the effects of
@@ -24,8 +26,9 @@ type batch struct {
 	data      ndn.Data        // likewise
 
 	served   []serviceCall
-	hits     []store.Hit   // not yet reported to the store
-	replies  []face.Packet // the hits, which point into the store
+	hits     []store.Hit    // not yet reported to the store
+	replies  []face.Packet  // these point into the store, or into buffered
+	buffered []flash.Answer // on loan from flash
 	requests []analysis.Request
 	peerHits uint64 // among the misses in requests
 	matched  []*pit.Entry
@@ -67,10 +70,23 @@ func (b *batch) shared(packets []face.Packet) (lent []store.Hit) {
 // sendLent writes hits straight from the store, with no lock held.
 func (b *batch) sendLent(lent []store.Hit) {
 	if len(lent) > 0 {
-		face.SendAll(b.replies)
+		b.sendReplies()
 		b.memory.Return(lent)
-		b.replies = b.replies[:0]
 	}
+}
+
+// sendBuffered writes hits straight from flash's buffers, with no lock held.
+func (b *batch) sendBuffered() {
+	if len(b.buffered) > 0 {
+		b.sendReplies()
+		b.flash.Release(b.buffered)
+		b.buffered = slices.Delete(b.buffered, 0, len(b.buffered))
+	}
+}
+
+func (b *batch) sendReplies() {
+	face.SendAll(b.replies)
+	b.replies = b.replies[:0]
 }
 
 // admit takes the packets in, and returns the Interests that pass the guards.
@@ -101,10 +117,11 @@ func (b *batch) exclusive(work func()) {
 	}
 }
 
-// dispatch is the second pass.
+// dispatch is the second pass. It may leave some arrivals for another turn.
 func (b *batch) dispatch() {
-	for _, a := range b.arrivals {
-		switch {
+	done := 0
+	for ; done < len(b.arrivals) && len(b.buffered) < flashTurn; done++ {
+		switch a := b.arrivals[done]; {
 		case a.interest != nil:
 			b.onInterest(a)
 		case a.Link.Nack != 0:
@@ -113,6 +130,7 @@ func (b *batch) dispatch() {
 			b.onData(a.Packet)
 		}
 	}
+	b.arrivals = slices.Delete(b.arrivals, 0, done)
 }
 
 // touch reports the hits so far, which must happen before the store changes.
@@ -153,6 +171,6 @@ func (b *batch) end() {
 	for _, call := range b.served {
 		call.service.Handle(b.now, call.packet)
 	}
-	b.arrivals, b.served, b.written = b.arrivals[:0], b.served[:0], b.written[:0]
+	b.served, b.written = b.served[:0], b.written[:0]
 	b.batches.Put(b)
 }

@@ -11,12 +11,17 @@ import (
 	"github.com/chestore/chestore/store/flash"
 )
 
-// Flash is the tier under memory. Its methods are called with a lock held, so
+// flashTurn is the most hits from flash in one hold of the lock. Each is copied
+// to memory, and the consumer can be at work on the first meanwhile.
+const flashTurn = 32
+
+// Flash is the tier under memory. Its methods are on the packets' path, so
 // none of them may wait, keep its arguments, or call the forwarder itself.
 type Flash interface {
-	// Fetch reports whether it may have an Interest's Data. If so, it has either
-	// called atOnce, or [Forwarder.FlashAnswered] must follow.
-	Fetch(interest *ndn.Interest, atOnce func(flash.Answer)) bool
+	// Fetch and Release are those of [flash.Store]. When Fetch has to read,
+	// [Forwarder.FlashAnswered] must follow.
+	Fetch(interest *ndn.Interest) (a flash.Answer, reading bool)
+	Release(answers []flash.Answer)
 	// Put offers it a Data that has been fetched.
 	Put(now time.Time, wire []byte, data *ndn.Data, id chunking.ID, class uint8)
 	// Touch tells it of hits in memory. Calls are concurrent.
@@ -26,26 +31,35 @@ type Flash interface {
 // SetFlash puts a tier under memory.
 func (t *Tables) SetFlash(flash Flash) { t.batch.flash = flash }
 
-// askFlash reports whether flash has taken a new entry over. It may end the entry.
-func (b *batch) askFlash(e *pit.Entry) bool {
-	if b.flash == nil {
-		return false
-	}
+// askFlash is for an Interest that memory had this outcome for. If flash has the
+// Data in a buffer, it answers the Interest, and the outcome is a hit.
+func (b *batch) askFlash(a arrival, outcome analysis.Outcome) (_ analysis.Outcome, reading bool) {
 	// Flash has nothing fresher of a name than memory has.
-	first := &e.In[0]
-	if first.Path == analysis.Relayed || first.Outcome == analysis.Stale && !e.Interest.CanBePrefix {
-		return false
+	stale := outcome == analysis.Stale && !a.interest.CanBePrefix
+	if b.flash == nil || stale || a.path == analysis.Relayed || b.classes[b.classOf(a.interest.Name)].Bypass {
+		return outcome, false
 	}
-	if b.classes[b.classOf(e.Interest.Name)].Bypass {
-		return false
+	answer, reading := b.flash.Fetch(a.interest)
+	switch answer.Result {
+	case store.Stale:
+		return analysis.Stale, false
+	case store.Found:
+		b.buffered = append(b.buffered, answer)
+		d := b.promote(&answer)
+		b.classes[d.class].Results.ByOutcome[analysis.FlashHit].Add(1)
+		b.observe(d.id, len(d.wire), true, d.class, analysis.FlashHit, a.path)
+		b.reply(a, d.wire)
+		return analysis.FlashHit, false
 	}
-	e.State = pit.AskedFlash
-	b.pit.Schedule(e)
-	if !b.flash.Fetch(&e.Interest, b.onFlashAnswer) {
-		e.State = pit.Unsent
-		return false
-	}
-	return true
+	return outcome, reading
+}
+
+// promote copies a chunk that flash has found to memory.
+func (b *batch) promote(found *flash.Answer) delivery {
+	b.data = found.Data
+	d := delivery{wire: found.Wire, id: chunking.Identify(b.data.Name), class: b.classOf(b.data.Name)}
+	b.keepInMemory(&d)
+	return d
 }
 
 // FlashAnswered serves what was found, and fetches what was not.
@@ -63,7 +77,7 @@ func (b *batch) onFlashAnswer(a flash.Answer) {
 		return
 	}
 	first := &e.In[0]
-	if a.Result != store.Found || b.data.Parse(a.Wire) != nil {
+	if a.Result != store.Found {
 		if a.Result == store.Stale && !first.Counted {
 			first.Outcome = analysis.Stale
 		}
@@ -73,9 +87,7 @@ func (b *batch) onFlashAnswer(a flash.Answer) {
 	if !first.Counted {
 		first.Outcome = analysis.FlashHit
 	}
-	d := delivery{wire: a.Wire, id: chunking.Identify(b.data.Name), class: b.classOf(b.data.Name)}
-	b.data.Freshness = a.Freshness
-	b.keepInMemory(&d)
+	d := b.promote(&a)
 	b.matched = append(b.matched[:0], e)
 	b.satisfy(b.matched, &d)
 }

@@ -85,8 +85,9 @@ func (f *Forwarder) Serve(s Service) { f.services = append(f.services, s) }
 func (f *Forwarder) Receive(now time.Time, packets []face.Packet) {
 	b := f.begin(now)
 	b.sendLent(b.shared(packets))
-	if len(b.arrivals) > 0 {
+	for len(b.arrivals) > 0 {
 		b.exclusive(b.dispatch)
+		b.sendBuffered()
 	}
 	b.end()
 }

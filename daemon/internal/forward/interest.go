@@ -32,18 +32,18 @@ func (b *batch) answerHits() {
 			left = append(left, a)
 			continue
 		}
-		b.replies = append(b.replies, face.Packet{})
-		b.answerWith(&hits[0], a, &b.replies[len(b.replies)-1])
+		b.observeHit(&hits[0], a.path)
+		b.reply(a, hits[0].Wire)
 		hits = hits[1:]
 	}
 	b.arrivals = left
 }
 
-// answerWith records a hit, and fills in the reply.
-func (b *batch) answerWith(hit *store.Hit, a arrival, reply *face.Packet) {
-	b.observe(hit.ID, len(hit.Wire), true, hit.Class, analysis.MemoryHit, a.path)
-	reply.Face, reply.Wire = a.Face, hit.Wire
-	reply.Link.PitToken, reply.Link.PeerHit = a.Link.PitToken, a.path == analysis.ForPeer
+// reply answers an Interest with a borrowed packet, once the lock is released.
+func (b *batch) reply(a arrival, wire []byte) {
+	b.replies = append(b.replies, face.Packet{})
+	r := &b.replies[len(b.replies)-1]
+	r.Face, r.Wire, r.Link.PitToken, r.Link.PeerHit = a.Face, wire, a.Link.PitToken, a.path == analysis.ForPeer
 }
 
 // onInterest is the way through the node of an Interest that was no hit.
@@ -76,10 +76,9 @@ func (b *batch) lookAgain(a arrival) analysis.Outcome {
 	}
 	switch b.memory.Find(b.now, a.interest, &b.hit) {
 	case store.Found:
-		var reply face.Packet
 		b.hits = append(b.hits, b.hit)
-		b.answerWith(&b.hit, a, &reply)
-		b.send(reply.Face, reply.Wire, &reply.Link)
+		b.observeHit(&b.hit, a.path)
+		b.send(a.Face, b.hit.Wire, &ndn.Link{PitToken: a.Link.PitToken, PeerHit: a.path == analysis.ForPeer})
 		return analysis.MemoryHit
 	case store.Stale:
 		return analysis.Stale
@@ -102,11 +101,18 @@ func (b *batch) roomInPIT(a arrival, outcome analysis.Outcome) bool {
 }
 
 func (b *batch) startFetch(a arrival, outcome analysis.Outcome) {
+	outcome, reading := b.askFlash(a, outcome)
+	if outcome == analysis.FlashHit {
+		return
+	}
 	e := b.pit.Add(a.interest)
 	b.join(e, a, outcome)
-	if !b.askFlash(e) {
-		b.fetch(e, attempt{a.interest.Nonce, a.Link.CongestionMark})
+	if reading {
+		e.State = pit.AskedFlash
+		b.pit.Schedule(e)
+		return
 	}
+	b.fetch(e, attempt{a.interest.Nonce, a.Link.CongestionMark})
 }
 
 func (b *batch) aggregate(e *pit.Entry, a arrival) {

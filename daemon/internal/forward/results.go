@@ -5,6 +5,7 @@ import (
 	"github.com/chestore/chestore/chunking"
 	"github.com/chestore/chestore/daemon/internal/pit"
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/store"
 )
 
 // A request is counted as soon as its result is known, but shown to the models
@@ -35,6 +36,10 @@ func (b *batch) answered(e *pit.Entry, in *pit.In, d *delivery) {
 func (b *batch) unanswered(name ndn.Name, in *pit.In) {
 	b.count(name, in)
 	b.observe(chunking.Identify(name), 0, false, b.classOf(name), in.Outcome, in.Path)
+}
+
+func (b *batch) observeHit(hit *store.Hit, path analysis.Path) {
+	b.observe(hit.ID, len(hit.Wire), true, hit.Class, analysis.MemoryHit, path)
 }
 
 func (b *batch) observe(id chunking.ID, size int, storable bool, class uint8, outcome analysis.Outcome, path analysis.Path) {

@@ -2,11 +2,7 @@
 // with direct I/O where the file system has it.
 package device
 
-import (
-	"unsafe"
-
-	"github.com/chestore/chestore/store/flash/internal/format"
-)
+import "github.com/chestore/chestore/store/flash/internal/format"
 
 // Device is a flat set of named files. Its methods are safe for concurrent
 // use. Offsets and lengths are whole blocks, and buffers come from [Buffer].
@@ -27,8 +23,4 @@ type Device interface {
 }
 
 // Buffer returns n bytes that start on a block boundary, as direct I/O needs.
-func Buffer(n int) []byte {
-	b := make([]byte, n+format.Block)
-	skip := int(-uintptr(unsafe.Pointer(&b[0])) % format.Block)
-	return b[skip : skip+n : skip+n]
-}
+func Buffer(n int) []byte { return aligned(n, format.Block) }

@@ -16,3 +16,5 @@ func open(path string, flags int, direct bool) (int, error) {
 	}
 	return fd, nil
 }
+
+func adviseHugePages([]byte) {}

@@ -8,3 +8,6 @@ func open(path string, flags int, direct bool) (int, error) {
 	}
 	return unix.Open(path, flags, 0o600)
 }
+
+// adviseHugePages may be refused, which costs only speed.
+func adviseHugePages(b []byte) { _ = unix.Madvise(b, unix.MADV_HUGEPAGE) }
