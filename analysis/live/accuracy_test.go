@@ -44,7 +44,7 @@ func TestPredictionsMatchLRUOnZipfFromColdAndWarm(t *testing.T) {
 }
 
 func TestPredictionsMatchLRUAtFullScale(t *testing.T) {
-	if os.Getenv("CHESTORE_LONG") == "" {
+	if os.Getenv("CHESTORE_LONG") != "1" {
 		t.Skip("takes minutes; set CHESTORE_LONG=1")
 	}
 	for _, exponent := range []float64{0.8, 1.2} {

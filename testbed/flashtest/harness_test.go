@@ -3,7 +3,6 @@ package flashtest
 import (
 	"context"
 	"encoding/json"
-	"os"
 	"path/filepath"
 	"syscall"
 	"testing"
@@ -18,7 +17,7 @@ import (
 
 func TestMain(m *testing.M) { testkit.Main(m) }
 
-var long = os.Getenv("CHESTORE_LONG") == "1"
+var long = testkit.Long()
 
 func check(t testing.TB, err error) {
 	t.Helper()
@@ -56,9 +55,7 @@ func (s *site) status() (status daemon.Status) {
 }
 
 func (s *site) awaitRecovery() {
-	for s.status().Flash.Recovering {
-		time.Sleep(20 * time.Millisecond)
-	}
+	testkit.Eventually(s.t, "flash is recovered", func() bool { return !s.status().Flash.Recovering })
 }
 
 func (s *site) kill() { _ = s.Stop(syscall.SIGKILL) } // which is an error by design

@@ -1,13 +1,11 @@
 package flashtest
 
 import (
-	"context"
 	"os"
 	"path/filepath"
 	"runtime"
-	"sync"
-	"sync/atomic"
-	"syscall"
+	"slices"
+	"strconv"
 	"testing"
 	"time"
 
@@ -15,23 +13,46 @@ import (
 	"github.com/chestore/chestore/testbed/workload"
 )
 
-const (
-	phase = 4 * time.Second
-	// The library is 32 objects of 16 MB, which are read in turn.
-	libraryChunks = 32 * 2000
+// The sides of a comparison take short turns, so that a change in the machine's
+// speed touches them alike. A figure is the median over the rounds.
+const turn = time.Second
+
+// shelf is content that is asked for in order, again and again.
+type shelf struct {
+	workload.Spec
+	chunks uint64
+}
+
+var (
+	// films are read ahead for, while each of the pages takes a read of its own.
+	films = shelf{workload.Spec{Class: workload.Class{Name: "films", Objects: 32, Size: 16e6, Loop: true}}, 32 * 2000}
+	pages = shelf{workload.Spec{Class: workload.Class{Name: "pages", Objects: 20_000, Size: 8000, Loop: true}}, 20_000}
 )
 
-var library = workload.Spec{Class: workload.Class{Name: "library", Objects: 32, Size: 16e6, Loop: true}}
-
-// withLibrary starts a daemon that has the library on flash, and little of it in RAM.
-func withLibrary(b *testing.B) (*site, *load.Consumer) {
+// onFlash starts a daemon that has the content on flash, and little of it in RAM.
+func onFlash(b *testing.B, content shelf) (*site, *load.Consumer) {
 	s := newSite(b)
 	s.serveFlash("16MB", "2GB")
-	c := s.consumer(library, nil)
-	for s.run(c, load.Limit{Requests: libraryChunks}).HitRatio < 1 { // the device may have been behind
-		time.Sleep(phase)
+	c := s.consumer(content.Spec, nil)
+	for s.run(c, load.Limit{Requests: content.chunks}).HitRatio < 1 { // the device may have been behind
+		time.Sleep(4 * time.Second)
 	}
 	return s, c
+}
+
+// rounds gathers a benchmark's figures by their units.
+type rounds map[string][]float64
+
+func (r rounds) add(unit string, value float64) float64 {
+	r[unit] = append(r[unit], value)
+	return value
+}
+
+func (r rounds) report(b *testing.B) {
+	for unit, values := range r {
+		slices.Sort(values)
+		b.ReportMetric(values[len(values)/2], unit)
+	}
 }
 
 // BenchmarkSequential compares readers served from flash with the same served
@@ -39,102 +60,66 @@ func withLibrary(b *testing.B) (*site, *load.Consumer) {
 func BenchmarkSequential(b *testing.B) {
 	ram := newSite(b)
 	ram.serve("--memory", "1GB")
-	fromRAM := ram.consumer(library, nil)
-	ram.run(fromRAM, load.Limit{Requests: libraryChunks})
-	s, fromFlash := withLibrary(b)
-	var device, memory, served float64
+	fromRAM := ram.consumer(films.Spec, nil)
+	ram.run(fromRAM, load.Limit{Requests: films.chunks})
+	s, fromFlash := onFlash(b, films)
+	figures, disk := rounds{}, newDisk(b)
 	for b.Loop() {
-		ctx, cancel := context.WithTimeout(b.Context(), phase)
-		device += float64(directIO(ctx, b, s.regions(), os.O_RDONLY, (*os.File).ReadAt)) / phase.Seconds()
-		cancel()
-		memory += ram.rate(b, fromRAM, "RAM")
-		served += s.rate(b, fromFlash, "flash")
+		device := figures.add("device-MB/s", disk.keepBusy(s.regions(), os.O_RDONLY, (*os.File).ReadAt, func() { time.Sleep(turn) }))
+		memory := ram.rate(figures, fromRAM, "RAM")
+		figures.add("of-the-lower", s.rate(figures, fromFlash, "flash")/min(device, memory))
 	}
-	b.ReportMetric(device/1e6/float64(b.N), "device-MB/s")
-	b.ReportMetric(memory/1e6/float64(b.N), "RAM-MB/s")
-	b.ReportMetric(served/1e6/float64(b.N), "flash-MB/s")
-	b.ReportMetric(served/min(device, memory), "of-the-lower")
+	figures.report(b)
 }
 
-// rate returns the bytes a second that were hits, and reports the daemon's CPU time for each.
-func (s *site) rate(b *testing.B, c *load.Consumer, tier string) float64 {
+// rate returns the megabytes a second that were hits.
+func (s *site) rate(figures rounds, c *load.Consumer, tier string) float64 {
 	const cpu = "process_cpu_seconds_total"
 	before := s.Metric(cpu)
-	result := s.run(c, load.Limit{Duration: phase})
-	b.ReportMetric((s.Metric(cpu)-before)*1e6/float64(result.Requests), tier+"-CPU-µs/chunk")
-	return result.BytesPerSecond * result.HitRatio
+	result := s.run(c, load.Limit{Duration: turn})
+	figures.add(tier+"-CPU-µs/chunk", (s.Metric(cpu)-before)*1e6/float64(result.Requests))
+	return figures.add(tier+"-MB/s", result.BytesPerSecond*result.HitRatio/1e6)
 }
 
 // BenchmarkRAMLatency compares the p99 of RAM hits on an idle disk and on one
 // that competing writes saturate, while the daemon reads and writes it too. A
 // daemon without flash, timed alongside, shows how much of that is the machine.
 func BenchmarkRAMLatency(b *testing.B) {
-	// Otherwise the competing writers, while they wait for the disk, hold up the consumer.
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(runtime.NumCPU() + 4))
-	s, _ := withLibrary(b)
+	// Otherwise the competing writers, while they wait for the disk, hold up the consumers.
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(runtime.NumCPU() + depth))
+	s, _ := onFlash(b, pages)
 	control := newSite(b)
 	control.serve()
-	hot := s.hotConsumer()
+	hot, figures, disk := s.hotConsumer(), rounds{}, newDisk(b)
 	var files []string
-	for _, name := range []string{"a", "b", "c", "d"} {
-		files = append(files, filepath.Join(b.TempDir(), name))
+	for i := range depth {
+		files = append(files, filepath.Join(b.TempDir(), strconv.Itoa(i)))
 	}
-	paced := func(c *load.Config) { c.Rate = 1000 }
-	var idle, busy, busyControl, written float64
-	for b.Loop() {
-		idle += s.run(hot, load.Limit{Duration: phase}).Latency.P99
-
-		ctx, cancel := context.WithCancel(b.Context())
-		var writing sync.WaitGroup
-		writing.Go(func() { written += float64(directIO(ctx, b, files, os.O_WRONLY|os.O_CREATE, (*os.File).WriteAt)) })
-		stopReads := s.background(s.consumer(library, paced), load.Limit{})
-		stopWrites := s.background(s.consumer(workload.Spec{Seed: uint64(idle * 1e9), Class: workload.Class{Objects: 1e9, Size: 8000}}, paced), load.Limit{})
-		stopControl := control.background(control.hotConsumer(), load.Limit{})
-		busy += s.run(hot, load.Limit{Duration: phase}).Latency.P99
-		busyControl += stopControl().Latency.P99
-		cancel()
-		writing.Wait()
+	p99s := func() (own, withoutFlash float64) {
+		stop := control.background(control.hotConsumer(), load.Limit{})
+		return 1e6 * s.run(hot, load.Limit{Duration: turn}).Latency.P99, 1e6 * stop().Latency.P99
+	}
+	for round := uint64(1); b.Loop(); round++ {
+		idle, idleControl := p99s()
+		var busy, busyControl float64
+		scattered := pages.Spec
+		scattered.Seed, scattered.Loop = round, false
+		stopReads := s.background(s.consumer(scattered, paced), load.Limit{})
+		stopWrites := s.background(s.consumer(workload.Spec{Seed: round, Class: workload.Class{Objects: 1e9, Size: 8000}}, paced), load.Limit{})
+		figures.add("competing-MB/s", disk.keepBusy(files, os.O_WRONLY|os.O_CREATE, (*os.File).WriteAt, func() { busy, busyControl = p99s() }))
 		stopReads()
 		stopWrites()
+		figures.add("times", figures.add("saturated-p99-µs", busy)/figures.add("idle-p99-µs", idle))
+		figures.add("times-without-flash", busyControl/idleControl)
 	}
-	b.ReportMetric(idle*1e6/float64(b.N), "idle-p99-µs")
-	b.ReportMetric(busy*1e6/float64(b.N), "saturated-p99-µs")
-	b.ReportMetric(busyControl*1e6/float64(b.N), "no-flash-p99-µs")
-	b.ReportMetric(busy/idle, "times")
-	b.ReportMetric(written/1e6/phase.Seconds()/float64(b.N), "competing-MB/s")
+	figures.report(b)
 }
+
+func paced(c *load.Config) { c.Rate = 1000 }
 
 // hotConsumer asks steadily for a few chunks that are in RAM.
 func (s *site) hotConsumer() *load.Consumer {
-	c := s.consumer(workload.Spec{Class: workload.Class{Name: "hot", Objects: 10}}, func(c *load.Config) { c.Window, c.Rate = 1, 2000 })
-	s.run(c, load.Limit{Requests: 100})
+	c := s.consumer(workload.Spec{Class: workload.Class{Name: "hot", Objects: 10, Loop: true}}, paced)
+	s.run(c, load.Limit{Requests: 20})
 	return c
-}
-
-// directIO keeps four transfers of 1 MiB at the device until ctx ends, and returns their bytes.
-func directIO(ctx context.Context, b *testing.B, names []string, flags int, transfer func(*os.File, []byte, int64) (int, error)) int64 {
-	const depth, size, fileSize = 4, 1 << 20, 64 << 20
-	var total, next atomic.Int64
-	var running sync.WaitGroup
-	for range depth {
-		buffer, err := syscall.Mmap(-1, 0, size, syscall.PROT_READ|syscall.PROT_WRITE, syscall.MAP_ANON|syscall.MAP_PRIVATE)
-		check(b, err)
-		b.Cleanup(func() { check(b, syscall.Munmap(buffer)) })
-		running.Go(func() {
-			for ctx.Err() == nil {
-				f, err := os.OpenFile(names[next.Add(1)%int64(len(names))], flags|syscall.O_DIRECT, 0o600)
-				if err != nil {
-					b.Error(err)
-					return
-				}
-				for offset, n := int64(0), size; n == size && offset < fileSize && ctx.Err() == nil; offset += size {
-					n, _ = transfer(f, buffer, offset) // a short one ends the file
-					total.Add(int64(n))
-				}
-				_ = f.Close()
-			}
-		})
-	}
-	running.Wait()
-	return total.Load()
 }
