@@ -55,13 +55,15 @@ func (s *Status) peerSection() view.Section {
 	for _, m := range g.Members {
 		table.Add(m.Address.String(), percent(m.Share), size(m.CapacityBytes), cmp.Or(m.Problem, upOrDown(m.Up)))
 	}
-	users := float64(g.LocalHits + g.PeerHits + g.Misses)
-	notes := []string{fmt.Sprintf("Since the start, %s of this node's users' requests hit here, and %s here or at a peer.",
-		share(float64(g.LocalHits), users), share(float64(g.LocalHits+g.PeerHits), users))}
-	if model := s.Analysis.All.Total.Group; model != nil {
-		notes[0] += fmt.Sprintf(" Che predicts %s and %s.", ratio(model.PredictedLocal), ratio(model.PredictedGroup))
+	var notes []string
+	if users := float64(g.LocalHits + g.PeerHits + g.Misses); users > 0 {
+		notes = append(notes, fmt.Sprintf("Since the start, %s of this node's users' requests hit here, and %s here or at a peer.",
+			share(float64(g.LocalHits), users), share(float64(g.LocalHits+g.PeerHits), users)))
+		if model := s.Analysis.All.Total.Group; model != nil {
+			notes[0] += fmt.Sprintf(" Che predicts %s and %s.", ratio(model.PredictedLocal), ratio(model.PredictedGroup))
+		}
 	}
-	notes = append(notes, fmt.Sprintf("It has served %s requests for peers, sent them %s and received %s. %s fetches went upstream because their owner failed.",
+	notes = append(notes, fmt.Sprintf("This node has served %s requests for peers, sent them %s and received %s. %s fetches went upstream because their owner failed.",
 		count(g.ServedHits+g.ServedMisses), size(g.BytesToPeers), size(g.BytesFromPeers), count(g.Fallbacks)))
 	return view.Section{Title: "Peers (" + g.Mode + ")", Table: table, Notes: notes}
 }

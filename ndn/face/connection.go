@@ -45,18 +45,6 @@ func (s *Set) attach(f *Face, c connection) (run func() error) {
 	}
 }
 
-// Dial makes a face that ends when its connection does.
-func (s *Set) Dial(ctx context.Context, remote URI, options Options) (*Face, error) {
-	c, err := s.dial(ctx, remote)
-	if err != nil {
-		return nil, err
-	}
-	f, _ := s.add(remote, &options, dialled)
-	run := s.attach(f, c)
-	s.running.Go(func() { s.remove(f, run()) })
-	return f, nil
-}
-
 // Connect makes a face that keeps connecting until it is closed. It is down at
 // first. A host name is looked up again at each attempt.
 func (s *Set) Connect(remote URI, options Options) *Face {

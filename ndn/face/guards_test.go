@@ -120,13 +120,15 @@ func TestListenersServeOnlyAllowedNetworks(t *testing.T) {
 	for _, scheme := range []string{"tcp", "udp", "ws"} {
 		s, r := newRecordedSet(t, DefaultLimits())
 		client, _ := newRecordedSet(t, DefaultLimits())
-		for _, network := range []string{"192.0.2.0/24", "127.0.0.0/8"} {
-			at := listen(t, s, scheme+"://127.0.0.1:0", Options{Allow: []netip.Prefix{netip.MustParsePrefix(network)}})
-			if f, err := client.Dial(t.Context(), at, Options{}); err == nil {
-				f.Send(interest(1), nil)
-				f.Flush()
-			}
+		allowing := func(network string) URI {
+			return listen(t, s, scheme+"://127.0.0.1:0", Options{Allow: []netip.Prefix{netip.MustParsePrefix(network)}})
 		}
+		closed := allowing("192.0.2.0/24")
+		closed.Scheme = strings.Replace(closed.Scheme, "ws", "tcp", 1) // it is refused before the handshake
+		write(t, dialRaw(t, closed), interest(1))
+		f := dial(t, client, allowing("127.0.0.0/8"), Options{})
+		f.Send(interest(1), nil)
+		f.Flush()
 		next(t, r.packets)
 		wantDrops(t, s, DropNotAllowed, 1)
 		if faces := s.Faces(); len(faces) != 1 {

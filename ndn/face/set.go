@@ -71,7 +71,7 @@ func NewSet(handler Handler, limits Limits) *Set {
 }
 
 // Close ends every listener and face, and waits until the handler has been
-// told. It must not be called from the handler, nor during Listen, Dial or Connect.
+// told. It must not be called from the handler, nor during Listen or Connect.
 func (s *Set) Close() {
 	s.mu.Lock()
 	s.cancel()
@@ -135,7 +135,6 @@ type origin uint8
 
 const (
 	accepted origin = iota
-	dialled
 	persistent
 )
 

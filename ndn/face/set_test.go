@@ -90,10 +90,8 @@ func listen(t *testing.T, s *Set, address string, options Options) URI {
 
 func dial(t *testing.T, s *Set, remote URI, options Options) *Face {
 	t.Helper()
-	f, err := s.Dial(t.Context(), remote, options)
-	if err != nil {
-		t.Fatal(err)
-	}
+	f := s.Connect(remote, options)
+	eventually(t, "the face came up", f.Up)
 	return f
 }
 

@@ -82,7 +82,7 @@ func TestImpossibleSettingsAreRefused(t *testing.T) {
 	for want, config := range map[string]Config{
 		"no budget":      {},
 		"want 1.0 MiB":   budget(1000),
-		"in all":         {Pools: []Pool{{"a", MaxBudget}, {"b", MaxBudget}}},
+		"in all":         {Pools: []Pool{{"a", maxBudget}, {"b", maxBudget}}},
 		"rename one":     {Pools: []Pool{{"a", mib}, {"a", mib}}},
 		"unknown policy": {Policy: "fifo", Pools: budget(mib).Pools},
 		"negative":       {WritesPerDay: -1, Pools: budget(mib).Pools},

@@ -15,8 +15,8 @@ import (
 const (
 	// MinBudget is the least that a pool with flash can have.
 	MinBudget = 1 << 20
-	// MaxBudget is the most that all pools together can have.
-	MaxBudget int64 = 256 << 40
+	// maxBudget is the most that all pools together can have.
+	maxBudget int64 = 256 << 40
 	// Overhead is what a packet takes on flash beyond its size. Chunks that lie
 	// beside others of their object take up to 9 bytes less.
 	Overhead = format.RecordHeader + format.ShortEntry
@@ -62,9 +62,9 @@ func (c Config) Validate() error {
 	}
 	names := map[uint32]string{}
 	for _, p := range c.Pools {
-		if p.Budget != 0 && (p.Budget < MinBudget || p.Budget > MaxBudget) {
+		if p.Budget != 0 && (p.Budget < MinBudget || p.Budget > maxBudget) {
 			return fmt.Errorf("a flash budget of %d bytes for %q: want %s to %s", p.Budget, p.Name,
-				humanize.IBytes(MinBudget), humanize.IBytes(uint64(MaxBudget)))
+				humanize.IBytes(MinBudget), humanize.IBytes(uint64(maxBudget)))
 		}
 		if other, taken := names[format.PoolID(p.Name)]; taken {
 			return fmt.Errorf("%q and %q would share their flash files: rename one", other, p.Name)
@@ -74,8 +74,8 @@ func (c Config) Validate() error {
 	switch total := c.total(); {
 	case total == 0:
 		return errors.New("the flash tier has no budget: give it a size, such as 100GB")
-	case total > MaxBudget:
-		return fmt.Errorf("flash budgets of %d bytes in all: want at most %s", total, humanize.IBytes(uint64(MaxBudget)))
+	case total > maxBudget:
+		return fmt.Errorf("flash budgets of %d bytes in all: want at most %s", total, humanize.IBytes(uint64(maxBudget)))
 	case c.WritesPerDay < 0 || c.IndexLimit < 0:
 		return errors.New("a negative flash limit: want 0 for none, or a size")
 	}
@@ -89,9 +89,8 @@ func (c Config) total() (bytes int64) {
 	return bytes
 }
 
-// Capacity is how much the pool holds when it is full, with each packet
-// counted as its size plus [Overhead].
-func (p Pool) Capacity() int64 {
+// capacity is [Usage.Capacity] while the index has room.
+func (p Pool) capacity() int64 {
 	if p.Budget == 0 {
 		return 0
 	}

@@ -55,7 +55,8 @@ func (r *lfu) bytes() int64 { return 8 * int64(len(r.sketch.words)) }
 const ageing = 24
 
 // sketch is a count-min sketch with a word of 16 counters for each packet. It halves
-// its words in turn, so ageing never pauses a sketch of gigabytes.
+// its words in turn, so ageing never pauses a sketch of gigabytes. That of the memory
+// tier is more exact, but at 32 bytes a packet it would outweigh the index.
 type sketch struct {
 	seed       maphash.Seed
 	words      []uint64

@@ -18,7 +18,8 @@ const (
 
 // opc treats an object as a whole. While it is recent, all of it is kept and it
 // may grow. After that its further chunks are declined, since they would only
-// outlive its head.
+// outlive its head. The memory tier's OPC evicts any object's tail at will, which
+// a log cannot.
 type opc struct {
 	lru
 	objects *simplelru.LRU[uint64, *object]

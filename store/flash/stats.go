@@ -26,7 +26,8 @@ type Usage struct {
 	Bytes int64 `json:"bytes"`
 	// DiskBytes is the size of the pool's files.
 	DiskBytes int64 `json:"disk_bytes"`
-	// Capacity is [Pool.Capacity], or less while [Config.IndexLimit] binds.
+	// Capacity is how much the pool holds when it is full, with each packet counted
+	// as its size plus [Overhead]. It is less while [Config.IndexLimit] binds.
 	Capacity int64 `json:"capacity_bytes"`
 }
 
@@ -76,7 +77,7 @@ func (s *Store) Stats() Stats {
 		Failure: s.health.failure(),
 	}
 	for i, configured := range s.config.Pools {
-		u := Usage{Capacity: configured.Capacity()}
+		u := Usage{Capacity: configured.capacity()}
 		if p := s.pools[format.PoolID(configured.Name)]; p != nil {
 			u.Packets, u.Bytes, u.DiskBytes = p.packets, p.bytes, p.disk
 			stats.IndexBytes += p.rule.bytes()

@@ -53,57 +53,6 @@ func (f *Forwarder) begin(now time.Time) *batch {
 	return b
 }
 
-// shared is the first pass: it finds the hits, borrows them from the store,
-// and changes no table.
-func (b *batch) shared(packets []face.Packet) (lent []store.Hit) {
-	b.mu.RLock()
-	defer b.mu.RUnlock()
-	b.dead.Warm(b.now, b.admit(packets))
-	b.answerHits()
-	if lent = b.hits; len(lent) > 0 {
-		b.memory.Lend(lent)
-	}
-	b.report()
-	return lent
-}
-
-// sendLent writes hits straight from the store, with no lock held.
-func (b *batch) sendLent(lent []store.Hit) {
-	if len(lent) > 0 {
-		b.sendReplies()
-		b.memory.Return(lent)
-	}
-}
-
-// sendBuffered writes hits straight from flash's buffers, with no lock held.
-func (b *batch) sendBuffered() {
-	if len(b.buffered) > 0 {
-		b.sendReplies()
-		b.flash.Release(b.buffered)
-		b.buffered = slices.Delete(b.buffered, 0, len(b.buffered))
-	}
-}
-
-func (b *batch) sendReplies() {
-	face.SendAll(b.replies)
-	b.replies = b.replies[:0]
-}
-
-// admit takes the packets in, and returns the Interests that pass the guards.
-func (b *batch) admit(packets []face.Packet) []ndn.Interest {
-	admitted := 0
-	for i := range packets {
-		switch p, interest := &packets[i], &b.interests[admitted]; {
-		case p.Wire[0] == ndn.TypeData || p.Link.Nack != 0:
-			b.arrivals = append(b.arrivals, arrival{Packet: p})
-		case b.admitInterest(p, interest):
-			b.arrivals = append(b.arrivals, arrival{p, interest, b.pathOf(p, interest)})
-			admitted++
-		}
-	}
-	return b.interests[:admitted]
-}
-
 // exclusive runs work with the tables to itself, and their timeouts up to date.
 func (b *batch) exclusive(work func()) {
 	b.mu.Lock()

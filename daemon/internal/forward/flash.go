@@ -1,6 +1,7 @@
 package forward
 
 import (
+	"slices"
 	"time"
 
 	"github.com/chestore/chestore/analysis"
@@ -60,6 +61,15 @@ func (b *batch) promote(found *flash.Answer) delivery {
 	d := delivery{wire: found.Wire, id: chunking.Identify(b.data.Name), class: b.classOf(b.data.Name)}
 	b.keepInMemory(&d)
 	return d
+}
+
+// sendBuffered writes hits straight from flash's buffers, with no lock held.
+func (b *batch) sendBuffered() {
+	if len(b.buffered) > 0 {
+		b.sendReplies()
+		b.flash.Release(b.buffered)
+		b.buffered = slices.Delete(b.buffered, 0, len(b.buffered))
+	}
 }
 
 // FlashAnswered serves what was found, and fetches what was not.

@@ -84,7 +84,7 @@ func (f *Forwarder) Serve(s Service) { f.services = append(f.services, s) }
 // Receive implements [face.Handler].
 func (f *Forwarder) Receive(now time.Time, packets []face.Packet) {
 	b := f.begin(now)
-	b.sendLent(b.shared(packets))
+	b.sendLent(b.findHits(packets))
 	for len(b.arrivals) > 0 {
 		b.exclusive(b.dispatch)
 		b.sendBuffered()

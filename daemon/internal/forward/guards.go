@@ -27,6 +27,21 @@ func scopeOf(name ndn.Name) scope {
 	return anywhere
 }
 
+// admit takes the packets in, and returns the Interests that pass the guards.
+func (b *batch) admit(packets []face.Packet) []ndn.Interest {
+	admitted := 0
+	for i := range packets {
+		switch p, interest := &packets[i], &b.interests[admitted]; {
+		case p.Wire[0] == ndn.TypeData || p.Link.Nack != 0:
+			b.arrivals = append(b.arrivals, arrival{Packet: p})
+		case b.admitInterest(p, interest):
+			b.arrivals = append(b.arrivals, arrival{p, interest, b.pathOf(p, interest)})
+			admitted++
+		}
+	}
+	return b.interests[:admitted]
+}
+
 // admitInterest parses p into i, and reports whether it goes on to
 // the store. If not, it has been dealt with.
 func (b *batch) admitInterest(p *face.Packet, i *ndn.Interest) bool {

@@ -6,7 +6,6 @@ import (
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/daemon/internal/pit"
 	"github.com/chestore/chestore/ndn"
-	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/store"
 )
 
@@ -15,36 +14,6 @@ const (
 	firstBackoff = 10 * time.Millisecond
 	lastBackoff  = 250 * time.Millisecond
 )
-
-// answerHits takes the Interests that memory can answer out of the arrivals, and
-// makes their replies. It runs under the shared lock.
-func (b *batch) answerHits() {
-	b.sought = b.sought[:0]
-	for i := range b.arrivals {
-		if a := &b.arrivals[i]; a.interest != nil && a.path != analysis.Relayed && !b.dead.Has(b.now, a.interest.Name, a.interest.Nonce) {
-			b.sought = append(b.sought, a.interest)
-		}
-	}
-	b.hits = b.memory.FindAll(b.now, b.sought, b.hits)
-	left, hits := b.arrivals[:0], b.hits
-	for _, a := range b.arrivals {
-		if len(hits) == 0 || hits[0].Interest != a.interest {
-			left = append(left, a)
-			continue
-		}
-		b.observeHit(&hits[0], a.path)
-		b.reply(a, hits[0].Wire)
-		hits = hits[1:]
-	}
-	b.arrivals = left
-}
-
-// reply answers an Interest with a borrowed packet, once the lock is released.
-func (b *batch) reply(a arrival, wire []byte) {
-	b.replies = append(b.replies, face.Packet{})
-	r := &b.replies[len(b.replies)-1]
-	r.Face, r.Wire, r.Link.PitToken, r.Link.PeerHit = a.Face, wire, a.Link.PitToken, a.path == analysis.ForPeer
-}
 
 // onInterest is the way through the node of an Interest that was no hit.
 func (b *batch) onInterest(a arrival) {

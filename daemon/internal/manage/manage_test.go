@@ -19,12 +19,10 @@ func localFace(t testing.TB, node Node) (*Server, *face.Face) {
 	t.Cleanup(faces.Close)
 	s := New(node, forwarder, faces, slog.New(slog.DiscardHandler))
 	at, err := faces.Listen(face.URI{Scheme: "tcp", Address: "127.0.0.1:0"}, face.Options{})
-	if err == nil {
-		_, err = faces.Dial(t.Context(), at, face.Options{})
-	}
 	if err != nil {
 		t.Fatal(err)
 	}
+	faces.Connect(at, face.Options{})
 	for ; ; time.Sleep(time.Millisecond) {
 		for _, f := range faces.Faces() {
 			if f.Local() {

@@ -16,8 +16,8 @@ const (
 	// ownerSize is the header of a slot: the number that its owner gave.
 	ownerSize  = 4
 	sparePages = 8
-	// MaxSize is the largest packet that fits.
-	MaxSize = 140*step - ownerSize
+	// maxSize is the largest packet that fits.
+	maxSize = 140*step - ownerSize
 )
 
 // page is a slice, because the check of an array pointer for nil would read the
@@ -35,7 +35,7 @@ type class struct {
 
 // Arena holds packets. Bytes is safe concurrently; Add and Free are not.
 type Arena struct {
-	classes [(MaxSize+ownerSize)/step + 1]*class
+	classes [(maxSize+ownerSize)/step + 1]*class
 	spare   []page
 	lent    func(packet *byte) bool
 }

@@ -10,8 +10,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// ErrLocked means that another process has the folder.
-var ErrLocked = errors.New("another chestore is using it")
+// errLocked means that another process has the folder.
+var errLocked = errors.New("another chestore is using it")
 
 // folder opens a file for each call. That costs little beside the I/O, and a
 // store of a million files then needs no more descriptors than a small one.
@@ -36,7 +36,7 @@ func Open(path string) (Device, error) {
 	}
 	if err := unix.Flock(int(lock.Fd()), unix.LOCK_EX|unix.LOCK_NB); err != nil {
 		if errors.Is(err, unix.EWOULDBLOCK) {
-			err = ErrLocked
+			err = errLocked
 		}
 		return nil, errors.Join(err, lock.Close())
 	}

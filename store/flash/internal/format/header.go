@@ -22,7 +22,7 @@ const (
 
 // The ways in which a header can be unusable, apart from [NewerError].
 var (
-	ErrForeign = errors.New("not a chestore header")
+	errForeign = errors.New("not a chestore header")
 	ErrDamaged = errors.New("damaged header")
 )
 
@@ -89,7 +89,7 @@ func ParseHeader(b []byte) (Header, error) {
 		if bytes.HasPrefix([]byte(magic), bytes.TrimRight(b, "\x00")) {
 			return Header{}, ErrDamaged
 		}
-		return Header{}, ErrForeign
+		return Header{}, errForeign
 	}
 	if len(b) < envelope {
 		return Header{}, ErrDamaged

@@ -39,8 +39,8 @@ func (m Mask) Last() uint32 { return uint32(bits.Len16(uint16(m)) - 1) }
 // bits), the offset of the span's first segment (28) and a stride (14).
 type Place uint64
 
-// PlaceOf is the place of an extent in a region.
-func PlaceOf(region uint32, e format.Extent) Place {
+// placeOf is the place of an extent in a region.
+func placeOf(region uint32, e format.Extent) Place {
 	start := e.Offset - int(e.First%format.Span)*e.Stride
 	return Place(region)<<regionShift | Place(start+bias)<<offsetShift | Place(e.Stride)
 }

@@ -85,7 +85,7 @@ func (x *Index) Hit(object uint64, segment uint32) {
 
 // Held returns the part of an extent that the index points to, which may be empty.
 func (x *Index) Held(region uint32, e format.Extent) Entry {
-	t, i := x.findAt(e.Object, e.First, PlaceOf(region, e))
+	t, i := x.findAt(e.Object, e.First, placeOf(region, e))
 	if i < 0 {
 		return Entry{}
 	}
@@ -96,7 +96,7 @@ func (x *Index) Held(region uint32, e format.Extent) Entry {
 
 // Add points to an extent, for those of its chunks that are not held elsewhere.
 func (x *Index) Add(region uint32, e format.Extent, idle int) {
-	place, mask, same := PlaceOf(region, e), MaskOf(e.First, e.Count), -1
+	place, mask, same := placeOf(region, e), MaskOf(e.First, e.Count), -1
 	t, tag := x.locate(e.Object, e.First)
 	for i, end := t.run(tag); i < end; i++ {
 		mask &^= t.slots[i].Mask()
@@ -128,7 +128,7 @@ func (x *Index) Remove(object uint64, segment uint32) {
 
 // RemoveExtent forgets the chunks of an extent, but not copies of them elsewhere.
 func (x *Index) RemoveExtent(region uint32, e format.Extent) {
-	if t, i := x.findAt(e.Object, e.First, PlaceOf(region, e)); i >= 0 {
+	if t, i := x.findAt(e.Object, e.First, placeOf(region, e)); i >= 0 {
 		x.clear(t, i, MaskOf(e.First, e.Count))
 		x.trim(t)
 	}

@@ -1,0 +1,68 @@
+package forward
+
+import (
+	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/ndn/face"
+	"github.com/chestore/chestore/store"
+)
+
+// findHits is the first pass, which changes no table. It borrows the hits from
+// the store, and leaves the other packets in arrivals.
+func (b *batch) findHits(packets []face.Packet) (lent []store.Hit) {
+	b.mu.RLock()
+	defer b.mu.RUnlock()
+	b.dead.Warm(b.now, b.admit(packets))
+	b.lookUp()
+	if lent = b.hits; len(lent) > 0 {
+		b.memory.Lend(lent)
+		b.answerHits()
+	}
+	b.report()
+	return lent
+}
+
+// lookUp searches memory for all the Interests that it may answer.
+func (b *batch) lookUp() {
+	b.sought = b.sought[:0]
+	for _, a := range b.arrivals {
+		if a.interest != nil && a.path != analysis.Relayed && !b.dead.Has(b.now, a.interest.Name, a.interest.Nonce) {
+			b.sought = append(b.sought, a.interest)
+		}
+	}
+	b.hits = b.memory.FindAll(b.now, b.sought, b.hits)
+}
+
+// answerHits replaces the arrivals that are hits by their replies.
+func (b *batch) answerHits() {
+	left, hits := b.arrivals[:0], b.hits
+	for _, a := range b.arrivals {
+		if len(hits) == 0 || hits[0].Interest != a.interest {
+			left = append(left, a)
+			continue
+		}
+		b.observeHit(&hits[0], a.path)
+		b.reply(a, hits[0].Wire)
+		hits = hits[1:]
+	}
+	b.arrivals = left
+}
+
+// reply answers an Interest with a borrowed packet, once the lock is released.
+func (b *batch) reply(a arrival, wire []byte) {
+	b.replies = append(b.replies, face.Packet{})
+	r := &b.replies[len(b.replies)-1]
+	r.Face, r.Wire, r.Link.PitToken, r.Link.PeerHit = a.Face, wire, a.Link.PitToken, a.path == analysis.ForPeer
+}
+
+// sendLent writes hits straight from the store, with no lock held.
+func (b *batch) sendLent(lent []store.Hit) {
+	if len(lent) > 0 {
+		b.sendReplies()
+		b.memory.Return(lent)
+	}
+}
+
+func (b *batch) sendReplies() {
+	face.SendAll(b.replies)
+	b.replies = b.replies[:0]
+}
