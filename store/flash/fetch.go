@@ -65,15 +65,15 @@ func (s *Store) fetch(interest *ndn.Interest, name ndn.Name) (a Answer, reading 
 		canBePrefix: interest.CanBePrefix, mustBeFresh: interest.MustBeFresh,
 	}
 	s.mu.Lock()
+	v := s.view()
 	if record, pool, ok := s.staging.find(r.chunk); ok && !s.closed {
 		record.Wire = slices.Clone(record.Wire)
 		s.hit(s.pools[pool], r.chunk)
-		v := s.view()
 		s.mu.Unlock()
 		a, _ = r.answer(record, v)
 		return a, false
 	}
-	l := s.loadFor(r.chunk)
+	l := s.loadFor(r.chunk, v.now)
 	switch {
 	case l == nil:
 		s.mu.Unlock()
@@ -84,7 +84,6 @@ func (s *Store) fetch(interest *ndn.Interest, name ndn.Name) (a Answer, reading 
 		return Answer{}, true
 	}
 	l.users++
-	v := s.view()
 	s.mu.Unlock()
 	if a = s.answerFrom(l, &r, v); a.Result == store.Found {
 		a.buffer = l

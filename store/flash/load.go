@@ -54,7 +54,7 @@ type reads struct {
 
 // loadFor returns the load that has a chunk or will bring it, and counts a hit.
 // It returns nil if the chunk is not held or the device is behind.
-func (s *Store) loadFor(c chunk) *load {
+func (s *Store) loadFor(c chunk, now time.Duration) *load {
 	r := &s.reads
 	e, held := s.index.Find(c.object, c.segment)
 	if !held || s.closed {
@@ -65,10 +65,10 @@ func (s *Store) loadFor(c chunk) *load {
 		return nil
 	}
 	only := index.MaskOf(c.segment, 1)
-	sequential, reach := r.follow(c, s.clock.now())
+	sequential, reach := r.follow(c, now)
 	l := r.windows[e.Place]
 	if rest := e.Mask() &^ (only - 1); l == nil && sequential && rest != only {
-		l = s.startWindow(e.Place, rest, windowBytes)
+		l = s.startWindow(e.Place, rest)
 	}
 	if l == nil || l.mask&only == 0 {
 		l = s.startLoad(e.Place, only)
@@ -76,7 +76,8 @@ func (s *Store) loadFor(c chunk) *load {
 	l.unasked, l.used = l.unasked&^only, r.watched
 	s.readAhead(c, reach)
 	s.submit()
-	s.hit(l.region.pool, c)
+	l.region.pool.rule.hit(l.region.pool, c)
+	s.credit(l.region, e.Place, c)
 	return l
 }
 

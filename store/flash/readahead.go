@@ -11,10 +11,10 @@ import (
 
 const (
 	// windowBytes bounds what has been read ahead.
-	windowBytes = 14 << 20
+	windowBytes = 10 << 20
 	// A reader is read ahead for by up to farAhead chunks, but beyond nearAhead
 	// only out of room that other readers do not need.
-	nearAhead, farAhead = 3 * format.Span, 56 * format.Span
+	nearAhead, farAhead = 3 * format.Span, 40 * format.Span
 	// A reader is sequential if it asked nearby within brisk. Reading ahead for
 	// slower ones would tie up a buffer for long to save a few small reads.
 	brisk = 20 * time.Millisecond
@@ -52,10 +52,10 @@ func (r *reads) follow(c chunk, now time.Duration) (sequential bool, reach uint3
 	return next.streak > 0, min(4*next.streak*format.Span, farAhead)
 }
 
-// startWindow returns nil if the windows might then take more than limit.
-func (s *Store) startWindow(place index.Place, mask index.Mask, limit int) *load {
+// startWindow returns nil if there is no room.
+func (s *Store) startWindow(place index.Place, mask index.Mask) *load {
 	r := &s.reads
-	if r.windowBytes+maxWindow > limit || len(r.loads) >= maxLoads/2 {
+	if r.windowBytes+maxWindow > windowBytes || len(r.loads) >= maxLoads/2 {
 		return nil
 	}
 	l := s.startLoad(place, mask)
@@ -65,24 +65,28 @@ func (s *Store) startWindow(place index.Place, mask index.Mask, limit int) *load
 }
 
 // readAhead starts loading the spans after a chunk's, and keeps those that are loaded.
+//
+// A reader gets at most half of the free room at a time, and only once that would
+// double what lies ahead of it. So reads are as large as the number of readers allows.
 func (s *Store) readAhead(c chunk, reach uint32) {
-	first, limit := c.segment-c.segment%format.Span, windowBytes
+	r, first := &s.reads, c.segment-c.segment%format.Span
+	share, started := (windowBytes-r.windowBytes)/2, false
 	for ahead := uint32(format.Span); ahead <= reach; {
 		e, ok := s.index.Find(c.object, first+ahead)
 		if !ok {
 			return
 		}
-		if ahead > nearAhead {
-			limit = windowBytes * 2 / 3
-		}
-		switch l := s.reads.windows[e.Place]; {
-		// Far enough ahead, wait until there is a whole transfer's worth to read.
-		case l == nil && ahead > nearAhead && s.reads.gathering == nil && ahead+(transferSpans-1)*format.Span > reach:
-			return
-		case l == nil && s.startWindow(e.Place, e.Mask(), limit) == nil:
-			return
-		case l != nil && l.loaded:
-			l.used = s.reads.watched
+		if l := r.windows[e.Place]; l == nil {
+			due := started || ahead <= reach/2 && int(ahead)*e.Place.Stride() <= share
+			if ahead > nearAhead && (!due || share <= 0) {
+				return
+			}
+			if l = s.startWindow(e.Place, e.Mask()); l == nil {
+				return
+			}
+			share, started = share-l.size, true
+		} else if l.loaded {
+			l.used = r.watched
 		}
 		ahead += e.Mask().Last() + 1 - ahead%format.Span
 	}

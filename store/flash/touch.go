@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 
 	"github.com/chestore/chestore/chunking"
+	"github.com/chestore/chestore/store/flash/internal/index"
 )
 
 // touches passes hits in RAM to the writer with no lock. A chunk has one slot,
@@ -58,14 +59,16 @@ func (s *Store) hit(p *pool, c chunk) {
 	if p != nil {
 		p.rule.hit(p, c)
 	}
-	e, ok := s.index.Find(c.object, c.segment)
-	if !ok {
-		return
+	if e, ok := s.index.Find(c.object, c.segment); ok {
+		s.credit(s.regions[e.Place.Region()], e.Place, c)
 	}
-	// A hit buys a whole lap of the log, where LRU would add only the part of a
-	// lap that has passed. Ignoring the earliest hits evens that out, and saves writes.
-	r := s.regions[e.Place.Region()]
-	if r.pool.laps(r.position+int64(e.Place.Offset(c.segment))) >= young {
+}
+
+// credit counts a hit towards keeping a chunk. That buys a whole lap of the log,
+// where LRU would add only the part of a lap that has passed. Ignoring the
+// earliest hits evens that out, and saves writes.
+func (s *Store) credit(r *region, place index.Place, c chunk) {
+	if r.pool.laps(r.position+int64(place.Offset(c.segment))) >= young {
 		s.index.Hit(c.object, c.segment)
 	}
 }

@@ -1,7 +1,6 @@
 package forward
 
 import (
-	"slices"
 	"time"
 
 	"github.com/chestore/chestore/analysis"
@@ -66,11 +65,10 @@ func (b *batch) exclusive(work func()) {
 	}
 }
 
-// dispatch is the second pass. It may leave some arrivals for another turn.
+// dispatch is the second pass.
 func (b *batch) dispatch() {
-	done := 0
-	for ; done < len(b.arrivals) && len(b.buffered) < flashTurn; done++ {
-		switch a := b.arrivals[done]; {
+	for _, a := range b.arrivals {
+		switch {
 		case a.interest != nil:
 			b.onInterest(a)
 		case a.Link.Nack != 0:
@@ -79,7 +77,7 @@ func (b *batch) dispatch() {
 			b.onData(a.Packet)
 		}
 	}
-	b.arrivals = slices.Delete(b.arrivals, 0, done)
+	b.arrivals = b.arrivals[:0]
 }
 
 // touch reports the hits so far, which must happen before the store changes.

@@ -12,10 +12,6 @@ import (
 	"github.com/chestore/chestore/store/flash"
 )
 
-// flashTurn is the most hits from flash in one hold of the lock. Each is copied
-// to memory, and the consumer can be at work on the first meanwhile.
-const flashTurn = 32
-
 // Flash is the tier under memory. Its methods are on the packets' path, so
 // none of them may wait, keep its arguments, or call the forwarder itself.
 type Flash interface {

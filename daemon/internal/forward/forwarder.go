@@ -85,7 +85,7 @@ func (f *Forwarder) Serve(s Service) { f.services = append(f.services, s) }
 func (f *Forwarder) Receive(now time.Time, packets []face.Packet) {
 	b := f.begin(now)
 	b.sendLent(b.findHits(packets))
-	for len(b.arrivals) > 0 {
+	if len(b.arrivals) > 0 {
 		b.exclusive(b.dispatch)
 		b.sendBuffered()
 	}
