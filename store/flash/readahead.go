@@ -13,7 +13,7 @@ const (
 	// windowBytes bounds what has been read ahead.
 	windowBytes = 10 << 20
 	// A reader is read ahead for by up to farAhead chunks, but beyond nearAhead
-	// only out of room that other readers do not need.
+	// only out of its share of the room.
 	nearAhead, farAhead = 3 * format.Span, 40 * format.Span
 	// A reader is sequential if it asked nearby within brisk. Reading ahead for
 	// slower ones would tie up a buffer for long to save a few small reads.
@@ -32,7 +32,7 @@ type visit struct {
 
 // follow notes a request, and reports whether it comes from a sequential
 // reader. When that enters a span, reach is how many chunks to read ahead. It
-// grows with the streak, so one that pauses wastes about as much as it has read.
+// grows with the streak, so one that pauses wastes at most four times what it has read.
 func (r *reads) follow(c chunk, now time.Duration) (sequential bool, reach uint32) {
 	visitOf := func(span uint32) (v *visit, key uint64, recent bool) {
 		key = chunking.Chunk(c.object, span).Key

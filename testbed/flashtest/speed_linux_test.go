@@ -81,9 +81,10 @@ func (s *site) rate(figures rounds, c *load.Consumer, tier string) float64 {
 	return figures.add(tier+"-MB/s", result.BytesPerSecond*result.HitRatio/1e6)
 }
 
-// BenchmarkRAMLatency compares the p99 of RAM hits on an idle disk and on one
-// that competing writes saturate, while the daemon reads and writes it too. A
-// daemon without flash, timed alongside, shows how much of that is the machine.
+// BenchmarkRAMLatency takes the p99 of RAM hits three times: with nothing else to
+// do, while the daemon also reads and writes flash, and while competing writes
+// saturate the disk as well. A daemon without flash, timed alongside, shows how
+// much of the rise is the machine's.
 func BenchmarkRAMLatency(b *testing.B) {
 	// Otherwise the competing writers, while they wait for the disk, hold up the consumers.
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(runtime.NumCPU() + depth))
@@ -95,22 +96,24 @@ func BenchmarkRAMLatency(b *testing.B) {
 	for i := range depth {
 		files = append(files, filepath.Join(b.TempDir(), strconv.Itoa(i)))
 	}
-	p99s := func() (own, withoutFlash float64) {
+	p99 := func(disk string) float64 {
 		stop := control.background(control.hotConsumer(), load.Limit{})
-		return 1e6 * s.run(hot, load.Limit{Duration: turn}).Latency.P99, 1e6 * stop().Latency.P99
+		own := s.run(hot, load.Limit{Duration: turn}).Latency.P99
+		figures.add(disk+"-no-flash-µs", 1e6*stop().Latency.P99)
+		return figures.add(disk+"-µs", 1e6*own)
 	}
 	for round := uint64(1); b.Loop(); round++ {
-		idle, idleControl := p99s()
-		var busy, busyControl float64
+		idle := p99("idle")
 		scattered := pages.Spec
 		scattered.Seed, scattered.Loop = round, false
 		stopReads := s.background(s.consumer(scattered, paced), load.Limit{})
 		stopWrites := s.background(s.consumer(workload.Spec{Seed: round, Class: workload.Class{Objects: 1e9, Size: 8000}}, paced), load.Limit{})
-		figures.add("competing-MB/s", disk.keepBusy(files, os.O_WRONLY|os.O_CREATE, (*os.File).WriteAt, func() { busy, busyControl = p99s() }))
+		used, saturated := p99("used"), 0.0
+		figures.add("competing-MB/s", disk.keepBusy(files, os.O_WRONLY|os.O_CREATE, (*os.File).WriteAt, func() { saturated = p99("saturated") }))
 		stopReads()
 		stopWrites()
-		figures.add("times", figures.add("saturated-p99-µs", busy)/figures.add("idle-p99-µs", idle))
-		figures.add("times-without-flash", busyControl/idleControl)
+		figures.add("saturated/idle", saturated/idle)
+		figures.add("saturated/used", saturated/used)
 	}
 	figures.report(b)
 }
