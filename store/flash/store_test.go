@@ -207,6 +207,26 @@ func TestOnlyBriskSequentialReadersAreReadAheadFor(t *testing.T) {
 	})
 }
 
+func TestSeveralReadersAllGetLargeReads(t *testing.T) {
+	simulate(t, budget(1024*mib), func(r *rig) {
+		const objects, chunks = 6, 768 // each alone would take half of the room
+		r.size = 8000
+		for object := range objects {
+			r.offerAll(0, chunks, segmentsOf(object))
+		}
+		r.settle()
+		r.disk.locked(func() { r.disk.reads = 0 })
+		for n := range chunks {
+			for object := range objects {
+				r.expect(1, n, n+1, segmentsOf(object))
+			}
+		}
+		if r.pass(time.Second); r.disk.reads > objects*chunks/40 {
+			t.Errorf("%d reads for %d chunks: under 40 in each", r.disk.reads, objects*chunks)
+		}
+	})
+}
+
 func TestFreshnessHoldsAcrossRestartsAndClockSteps(t *testing.T) {
 	const period = 5 * time.Minute
 	step := func(by time.Duration) func(*rig) { return func(r *rig) { r.machine.step.Add(int64(by)) } }

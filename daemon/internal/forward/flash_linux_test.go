@@ -1,0 +1,73 @@
+package forward
+
+import (
+	"bytes"
+	"io"
+	"net"
+	"testing"
+	"time"
+
+	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/chunking"
+	"github.com/chestore/chestore/daemon/internal/pit"
+	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/store"
+	"github.com/chestore/chestore/store/flash"
+)
+
+// readAhead is a flash tier that has every chunk in a buffer, which it wipes
+// when that is released.
+type readAhead struct{ released chan int }
+
+func (readAhead) Put(time.Time, []byte, *ndn.Data, chunking.ID, uint8) {}
+
+func (readAhead) Touch([]store.Hit) {}
+
+func (readAhead) Fetch(interest *ndn.Interest) (flash.Answer, bool) {
+	a := flash.Answer{Result: store.Found, Data: ndn.Data{Name: interest.Name}}
+	a.Wire = a.Data.Append(nil, ndn.DigestSigner{})
+	return a, false
+}
+
+func (r readAhead) Release(answers []flash.Answer) {
+	for _, a := range answers {
+		clear(a.Wire)
+	}
+	r.released <- len(answers)
+}
+
+func TestAChunkReadAheadIsSentPromotedAndThenReleased(t *testing.T) {
+	r, tier := newRig(t, false), readAhead{make(chan int, 2)}
+	r.forwarder.Update(func(t *Tables) {
+		t.Configure(Limits{Components: 8, PIT: pit.Limits{Total: 1, PerFace: 1}}, t.Classes())
+		t.SetFlash(tier)
+	})
+	conn, err := net.Dial(r.at.Scheme, r.at.Address)
+	if err == nil {
+		err = conn.SetDeadline(time.Now().Add(time.Minute))
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close()
+	name, link := chunkName(cachedChunks), &ndn.Link{PitToken: []byte("token")}
+	want := ndn.AppendFrame(nil, (&ndn.Data{Name: name}).Append(nil, ndn.DigestSigner{}), link, ndn.Fragment{})
+	for nonce := range uint32(2) {
+		got := make([]byte, len(want))
+		if _, err = conn.Write(ndn.AppendFrame(nil, (&ndn.Interest{Name: name, Nonce: nonce}).Append(nil), link, ndn.Fragment{})); err == nil {
+			_, err = io.ReadFull(conn, got)
+		}
+		if err != nil || !bytes.Equal(got, want) {
+			t.Fatalf("reply %d is %x: %v", nonce, got, err)
+		}
+	}
+	r.forwarder.Update(func(tables *Tables) {
+		results := &tables.Classes()[0].Results.ByOutcome
+		if fromFlash, fromMemory := results[analysis.FlashHit].Load(), results[analysis.MemoryHit].Load(); fromFlash != 1 || fromMemory != 1 {
+			t.Errorf("%d hits in flash and %d in memory, want one each", fromFlash, fromMemory)
+		}
+	})
+	if len(tier.released) != 1 || <-tier.released != 1 {
+		t.Error("the one answer from flash was not released once")
+	}
+}
