@@ -36,7 +36,7 @@ func TestABatchArrivesAsItsPacketsWouldOneByOne(t *testing.T) {
 			server, atServer := newRecordedSet(t, DefaultLimits())
 			client, _ := newRecordedSet(t, DefaultLimits())
 			at := listen(t, server, address, Options{})
-			together, apart := dial(t, client, at, Options{}), dial(t, client, at, Options{})
+			together, apart := dial(t, client, at), dial(t, client, at)
 			arrivals := func() (all []string) {
 				for range batch {
 					p := next(t, atServer.packets)

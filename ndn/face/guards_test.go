@@ -126,7 +126,7 @@ func TestListenersServeOnlyAllowedNetworks(t *testing.T) {
 		closed := allowing("192.0.2.0/24")
 		closed.Scheme = strings.Replace(closed.Scheme, "ws", "tcp", 1) // it is refused before the handshake
 		write(t, dialRaw(t, closed), interest(1))
-		f := dial(t, client, allowing("127.0.0.0/8"), Options{})
+		f := dial(t, client, allowing("127.0.0.0/8"))
 		f.Send(interest(1), nil)
 		f.Flush()
 		next(t, r.packets)

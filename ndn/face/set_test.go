@@ -88,9 +88,9 @@ func listen(t *testing.T, s *Set, address string, options Options) URI {
 	return bound
 }
 
-func dial(t *testing.T, s *Set, remote URI, options Options) *Face {
+func dial(t *testing.T, s *Set, remote URI) *Face {
 	t.Helper()
-	f := s.Connect(remote, options)
+	f := s.Connect(remote, Options{})
 	eventually(t, "the face came up", f.Up)
 	return f
 }
@@ -134,7 +134,7 @@ func TestEveryTransportCarriesPacketsAndHeadersBothWays(t *testing.T) {
 		t.Run(address, func(t *testing.T) {
 			server, atServer := newRecordedSet(t, DefaultLimits())
 			client, atClient := newRecordedSet(t, DefaultLimits())
-			out := dial(t, client, listen(t, server, address, Options{MTU: 1420}), Options{})
+			out := dial(t, client, listen(t, server, address, Options{MTU: 1420}))
 			out.Send(interest(1), &ndn.Link{PitToken: []byte("token")})
 			out.Flush()
 			got := next(t, atServer.packets)

@@ -17,9 +17,8 @@ func newSocket(conn net.Conn) (socket, error) {
 	if _, ok := conn.(*net.UnixConn); !ok || err != nil {
 		return polled, err
 	}
-	defer polled.Close()
 	fd, err := duplicate(polled)
-	if err != nil {
+	if _ = polled.Close(); err != nil {
 		return nil, err
 	}
 	return newUnixSocket(fd)

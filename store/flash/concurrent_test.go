@@ -30,6 +30,17 @@ func TestEveryFetchGetsOneRightAnswerWhileAllElseGoesOn(t *testing.T) {
 			answered(a)
 		}
 	}}))(t)
+	request := func(name ndn.Name) {
+		unanswered.Add(1)
+		if a, reading := s.Fetch(parsed(t, ndn.Interest{Name: name})); !reading {
+			answered(a)
+			s.Release([]Answer{a})
+			if a.Result != store.Found {
+				s.Offer(0, chunking.Identify(name), packet(name, size, 0))
+			}
+		}
+		s.Touch(0, chunking.Identify(name))
+	}
 	var users sync.WaitGroup
 	for user := range uint64(4) {
 		users.Go(func() {
@@ -37,17 +48,7 @@ func TestEveryFetchGetsOneRightAnswerWhileAllElseGoesOn(t *testing.T) {
 			for round := range 40 {
 				object := rng.IntN(20)
 				for n := range 70 {
-					name := segment(object, n)
-					unanswered.Add(1)
-					a, reading := s.Fetch(parsed(t, ndn.Interest{Name: name}))
-					if !reading {
-						answered(a)
-						s.Release([]Answer{a})
-					}
-					if !reading && a.Result != store.Found {
-						s.Offer(0, chunking.Identify(name), packet(name, size, 0))
-					}
-					s.Touch(0, chunking.Identify(name))
+					request(segment(object, n))
 				}
 				if round%8 != 7 {
 					continue

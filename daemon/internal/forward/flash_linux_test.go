@@ -49,7 +49,7 @@ func TestAChunkReadAheadIsSentPromotedAndThenReleased(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer conn.Close()
+	t.Cleanup(func() { _ = conn.Close() })
 	name, link := chunkName(cachedChunks), &ndn.Link{PitToken: []byte("token")}
 	want := ndn.AppendFrame(nil, (&ndn.Data{Name: name}).Append(nil, ndn.DigestSigner{}), link, ndn.Fragment{})
 	for nonce := range uint32(2) {
