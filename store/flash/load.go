@@ -42,6 +42,7 @@ type reads struct {
 	loads       map[*load]struct{}
 	windows     map[index.Place]*load
 	windowBytes int
+	transfers   int // that hold a buffer, or are about to
 	waiting     int
 	hung        bool // no reader has come back from the device
 	// watched is the time that the watchdog has seen pass. It stands still while

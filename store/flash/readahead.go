@@ -66,11 +66,12 @@ func (s *Store) startWindow(place index.Place, mask index.Mask) *load {
 
 // readAhead starts loading the spans after a chunk's, and keeps those that are loaded.
 //
-// A reader gets at most half of the free room at a time, and only once that would
-// double what lies ahead of it. So reads are as large as the number of readers allows.
+// A reader gets an equal share of the room at a time, but leaves half of what is
+// free, and waits until that would double what lies ahead of it. So reads are as
+// large as the number of readers allows.
 func (s *Store) readAhead(c chunk, reach uint32) {
 	r, first := &s.reads, c.segment-c.segment%format.Span
-	share, started := (windowBytes-r.windowBytes)/2, false
+	share, started := min(windowBytes/(r.transfers+3), (windowBytes-r.windowBytes)/2), false
 	for ahead := uint32(format.Span); ahead <= reach; {
 		e, ok := s.index.Find(c.object, first+ahead)
 		if !ok {

@@ -219,6 +219,7 @@ func TestSeveralReadersAllGetLargeReads(t *testing.T) {
 		for n := range chunks {
 			for object := range objects {
 				r.expect(1, n, n+1, segmentsOf(object))
+				r.pass(0) // the device keeps up
 			}
 		}
 		if r.pass(time.Second); r.disk.reads > objects*chunks/40 {

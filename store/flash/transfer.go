@@ -28,6 +28,7 @@ func (s *Store) gather(l *load) {
 	}
 	if s.reads.gathering == nil {
 		s.reads.gathering = &transfer{start: l.start}
+		s.reads.transfers++
 	}
 	t := s.reads.gathering
 	l.transfer, t.loads, t.size = t, append(t.loads, l), max(t.size, l.start+l.size-t.start)
@@ -45,6 +46,7 @@ func (s *Store) submit() {
 func (r *reads) releaseTransfer(t *transfer) {
 	if t.released++; t.released == len(t.loads) {
 		r.windowBytes -= t.windowBytes
+		r.transfers--
 		r.buffers.Give(t.buffer)
 	}
 }
