@@ -29,20 +29,17 @@ type connection interface {
 	close()
 }
 
-// attach gives f its connection, and returns the function that runs it until
-// it fails or f is closed.
-func (s *Set) attach(f *Face, c connection) (run func() error) {
+// run gives f its connection, and reads that until it fails or f is closed.
+func (s *Set) run(f *Face, c connection) error {
 	ctx, fail := context.WithCancelCause(f.ctx)
 	out := &outbox{set: s, writer: c, fail: fail}
 	context.AfterFunc(ctx, c.close)
 	s.raise(f, &link{outbox: out, near: c.near()})
-	return func() error {
-		fail(c.read(f, out.pause))
-		f.link.Store(nil)
-		out.close()
-		c.close()
-		return context.Cause(ctx)
-	}
+	fail(c.read(f, out.pause))
+	f.link.Store(nil)
+	out.close()
+	c.close()
+	return context.Cause(ctx)
 }
 
 // Connect makes a face that keeps connecting until it is closed. It is down at
@@ -62,7 +59,7 @@ func (s *Set) keepConnected(f *Face) {
 		attempt := time.Now()
 		c, err := s.dial(f.ctx, f.remote)
 		if err == nil {
-			err, reported = s.attach(f, c)(), false
+			err, reported = s.run(f, c), false
 		}
 		if f.ctx.Err() != nil {
 			return

@@ -142,5 +142,5 @@ func (s *Set) serve(remote URI, options *Options, c connection) {
 		c.close()
 		return
 	}
-	s.remove(f, s.attach(f, c)())
+	s.remove(f, s.run(f, c))
 }
