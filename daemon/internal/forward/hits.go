@@ -2,6 +2,7 @@ package forward
 
 import (
 	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/store"
 )
@@ -51,7 +52,14 @@ func (b *batch) answerHits() {
 func (b *batch) reply(a arrival, wire []byte) {
 	b.replies = append(b.replies, face.Packet{})
 	r := &b.replies[len(b.replies)-1]
-	r.Face, r.Wire, r.Link.PitToken, r.Link.PeerHit = a.Face, wire, a.Link.PitToken, a.path == analysis.ForPeer
+	r.Face, r.Wire = a.Face, wire
+	a.markHit(&r.Link)
+}
+
+// markHit sets the headers of a hit's reply. It works in place, since copying
+// headers that have just been built stalls the processor.
+func (a arrival) markHit(reply *ndn.Link) {
+	reply.PitToken, reply.PeerHit = a.Link.PitToken, a.path == analysis.ForPeer
 }
 
 // sendLent writes hits straight from the store, with no lock held.

@@ -47,7 +47,9 @@ func (b *batch) lookAgain(a arrival) analysis.Outcome {
 	case store.Found:
 		b.hits = append(b.hits, b.hit)
 		b.observeHit(&b.hit, a.path)
-		b.send(a.Face, b.hit.Wire, &ndn.Link{PitToken: a.Link.PitToken, PeerHit: a.path == analysis.ForPeer})
+		var headers ndn.Link
+		a.markHit(&headers)
+		b.send(a.Face, b.hit.Wire, &headers)
 		return analysis.MemoryHit
 	case store.Stale:
 		return analysis.Stale
