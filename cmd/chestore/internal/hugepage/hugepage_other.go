@@ -1,0 +1,8 @@
+//go:build !linux
+
+package hugepage
+
+import "context"
+
+// Follow does nothing on this system.
+func Follow(context.Context) {}
