@@ -18,6 +18,7 @@ var errLocked = errors.New("another chestore is using it")
 type folder struct {
 	path     string
 	lock     *os.File
+	reader   reader
 	buffered atomic.Bool // the file system has refused direct I/O
 }
 
@@ -43,7 +44,10 @@ func Open(path string) (Device, error) {
 	return &folder{path: path, lock: lock}, nil
 }
 
-func (f *folder) Close() error { return f.lock.Close() }
+func (f *folder) Close() error {
+	f.reader.close()
+	return f.lock.Close()
+}
 
 func (f *folder) Direct() bool { return !f.buffered.Load() }
 
@@ -68,7 +72,7 @@ func (f *folder) Remove(name string) error { return os.Remove(filepath.Join(f.pa
 
 func (f *folder) ReadAt(name string, b []byte, offset int) (n int, err error) {
 	err = f.use("read", name, unix.O_RDONLY, func(fd int) (err error) {
-		n, err = unix.Pread(fd, b, int64(offset))
+		n, err = f.reader.pread(fd, b, int64(offset))
 		return err
 	})
 	return max(n, 0), err

@@ -18,3 +18,10 @@ func open(path string, flags int, direct bool) (int, error) {
 }
 
 func adviseHugePages([]byte) {}
+
+// reader has a thread wait for each read.
+type reader struct{}
+
+func (reader) pread(fd int, b []byte, offset int64) (int, error) { return unix.Pread(fd, b, offset) }
+
+func (reader) close() {}
