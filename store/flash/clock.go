@@ -43,7 +43,10 @@ func resumeClock(h format.Header, machine func() format.Moment) clock {
 	return c
 }
 
-func (c *clock) now() time.Duration { return max(c.base+time.Since(c.started), c.last) }
+func (c *clock) now() time.Duration { return c.at(time.Now()) }
+
+// at is the store's time at a moment just past.
+func (c *clock) at(t time.Time) time.Duration { return max(c.base+t.Sub(c.started), c.last) }
 
 // tick is now, but later than any tick before: it orders arrivals and erasures.
 func (c *clock) tick() time.Duration {

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/chestore/chestore/chunking"
 	"github.com/chestore/chestore/ndn"
@@ -32,7 +33,7 @@ func TestEveryFetchGetsOneRightAnswerWhileAllElseGoesOn(t *testing.T) {
 	}}))(t)
 	request := func(name ndn.Name) {
 		unanswered.Add(1)
-		if a, reading := s.Fetch(parsed(t, ndn.Interest{Name: name})); !reading {
+		if a := (Answer{}); !s.Fetch(time.Now(), parsed(t, ndn.Interest{Name: name}), &a) {
 			answered(a)
 			s.Release([]Answer{a})
 			if a.Result != store.Found {

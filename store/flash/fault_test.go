@@ -240,7 +240,7 @@ func TestAHungDeviceHoldsNobodyUp(t *testing.T) {
 			r.Offer(0, chunking.Identify(single(1000+i)), wire)
 		}
 		for i := range 2 * readers {
-			r.Fetch(parsed(t, ndn.Interest{Name: single(i)}))
+			r.Fetch(time.Now(), parsed(t, ndn.Interest{Name: single(i)}), new(Answer))
 		}
 		if synctest.Wait(); time.Since(start) != 0 || r.Stats().SkippedBusy == 0 {
 			t.Errorf("offers took %v, with %+v", time.Since(start), r.Stats().Counts)
@@ -253,7 +253,7 @@ func TestAHungDeviceHoldsNobodyUp(t *testing.T) {
 		if !slices.Equal(results, make([]store.Result, 2*readers)) || r.Stats().Failure == nil {
 			t.Errorf("got %v; want a miss for each fetch, and a failure", results)
 		}
-		if _, reading := r.Fetch(parsed(t, ndn.Interest{Name: single(50)})); reading {
+		if r.Fetch(time.Now(), parsed(t, ndn.Interest{Name: single(50)}), new(Answer)) {
 			t.Error("more is asked of a device that hangs")
 		}
 		close(release)

@@ -1,6 +1,7 @@
 package flash
 
 import (
+	"runtime"
 	"slices"
 	"time"
 
@@ -17,8 +18,8 @@ type Answer struct {
 	CanBePrefix, MustBeFresh bool
 
 	Result store.Result
-	// Wire is the packet, if one was found, and Data what it says. The Freshness
-	// of that is what is left of the period.
+	// Only if the Result is Found, Wire is the packet and Data what it says. The
+	// Freshness of that is what is left of the period.
 	Wire []byte
 	Data ndn.Data
 
@@ -38,69 +39,72 @@ type request struct {
 // Fetch looks for Data that answers a parsed Interest, of which it keeps no
 // part. If a record has to be read, it reports so, and [Client.Answered] gets
 // the answer on another goroutine, within 2 seconds even if the device hangs.
-// Otherwise it returns the answer, and one that is Found needs [Store.Release].
+// Otherwise the answer is in a, and one that is Found needs [Store.Release].
 // A chunk that cannot be read in time is Absent.
 //
 // An Interest finds Data of exactly its name. With CanBePrefix it also finds
 // segment 0 of the object of that name.
-func (s *Store) Fetch(interest *ndn.Interest) (a Answer, reading bool) {
+func (s *Store) Fetch(now time.Time, interest *ndn.Interest, a *Answer) (reading bool) {
 	name, digest := interest.Target()
-	a, reading = s.fetch(interest, name)
+	reading = s.fetch(now, interest, name, a)
 	if !interest.CanBePrefix || digest != nil {
-		return a, reading
+		return reading
 	}
 	// Segment 0, under each of the three naming conventions.
 	for _, first := range [...]string{"\x32\x01\x00", "\x21\x01\x00", "\x08\x02\x00\x00"} {
 		if !reading && a.Result == store.Absent {
-			a, reading = s.fetch(interest, append(slices.Clip(name), first...))
+			reading = s.fetch(now, interest, append(slices.Clip(name), first...), a)
 		}
 	}
-	return a, reading
+	return reading
 }
 
 // fetch looks for the Data of one name for an Interest.
-func (s *Store) fetch(interest *ndn.Interest, name ndn.Name) (a Answer, reading bool) {
+func (s *Store) fetch(now time.Time, interest *ndn.Interest, name ndn.Name, a *Answer) (reading bool) {
 	r := request{
 		chunk: chunkOf(chunking.Identify(name)), name: interest.Name, hasDigest: len(interest.Name) > len(name),
 		canBePrefix: interest.CanBePrefix, mustBeFresh: interest.MustBeFresh,
 	}
 	s.mu.Lock()
-	v := s.view()
+	v := s.view(s.clock.at(now))
 	if record, pool, ok := s.staging.find(r.chunk); ok && !s.closed {
 		record.Wire = slices.Clone(record.Wire)
 		s.hit(s.pools[pool], r.chunk)
 		s.mu.Unlock()
-		a, _ = r.answer(record, v)
-		return a, false
+		r.answer(record, v, a)
+		return false
 	}
 	l := s.loadFor(r.chunk, v.now)
-	switch {
-	case l == nil:
-		s.mu.Unlock()
-		return r.miss(), false
-	case !l.loaded:
+	if reading = l != nil && !l.loaded; reading {
 		s.enqueue(l, r)
-		s.mu.Unlock()
-		return Answer{}, true
+		s.reads.leave(l)
 	}
-	l.users++
 	s.mu.Unlock()
-	if a = s.answerFrom(l, &r, v); a.Result == store.Found {
+	if l == nil || reading {
+		r.miss(a)
+		return reading
+	}
+	if s.answerFrom(l, &r, v, a); a.Result == store.Found {
 		a.buffer = l
 	} else {
 		s.locked(func() { s.reads.leave(l) })
 	}
-	return a, false
+	return false
 }
 
-// Release ends the validity of answers that Fetch returned.
+// Release ends the validity of answers that Fetch gave.
 func (s *Store) Release(answers []Answer) {
 	s.mu.Lock()
-	defer s.mu.Unlock()
 	for i := range answers {
 		if l := answers[i].buffer; l != nil {
 			s.reads.leave(l)
 		}
+	}
+	s.mu.Unlock()
+	// A reader that Fetch has woken waits for this goroutine's processor, while the
+	// device stands idle. It needs only a moment to start its read.
+	if s.reads.unstarted.Load() > 0 {
+		runtime.Gosched()
 	}
 }
 
@@ -110,12 +114,13 @@ type view struct {
 	erased           tombstones
 }
 
-func (s *Store) view() view {
-	return view{now: s.clock.now(), staleBefore: s.clock.staleBefore, erased: s.erased}
+func (s *Store) view(now time.Duration) view {
+	return view{now: now, staleBefore: s.clock.staleBefore, erased: s.erased}
 }
 
-func (r *request) miss() Answer {
-	return Answer{Name: r.name, CanBePrefix: r.canBePrefix, MustBeFresh: r.mustBeFresh}
+func (r *request) miss(a *Answer) {
+	*a = Answer{}
+	a.Name, a.CanBePrefix, a.MustBeFresh = r.name, r.canBePrefix, r.mustBeFresh
 }
 
 // matches is what keeps a colliding hash from giving a wrong answer.
@@ -131,14 +136,14 @@ func (r *request) matches(name ndn.Name, wire []byte) bool {
 }
 
 // answer checks a sound record against the request. It reports whether the record has been erased.
-func (r *request) answer(record format.Record, v view) (a Answer, erased bool) {
-	a = r.miss()
-	var data ndn.Data
+func (r *request) answer(record format.Record, v view, a *Answer) (erased bool) {
+	r.miss(a)
+	data := &a.Data
 	if data.Parse(record.Wire) != nil || !r.matches(data.Name, record.Wire) {
-		return a, false
+		return false
 	}
 	if v.erased.cover(data.Name, record.Arrival) {
-		return a, true
+		return true
 	}
 	if record.Arrival >= v.staleBefore && record.Arrival <= v.now {
 		data.Freshness = max(data.Freshness-(v.now-record.Arrival), 0)
@@ -148,7 +153,7 @@ func (r *request) answer(record format.Record, v view) (a Answer, erased bool) {
 	if r.mustBeFresh && data.Freshness == 0 {
 		a.Result = store.Stale
 	} else {
-		a.Result, a.Wire, a.Data = store.Found, record.Wire, data
+		a.Result, a.Wire = store.Found, record.Wire
 	}
-	return a, false
+	return false
 }

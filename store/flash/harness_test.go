@@ -60,9 +60,9 @@ func (c answers) take(batch []Answer) {
 }
 
 func (c answers) ask(t testing.TB, s *Store, interest ndn.Interest) Answer {
-	if a, reading := s.Fetch(parsed(t, interest)); !reading {
-		c.take([]Answer{a})
-		s.Release([]Answer{a})
+	if a := make([]Answer, 1); !s.Fetch(time.Now(), parsed(t, interest), &a[0]) {
+		c.take(a)
+		s.Release(a)
 	}
 	return <-c
 }

@@ -2,6 +2,7 @@ package flash
 
 import (
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/chestore/chestore/store/flash/internal/device"
@@ -24,6 +25,10 @@ type load struct {
 	start, size int
 	mask        index.Mask
 	transfer    *transfer
+	started     time.Duration // in watched time
+	// A window was read for this run, and lies in this span of its object.
+	run  *run
+	span uint32
 
 	// These belong to a reader until loaded is set, and then do not change.
 	records [format.Span]format.Record // with no Wire if damaged
@@ -33,8 +38,7 @@ type load struct {
 	loaded  bool
 	waiting []request // until then
 	unasked index.Mask
-	users   int           // goroutines that need the buffer
-	used    time.Duration // in watched time
+	users   int // goroutines that need the buffer
 }
 
 // reads is the state of the fetches in progress.
@@ -48,13 +52,16 @@ type reads struct {
 	// watched is the time that the watchdog has seen pass. It stands still while
 	// the process is starved or stopped, which is not the device's fault.
 	watched   time.Duration
-	asked     [1024]visit // by a hash of the span
-	gathering *transfer   // not yet given to a reader
+	reclaimed time.Duration // when windows were last looked through
+	visits    visits
+	gathering *transfer    // not yet given to a reader
+	unstarted atomic.Int32 // transfers that were, but that no reader has taken up
 	buffers   device.Arena
 }
 
-// loadFor returns the load that has a chunk or will bring it, and counts a hit.
-// It returns nil if the chunk is not held or the device is behind.
+// loadFor returns the load that has a chunk or will bring it, which the caller
+// must leave, and counts a hit. It returns nil if the chunk is not held or the
+// device is behind.
 func (s *Store) loadFor(c chunk, now time.Duration) *load {
 	r := &s.reads
 	e, held := s.index.Find(c.object, c.segment)
@@ -65,20 +72,25 @@ func (s *Store) loadFor(c chunk, now time.Duration) *load {
 		s.counts.SkippedReads++
 		return nil
 	}
-	only := index.MaskOf(c.segment, 1)
-	sequential, reach := r.follow(c, now)
-	l := r.windows[e.Place]
-	if rest := e.Mask() &^ (only - 1); l == nil && sequential && rest != only {
-		l = s.startWindow(e.Place, rest)
+	only, span, l := index.MaskOf(c.segment, 1), c.segment/format.Span, r.windows[e.Place]
+	n := r.visits.follow(c, l, now)
+	entered := n != nil && n.advance(span, now)
+	if rest := e.Mask() &^ (only - 1); l == nil && n != nil && rest != only {
+		r.makeRoom(now)
+		l = s.startWindow(n, span, e.Place, rest)
 	}
 	if l == nil || l.mask&only == 0 {
 		l = s.startLoad(e.Place, only)
 	}
-	l.unasked, l.used = l.unasked&^only, r.watched
-	s.readAhead(c, reach)
+	l.unasked &^= only
+	l.users++
+	if entered {
+		r.makeRoom(now)
+		s.readAhead(n, c.object)
+	}
 	s.submit()
 	l.region.pool.rule.hit(l.region.pool, c)
-	s.credit(l.region, e.Place, c)
+	s.credit(l.region, e, c)
 	return l
 }
 
@@ -88,7 +100,7 @@ func (s *Store) startLoad(place index.Place, mask index.Mask) *load {
 	end := format.Align(place.Offset(mask.Last()) + place.Stride())
 	l := &load{
 		region: s.regions[place.Region()], place: place, start: start, size: end - start, mask: mask,
-		unasked: mask, users: 1, used: s.reads.watched,
+		unasked: mask, users: 1, started: s.reads.watched,
 	}
 	s.reads.loads[l] = struct{}{}
 	s.gather(l)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/store/flash/internal/format"
+	"github.com/chestore/chestore/store/internal/prefetch"
 )
 
 const (
@@ -17,6 +18,7 @@ const (
 
 func (s *Store) serveReads() {
 	for t := range s.tasks {
+		s.reads.unstarted.Add(-1)
 		data, err := s.read(t)
 		for _, l := range t.loads {
 			l.failed = err != nil
@@ -44,7 +46,12 @@ func (s *Store) read(t *transfer) ([]byte, error) {
 func (l *load) check(data []byte) {
 	for i := l.mask.First(); i <= l.mask.Last(); i++ {
 		offset := l.place.Offset(i)
-		record, length := format.ParseRecord(data[min(offset-l.start, len(data)):], l.region.seed, offset)
+		rest := data[min(offset-l.start, len(data)):]
+		// The checksum reads in an order that the processor does not foresee.
+		if next := rest[min(l.place.Stride(), len(rest)):]; len(next) > 0 {
+			prefetch.Bytes(next[:min(l.place.Stride(), len(next))])
+		}
+		record, length := format.ParseRecord(rest, l.region.seed, offset)
 		if length == l.place.Stride() {
 			l.records[i] = record
 		}
@@ -56,7 +63,7 @@ func (s *Store) answerWaiting(l *load) {
 	s.answering.RLock()
 	defer s.answering.RUnlock()
 	s.mu.Lock()
-	requests, v := l.waiting, s.view()
+	requests, v := l.waiting, s.view(s.clock.now())
 	l.loaded, l.waiting = true, nil
 	s.reads.waiting -= len(requests)
 	s.mu.Unlock()
@@ -65,21 +72,20 @@ func (s *Store) answerWaiting(l *load) {
 	}
 	answers := make([]Answer, len(requests))
 	for i := range requests {
-		answers[i] = s.answerFrom(l, &requests[i], v)
+		s.answerFrom(l, &requests[i], v, &answers[i])
 	}
 	s.client.Answered(answers)
 }
 
-func (s *Store) answerFrom(l *load, r *request, v view) Answer {
+func (s *Store) answerFrom(l *load, r *request, v view, a *Answer) {
 	if l.failed {
-		return r.miss()
+		r.miss(a)
+		return
 	}
 	record := l.records[r.segment%format.Span]
-	a, erased := r.answer(record, v)
-	if damaged := record.Wire == nil; damaged || erased {
+	if erased, damaged := r.answer(record, v, a), record.Wire == nil; erased || damaged {
 		s.forget(l.region, r.extent(l.place.Offset(r.segment), l.place.Stride()), damaged)
 	}
-	return a
 }
 
 // watchReads keeps a device that has stopped answering from holding up Interests.
@@ -105,19 +111,18 @@ func (s *Store) expireReads(passed time.Duration) {
 	s.reads.watched += passed
 	stuck, deadline := 0, s.reads.watched-readTimeout
 	for l := range s.reads.loads {
-		if !l.loaded && l.used <= deadline && l == l.transfer.loads[0] {
+		if !l.loaded && l.started <= deadline && l == l.transfer.loads[0] {
 			stuck++
 		}
-		switch {
-		case len(l.waiting) > 0 && l.waiting[0].since <= deadline:
+		if len(l.waiting) > 0 && l.waiting[0].since <= deadline {
 			for _, r := range l.waiting {
-				late = append(late, r.miss())
+				late = append(late, Answer{})
+				r.miss(&late[len(late)-1])
 			}
 			l.waiting = nil
-		case l.users == 0 && s.reads.watched-l.used > windowLife:
-			s.reads.release(l)
 		}
 	}
+	s.reads.reclaim(s.clock.now(), windowLife)
 	s.reads.waiting -= len(late)
 	s.counts.SkippedReads += int64(len(late))
 	s.reads.hung = stuck >= readers

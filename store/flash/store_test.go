@@ -174,60 +174,6 @@ func TestTheIndexStaysWithinItsLimit(t *testing.T) {
 	})
 }
 
-func TestOnlyBriskSequentialReadersAreReadAheadFor(t *testing.T) {
-	simulate(t, budget(64*mib), func(r *rig) {
-		const chunks = 160
-		r.offerAll(0, chunks, segmentsOf(1))
-		r.settle()
-		measure := func(pause time.Duration) (reads int, bytes int64) {
-			before := r.Stats().ReadBytes
-			r.disk.locked(func() { r.disk.reads = 0 })
-			for n := range chunks {
-				r.expect(1, n, n+1, segmentsOf(1))
-				r.pass(pause)
-			}
-			r.pass(time.Second)
-			return r.disk.reads, r.Stats().ReadBytes - before
-		}
-		if reads, _ := measure(time.Millisecond); reads > chunks/format.Span+1 {
-			t.Errorf("%d reads for a fast reader of %d chunks", reads, chunks)
-		}
-		for _, pause := range []time.Duration{brisk - 1, brisk, 5 * brisk} {
-			if _, bytes := measure(pause); bytes > chunks*2*format.Block {
-				t.Errorf("%d bytes read for %d chunks, %v apart", bytes, chunks, pause)
-			}
-		}
-		r.expect(5, 0, 5, segmentsOf(1)) // and leaves
-		r.pass(time.Second)
-		r.locked(func() {
-			if r.reads.windowBytes != 0 || len(r.reads.loads) != 0 {
-				t.Errorf("%d bytes stay read ahead for nobody", r.reads.windowBytes)
-			}
-		})
-	})
-}
-
-func TestSeveralReadersAllGetLargeReads(t *testing.T) {
-	simulate(t, budget(1024*mib), func(r *rig) {
-		const objects, chunks = 6, 768 // each alone would take half of the room
-		r.size = 8000
-		for object := range objects {
-			r.offerAll(0, chunks, segmentsOf(object))
-		}
-		r.settle()
-		r.disk.locked(func() { r.disk.reads = 0 })
-		for n := range chunks {
-			for object := range objects {
-				r.expect(1, n, n+1, segmentsOf(object))
-				r.pass(0) // the device keeps up
-			}
-		}
-		if r.pass(time.Second); r.disk.reads > objects*chunks/40 {
-			t.Errorf("%d reads for %d chunks: under 40 in each", r.disk.reads, objects*chunks)
-		}
-	})
-}
-
 func TestFreshnessHoldsAcrossRestartsAndClockSteps(t *testing.T) {
 	const period = 5 * time.Minute
 	step := func(by time.Duration) func(*rig) { return func(r *rig) { r.machine.step.Add(int64(by)) } }

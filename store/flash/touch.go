@@ -60,15 +60,15 @@ func (s *Store) hit(p *pool, c chunk) {
 		p.rule.hit(p, c)
 	}
 	if e, ok := s.index.Find(c.object, c.segment); ok {
-		s.credit(s.regions[e.Place.Region()], e.Place, c)
+		s.credit(s.regions[e.Place.Region()], e, c)
 	}
 }
 
 // credit counts a hit towards keeping a chunk. That buys a whole lap of the log,
 // where LRU would add only the part of a lap that has passed. Ignoring the
 // earliest hits evens that out, and saves writes.
-func (s *Store) credit(r *region, place index.Place, c chunk) {
-	if r.pool.laps(r.position+int64(place.Offset(c.segment))) >= young {
+func (s *Store) credit(r *region, e index.Entry, c chunk) {
+	if e.Counts(c.segment) && r.pool.laps(r.position+int64(e.Place.Offset(c.segment))) >= young {
 		s.index.Hit(c.object, c.segment)
 	}
 }

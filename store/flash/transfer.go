@@ -38,6 +38,7 @@ func (s *Store) gather(l *load) {
 func (s *Store) submit() {
 	if t := s.reads.gathering; t != nil {
 		s.reads.gathering = nil
+		s.reads.unstarted.Add(1)
 		s.tasks <- t
 	}
 }

@@ -17,7 +17,7 @@ import (
 type Flash interface {
 	// Fetch and Release are those of [flash.Store]. When Fetch has to read,
 	// [Forwarder.FlashAnswered] must follow.
-	Fetch(interest *ndn.Interest) (a flash.Answer, reading bool)
+	Fetch(now time.Time, interest *ndn.Interest, a *flash.Answer) (reading bool)
 	Release(answers []flash.Answer)
 	// Put offers it a Data that has been fetched.
 	Put(now time.Time, wire []byte, data *ndn.Data, id chunking.ID, class uint8)
@@ -36,19 +36,21 @@ func (b *batch) askFlash(a arrival, outcome analysis.Outcome) (_ analysis.Outcom
 	if b.flash == nil || stale || a.path == analysis.Relayed || b.classes[b.classOf(a.interest.Name)].Bypass {
 		return outcome, false
 	}
-	answer, reading := b.flash.Fetch(a.interest)
-	switch answer.Result {
-	case store.Stale:
-		return analysis.Stale, false
-	case store.Found:
-		b.buffered = append(b.buffered, answer)
-		d := b.promote(&answer)
-		b.classes[d.class].Results.ByOutcome[analysis.FlashHit].Add(1)
-		b.observe(d.id, len(d.wire), true, d.class, analysis.FlashHit, a.path)
-		b.reply(a, d.wire)
-		return analysis.FlashHit, false
+	n := len(b.buffered)
+	b.buffered = append(b.buffered, flash.Answer{})
+	answer := &b.buffered[n]
+	if reading = b.flash.Fetch(b.now, a.interest, answer); answer.Result != store.Found {
+		if answer.Result == store.Stale {
+			outcome = analysis.Stale
+		}
+		b.buffered = slices.Delete(b.buffered, n, n+1)
+		return outcome, reading
 	}
-	return outcome, reading
+	d := b.promote(answer)
+	b.classes[d.class].Results.ByOutcome[analysis.FlashHit].Add(1)
+	b.observe(d.id, len(d.wire), true, d.class, analysis.FlashHit, a.path)
+	b.reply(a, d.wire)
+	return analysis.FlashHit, false
 }
 
 // promote copies a chunk that flash has found to memory.

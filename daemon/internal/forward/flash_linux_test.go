@@ -23,10 +23,10 @@ func (readAhead) Put(time.Time, []byte, *ndn.Data, chunking.ID, uint8) {}
 
 func (readAhead) Touch([]store.Hit) {}
 
-func (readAhead) Fetch(interest *ndn.Interest) (flash.Answer, bool) {
-	a := flash.Answer{Result: store.Found, Data: ndn.Data{Name: interest.Name}}
+func (readAhead) Fetch(_ time.Time, interest *ndn.Interest, a *flash.Answer) bool {
+	a.Result, a.Data = store.Found, ndn.Data{Name: interest.Name}
 	a.Wire = a.Data.Append(nil, ndn.DigestSigner{})
-	return a, false
+	return false
 }
 
 func (r readAhead) Release(answers []flash.Answer) {

@@ -70,6 +70,12 @@ func (e Entry) Mask() Mask { return Mask(e.word) }
 // Hits is how often the chunks were read since they were written.
 func (e Entry) Hits() int { return int(e.word >> hitsShift & MaxHits) }
 
+// Counts reports whether a read of a segment adds to Hits. One pass over the
+// chunks counts once.
+func (e Entry) Counts(segment uint32) bool {
+	return e.Hits() == 0 || e.Hits() < MaxHits && e.Mask().First() == segment%format.Span
+}
+
 // Idle is how many times in a row the chunks were rewritten without a hit.
 func (e Entry) Idle() int { return int(e.word >> idleShift & MaxIdle) }
 

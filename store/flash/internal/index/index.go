@@ -73,13 +73,10 @@ func (x *Index) Find(object uint64, segment uint32) (Entry, bool) {
 	return t.slots[i], true
 }
 
-// Hit counts a read of a chunk. One pass over an entry's chunks counts once.
+// Hit counts a read of a chunk, if its entry [Entry.Counts] it.
 func (x *Index) Hit(object uint64, segment uint32) {
-	if t, i := x.find(object, segment); i >= 0 {
-		e := &t.slots[i]
-		if e.Hits() == 0 || e.Hits() < MaxHits && e.Mask().First() == segment%format.Span {
-			e.word += 1 << hitsShift
-		}
+	if t, i := x.find(object, segment); i >= 0 && t.slots[i].Counts(segment) {
+		t.slots[i].word += 1 << hitsShift
 	}
 }
 

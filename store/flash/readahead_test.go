@@ -1,0 +1,136 @@
+package flash
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/chestore/chestore/store/flash/internal/format"
+)
+
+func (r *rig) expectNothingReadAhead() {
+	r.t.Helper()
+	r.pass(time.Second)
+	r.locked(func() {
+		if r.reads.windowBytes != 0 || len(r.reads.loads) != 0 {
+			r.t.Errorf("%d bytes stay read ahead for nobody", r.reads.windowBytes)
+		}
+	})
+}
+
+// shelve stores objects in chunks of 8,000 bytes.
+func (r *rig) shelve(objects, chunks int) {
+	r.size = 8000
+	for object := range objects {
+		r.offerAll(0, chunks, segmentsOf(object))
+	}
+	r.settle()
+}
+
+// readIn asks for an object's chunks in the given order, and returns the device's work.
+func (r *rig) readIn(object int, order []int) (reads int, bytes int64) {
+	r.t.Helper()
+	before := r.Stats().ReadBytes
+	r.disk.locked(func() { r.disk.reads = 0 })
+	for _, n := range order {
+		r.expect(1, n, n+1, segmentsOf(object))
+		r.pass(10 * time.Microsecond)
+	}
+	r.disk.locked(func() { reads = r.disk.reads })
+	return reads, r.Stats().ReadBytes - before
+}
+
+func inOrder(chunks int) []int {
+	order := make([]int, chunks)
+	for n := range order {
+		order[n] = n
+	}
+	return order
+}
+
+func TestOnlyBriskSequentialReadersAreReadAheadFor(t *testing.T) {
+	simulate(t, budget(64*mib), func(r *rig) {
+		const chunks = 160
+		r.offerAll(0, chunks, segmentsOf(1))
+		r.settle()
+		measure := func(pause time.Duration) (reads int, bytes int64) {
+			before := r.Stats().ReadBytes
+			r.disk.locked(func() { r.disk.reads = 0 })
+			for n := range chunks {
+				r.expect(1, n, n+1, segmentsOf(1))
+				r.pass(pause)
+			}
+			r.pass(time.Second)
+			return r.disk.reads, r.Stats().ReadBytes - before
+		}
+		if reads, _ := measure(time.Millisecond); reads > chunks/format.Span+1 {
+			t.Errorf("%d reads for a fast reader of %d chunks", reads, chunks)
+		}
+		for _, pause := range []time.Duration{brisk - 1, brisk, 5 * brisk} {
+			if _, bytes := measure(pause); bytes > chunks*2*format.Block {
+				t.Errorf("%d bytes read for %d chunks, %v apart", bytes, chunks, pause)
+			}
+		}
+		r.expect(5, 0, 5, segmentsOf(1)) // and leaves
+		r.expectNothingReadAhead()
+	})
+}
+
+func TestSeveralReadersAllGetLargeReads(t *testing.T) {
+	simulate(t, budget(1024*mib), func(r *rig) {
+		const objects, chunks = 6, 768 // each alone would take half of the room
+		r.shelve(objects, chunks)
+		r.disk.locked(func() { r.disk.reads = 0 })
+		for n := range chunks {
+			for object := range objects {
+				r.expect(1, n, n+1, segmentsOf(object))
+				r.pass(0) // the device keeps up
+			}
+		}
+		if r.pass(time.Second); r.disk.reads > objects*chunks/40 {
+			t.Errorf("%d reads for %d chunks: under 40 in each", r.disk.reads, objects*chunks)
+		}
+	})
+}
+
+func TestAReaderThatIsOnlyRoughlyInOrderIsReadAheadFor(t *testing.T) {
+	const chunks = 2048 // more than there is room for
+	striped, shuffled, random := inOrder(chunks), inOrder(chunks), rand.New(rand.NewPCG(1, 2))
+	for part := range slices.Chunk(striped, 64) {
+		slices.SortStableFunc(part, func(a, b int) int { return a%4 - b%4 })
+	}
+	for part := range slices.Chunk(shuffled, 64) {
+		random.Shuffle(len(part), func(i, j int) { part[i], part[j] = part[j], part[i] })
+	}
+	for name, order := range map[string][]int{
+		"over four faces":    striped,
+		"shuffled":           shuffled,
+		"partly from a peer": slices.DeleteFunc(inOrder(chunks), func(n int) bool { return n%5 == 2 }),
+	} {
+		t.Run(name, func(t *testing.T) {
+			simulate(t, budget(1024*mib), func(r *rig) {
+				r.shelve(1, chunks)
+				if reads, bytes := r.readIn(0, order); reads > chunks/format.Span || bytes > chunks*8000*5/4 {
+					t.Errorf("%d reads of %d bytes in all, for %d chunks", reads, bytes, chunks)
+				}
+				r.expectNothingReadAhead()
+			})
+		})
+	}
+}
+
+func TestReadersThatStopLeaveTheRoomToOthers(t *testing.T) {
+	simulate(t, budget(1024*mib), func(r *rig) {
+		const objects, chunks = 8, 768
+		r.shelve(objects, chunks)
+		alone, _ := r.readIn(0, inOrder(chunks))
+		for object := 1; object < objects; object++ {
+			r.readIn(object, inOrder(chunks/4))
+		}
+		r.pass(brisk)
+		if reads, _ := r.readIn(0, inOrder(chunks)); reads > 2*alone {
+			t.Errorf("%d reads after others had stopped, and %d before", reads, alone)
+		}
+	})
+}
