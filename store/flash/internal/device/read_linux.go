@@ -100,7 +100,7 @@ func (l *lane) pread(fd int, b []byte, offset int64) (int, error) {
 	r := &l.request
 	r.fd, r.buffer, r.size, r.offset = uint32(fd), uint64(address(b)), uint64(len(b)), uint64(offset)
 	if _, _, errno := unix.Syscall(unix.SYS_IO_SUBMIT, l.context, 1, uintptr(unsafe.Pointer(&r))); errno != 0 {
-		return 0, errno
+		return unix.Pread(fd, b, offset) // which works, or names the cause better
 	}
 	var count [8]byte
 	_, _ = l.done.Read(count[:]) // failing that, it is the next call that waits
