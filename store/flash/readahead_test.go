@@ -97,10 +97,9 @@ func TestSeveralReadersAllGetLargeReads(t *testing.T) {
 func TestAReaderThatIsOnlyRoughlyInOrderIsReadAheadFor(t *testing.T) {
 	const chunks = 2048 // more than there is room for
 	striped, shuffled, random := inOrder(chunks), inOrder(chunks), rand.New(rand.NewPCG(1, 2))
-	for part := range slices.Chunk(striped, 64) {
-		slices.SortStableFunc(part, func(a, b int) int { return a%4 - b%4 })
-	}
-	for part := range slices.Chunk(shuffled, 64) {
+	sent := func(n int) int { return n + n%4*40 } // each face lags behind the one before
+	slices.SortStableFunc(striped, func(a, b int) int { return sent(a) - sent(b) })
+	for part := range slices.Chunk(shuffled, 192) {
 		random.Shuffle(len(part), func(i, j int) { part[i], part[j] = part[j], part[i] })
 	}
 	for name, order := range map[string][]int{
