@@ -1,6 +1,11 @@
 package store
 
-import "unsafe"
+import (
+	"slices"
+	"unsafe"
+
+	"github.com/chestore/chestore/store/internal/prefetch"
+)
 
 // lru keeps each pool's packets in exact order of use.
 type lru struct{ recency }
@@ -18,9 +23,27 @@ func (l *lru) add(r ref, c *candidate) {
 }
 
 func (l *lru) touch(hits []Hit) {
-	for i := range hits {
-		l.moveRecent(hits[i].ref, hits[i].pool)
+	for part := range slices.Chunk(hits, searchWidth) {
+		l.warm(part)
+		for i := range part {
+			l.moveRecent(part[i].ref, part[i].pool)
+		}
 	}
+}
+
+// warm asks at once for the rows that moving some hits will write. Many were
+// last written by another core, and would otherwise come over one by one.
+func (l *lru) warm(hits []Hit) {
+	var own [searchWidth]*neighbours
+	var beside [2 * searchWidth]*neighbours
+	for i := range hits {
+		own[i] = l.rows.At(hits[i].ref)
+	}
+	prefetch.ForWriting(own[:len(hits)])
+	for i, n := range own[:len(hits)] {
+		beside[2*i], beside[2*i+1] = l.at(n.newer), l.at(n.older)
+	}
+	prefetch.ForWriting(beside[:2*len(hits)])
 }
 
 func (l *lru) remove(r ref, _ int) {

@@ -13,3 +13,19 @@ line:
 	CMPQ       AX, BX
 	JB         line
 	RET
+
+// func forWriting(addresses unsafe.Pointer, n int)
+TEXT ·forWriting(SB), NOSPLIT, $0-16
+	MOVQ addresses+0(FP), SI
+	MOVQ n+8(FP), CX
+	JMP  check
+
+address:
+	MOVQ (SI), AX
+	BYTE $0x0F; BYTE $0x0D; BYTE $0x08 // PREFETCHW (AX)
+	ADDQ $8, SI
+
+check:
+	DECQ CX
+	JGE  address
+	RET

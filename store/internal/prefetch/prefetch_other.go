@@ -4,3 +4,6 @@ package prefetch
 
 // Bytes does nothing on this processor.
 func Bytes([]byte) {}
+
+// ForWriting does nothing on this processor.
+func ForWriting[T any]([]*T) {}
