@@ -109,7 +109,7 @@ func (e *Estimator) catchUp() {
 
 // drain books what is in the inbox, and readies it for requests under next.
 func (e *Estimator) drain(next *Config) {
-	d := e.inbox.swap(e.spare, next)
+	d := e.inbox.swap(e.spare, next, e.books.pacer.isCalm())
 	for i, m := range d.marks {
 		end := len(d.requests)
 		if i+1 < len(d.marks) {

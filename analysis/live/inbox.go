@@ -14,6 +14,8 @@ const (
 	// wakeAt is enough requests to be worth waking a goroutine for, and few
 	// enough for it to give its core back within about 50 µs.
 	wakeAt = 2 << 10
+	// calmWakeAt is the same for a flood that is studied only in part.
+	calmWakeAt = 8 << 10
 	// inboxMarks bounds the slots of the window that one delivery tells apart.
 	inboxMarks = 64
 )
@@ -43,6 +45,7 @@ func newDelivery() *delivery {
 type inbox struct {
 	mu       sync.Mutex
 	filling  *delivery
+	calm     bool
 	slot     time.Duration // the length of a slot of the window
 	slotEnds time.Time     // when the next mark is due
 }
@@ -59,12 +62,12 @@ func (in *inbox) put(now time.Time, batch []analysis.Request) (due bool) {
 	fits := min(len(batch), inboxRequests-len(d.requests))
 	d.requests = append(d.requests, batch[:fits]...)
 	d.skipped += countByClass(d.overflow, batch[fits:])
-	return len(d.requests) >= wakeAt || len(d.marks) == inboxMarks
+	return len(d.requests) >= calmWakeAt || len(d.requests) >= wakeAt && !in.calm || len(d.marks) == inboxMarks
 }
 
 // swap returns what has come. From then on the inbox fills empty, for the
 // classes and the window of config.
-func (in *inbox) swap(empty *delivery, config *Config) *delivery {
+func (in *inbox) swap(empty *delivery, config *Config, calm bool) *delivery {
 	empty.requests, empty.marks = empty.requests[:0], empty.marks[:0]
 	if empty.skipped > 0 || len(empty.overflow) != len(config.Classes) {
 		empty.overflow, empty.skipped = make([]measured, len(config.Classes)), 0
@@ -72,6 +75,6 @@ func (in *inbox) swap(empty *delivery, config *Config) *delivery {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	full := in.filling
-	in.filling, in.slot = empty, config.Window/windowSlots
+	in.filling, in.slot, in.calm = empty, config.Window/windowSlots, calm
 	return full
 }

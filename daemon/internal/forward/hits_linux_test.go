@@ -1,13 +1,13 @@
 package forward
 
 import (
-	"context"
 	"io"
 	"math/rand/v2"
 	"net"
 	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -22,9 +22,18 @@ import (
 
 const cachedChunks = 10_000
 
-type blind struct{}
+// switched is an analysis that can be turned off, so that both sides of a
+// comparison use the very same memory.
+type switched struct {
+	*live.Estimator
+	on atomic.Bool
+}
 
-func (blind) Observe(time.Time, []analysis.Request) {}
+func (s *switched) Observe(now time.Time, batch []analysis.Request) {
+	if s.on.Load() {
+		s.Estimator.Observe(now, batch)
+	}
+}
 
 func chunkName(n uint64) ndn.Name {
 	return ndn.MustParseName("/bench/file/v=1").AppendNumber(ndn.Generic, 1<<16+n/100).AppendNumber(ndn.Segment, n%100)
@@ -33,6 +42,7 @@ func chunkName(n uint64) ndn.Name {
 // rig is a forwarder on a TCP socket, with a store of 1,000-byte chunks.
 type rig struct {
 	forwarder  *Forwarder
+	analysis   *switched
 	faces      *face.Set
 	at         face.URI
 	packetSize int
@@ -52,15 +62,11 @@ func newRig(tb testing.TB, analysed bool) rig {
 		memory.Insert(time.Now(), wire, &data, 0)
 		r.packetSize = len(wire)
 	}
-	var observer Observer = blind{}
-	if analysed {
-		estimator := live.New(live.Config{Pools: []analysis.Pool{{Memory: budget}}, Classes: []analysis.Class{{Name: "default"}}})
-		ctx, stop := context.WithCancel(context.Background())
-		tb.Cleanup(stop)
-		go estimator.Run(ctx)
-		observer = estimator
+	r.analysis = &switched{Estimator: live.New(live.Config{Pools: []analysis.Pool{{Memory: budget}}, Classes: []analysis.Class{{Name: "default"}}})}
+	if r.analysis.on.Store(analysed); analysed {
+		go r.analysis.Run(tb.Context())
 	}
-	f := New(memory, observer)
+	f := New(memory, r.analysis)
 	f.Update(func(t *Tables) { t.Configure(Limits{Components: 8}, []Class{{Results: new(Results)}}) })
 	faces := face.NewSet(f, face.DefaultLimits())
 	tb.Cleanup(faces.Close)
@@ -174,7 +180,10 @@ func cpuTime(b *testing.B, clock int32) float64 {
 func BenchmarkAnalysisCost(b *testing.B) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	turn := func(exchange func()) float64 {
+	r := newRig(b, true)
+	exchange := r.consumer(b, false)
+	turn := func(analysed bool) float64 {
+		r.analysis.on.Store(analysed)
 		forwarderTime := func() float64 {
 			return cpuTime(b, unix.CLOCK_PROCESS_CPUTIME_ID) - cpuTime(b, unix.CLOCK_THREAD_CPUTIME_ID)
 		}
@@ -184,10 +193,9 @@ func BenchmarkAnalysisCost(b *testing.B) {
 		}
 		return (forwarderTime() - start) / (burstsPerTurn * face.MaxBatch)
 	}
-	with, without := newRig(b, true).consumer(b, false), newRig(b, false).consumer(b, false)
 	var costs, shares []float64
 	for b.Loop() {
-		on, off := turn(with), turn(without)
+		on, off := turn(true), turn(false)
 		costs, shares = append(costs, on), append(shares, 100*(on-off)/on)
 	}
 	b.ReportMetric(median(costs), "ns/hit")
