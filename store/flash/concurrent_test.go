@@ -40,6 +40,7 @@ func TestEveryFetchGetsOneRightAnswerWhileAllElseGoesOn(t *testing.T) {
 				s.Offer(0, chunking.Identify(name), packet(name, size, 0))
 			}
 		}
+		s.Flush()
 		s.Touch(0, chunking.Identify(name))
 	}
 	var users sync.WaitGroup

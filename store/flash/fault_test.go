@@ -241,6 +241,7 @@ func TestAHungDeviceHoldsNobodyUp(t *testing.T) {
 		}
 		for i := range 2 * readers {
 			r.Fetch(time.Now(), parsed(t, ndn.Interest{Name: single(i)}), new(Answer))
+			r.Flush()
 		}
 		if synctest.Wait(); time.Since(start) != 0 || r.Stats().SkippedBusy == 0 {
 			t.Errorf("offers took %v, with %+v", time.Since(start), r.Stats().Counts)

@@ -37,8 +37,10 @@ type request struct {
 }
 
 // Fetch looks for Data that answers a parsed Interest, of which it keeps no
-// part. If a record has to be read, it reports so, and [Client.Answered] gets
-// the answer on another goroutine, within 2 seconds even if the device hangs.
+// part. [Store.Flush] must follow, once for a whole batch of Interests.
+//
+// If a record has to be read, Fetch reports so, and [Client.Answered] gets the
+// answer on another goroutine, within 2 seconds even if the device hangs.
 // Otherwise the answer is in a, and one that is Found needs [Store.Release].
 // A chunk that cannot be read in time is Absent.
 //
@@ -101,7 +103,7 @@ func (s *Store) Release(answers []Answer) {
 		}
 	}
 	s.mu.Unlock()
-	// A reader that Fetch has woken waits for this goroutine's processor, while the
+	// A reader that Flush has woken waits for this goroutine's processor, while the
 	// device stands idle. It needs only a moment to start its read.
 	if s.reads.unstarted.Load() > 0 {
 		runtime.Gosched()

@@ -60,7 +60,9 @@ func (c answers) take(batch []Answer) {
 }
 
 func (c answers) ask(t testing.TB, s *Store, interest ndn.Interest) Answer {
-	if a := make([]Answer, 1); !s.Fetch(time.Now(), parsed(t, interest), &a[0]) {
+	a := make([]Answer, 1)
+	reading := s.Fetch(time.Now(), parsed(t, interest), &a[0])
+	if s.Flush(); !reading {
 		c.take(a)
 		s.Release(a)
 	}

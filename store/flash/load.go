@@ -24,7 +24,7 @@ type load struct {
 	// start and size are the blocks to read, which hold the chunks in mask.
 	start, size int
 	mask        index.Mask
-	transfer    *transfer
+	transfer    *transfer     // nil until the next Flush
 	started     time.Duration // in watched time
 	// A window was read for this run, and lies in this span of its object.
 	run  *run
@@ -36,7 +36,7 @@ type load struct {
 
 	// The rest is guarded by the store's mutex.
 	loaded  bool
-	waiting []request // until then
+	waiting []request // for that; its reader then takes them
 	unasked index.Mask
 	users   int // goroutines that need the buffer
 }
@@ -54,8 +54,8 @@ type reads struct {
 	watched   time.Duration
 	reclaimed time.Duration // when windows were last looked through
 	visits    visits
-	gathering *transfer    // not yet given to a reader
-	unstarted atomic.Int32 // transfers that were, but that no reader has taken up
+	gathered  []*load      // not yet in a transfer
+	unstarted atomic.Int32 // transfers that no reader has taken up
 	buffers   device.Arena
 }
 
@@ -88,13 +88,11 @@ func (s *Store) loadFor(c chunk, now time.Duration) *load {
 		r.makeRoom(now)
 		s.readAhead(n, c.object)
 	}
-	s.submit()
 	l.region.pool.rule.hit(l.region.pool, c)
 	s.credit(l.region, e, c)
 	return l
 }
 
-// startLoad must be followed by submit.
 func (s *Store) startLoad(place index.Place, mask index.Mask) *load {
 	start := place.Offset(mask.First()) &^ (format.Block - 1)
 	end := format.Align(place.Offset(mask.Last()) + place.Stride())
@@ -103,7 +101,7 @@ func (s *Store) startLoad(place index.Place, mask index.Mask) *load {
 		unasked: mask, users: 1, started: s.reads.watched,
 	}
 	s.reads.loads[l] = struct{}{}
-	s.gather(l)
+	s.reads.gathered = append(s.reads.gathered, l)
 	return l
 }
 

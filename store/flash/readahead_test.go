@@ -1,11 +1,13 @@
 package flash
 
 import (
+	"bytes"
 	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
 
+	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/store/flash/internal/format"
 )
 
@@ -29,7 +31,7 @@ func (r *rig) shelve(objects, chunks int) {
 }
 
 // readIn asks for an object's chunks in the given order, and returns the device's work.
-func (r *rig) readIn(object int, order []int) (reads int, bytes int64) {
+func (r *rig) readIn(object int, order []int) (reads int, size int64) {
 	r.t.Helper()
 	before := r.Stats().ReadBytes
 	r.disk.locked(func() { r.disk.reads = 0 })
@@ -54,7 +56,7 @@ func TestOnlyBriskSequentialReadersAreReadAheadFor(t *testing.T) {
 		const chunks = 160
 		r.offerAll(0, chunks, segmentsOf(1))
 		r.settle()
-		measure := func(pause time.Duration) (reads int, bytes int64) {
+		measure := func(pause time.Duration) (reads int, size int64) {
 			before := r.Stats().ReadBytes
 			r.disk.locked(func() { r.disk.reads = 0 })
 			for n := range chunks {
@@ -131,5 +133,57 @@ func TestReadersThatStopLeaveTheRoomToOthers(t *testing.T) {
 		if reads, _ := r.readIn(0, inOrder(chunks)); reads > 2*alone {
 			t.Errorf("%d reads after others had stopped, and %d before", reads, alone)
 		}
+	})
+}
+
+// fetchAll asks for chunks in one batch, and returns how many of them wait for a read.
+func (r *rig) fetchAll(names []ndn.Name) (reading int) {
+	for _, name := range names {
+		a := make([]Answer, 1)
+		if r.Fetch(time.Now(), parsed(r.t, ndn.Interest{Name: name}), &a[0]) {
+			reading++
+		}
+		r.Release(a)
+	}
+	return reading
+}
+
+func (r *rig) expectFound(answers int) {
+	r.t.Helper()
+	for range answers {
+		if a := <-r.answers; !bytes.Equal(a.Wire, packet(a.Name, r.size, 0)) {
+			r.t.Fatalf("%s was answered with %d other bytes", a.Name, len(a.Wire))
+		}
+	}
+}
+
+func TestReadersBeyondTheRoomStillGetOneReadForManyChunks(t *testing.T) {
+	simulate(t, budget(1024*mib), func(r *rig) {
+		const objects, chunks, inFlight = 40, 128, 32
+		r.shelve(objects, chunks)
+		r.disk.locked(func() { r.disk.reads = 0 })
+		for first := 0; first < chunks; first += inFlight {
+			for pair := 0; pair < objects; pair += 2 { // two readers share a face
+				var names []ndn.Name
+				for n := first; n < first+inFlight; n++ {
+					names = append(names, segment(pair, n), segment(pair+1, n))
+				}
+				reading := r.fetchAll(names)
+				r.Flush()
+				r.expectFound(reading)
+			}
+		}
+		if r.expectNothingReadAhead(); r.disk.reads > objects*chunks/format.Span {
+			t.Errorf("%d reads for %d chunks: under a span in each", r.disk.reads, objects*chunks)
+		}
+	})
+}
+
+func TestClosingAnswersWhatWasNotFlushed(t *testing.T) {
+	simulate(t, budget(64*mib), func(r *rig) {
+		r.shelve(1, 1)
+		r.fetchAll([]ndn.Name{segment(0, 0)})
+		r.shutDown()
+		r.expectFound(1)
 	})
 }

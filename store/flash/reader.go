@@ -3,6 +3,7 @@ package flash
 import (
 	"errors"
 	"io/fs"
+	"slices"
 	"time"
 
 	"github.com/chestore/chestore/store/flash/internal/format"
@@ -12,6 +13,10 @@ import (
 const (
 	// readers is how many reads can be at the device at once.
 	readers = 16
+	// bufferBytes has room for the windows and for the reads that requests wait for.
+	bufferBytes = windowBytes + 6<<20
+	// answersAtOnce keeps the client's turns short.
+	answersAtOnce = 64
 	// readTimeout is when a Fetch is given up, so that the Interest can still go upstream.
 	readTimeout = 2 * time.Second
 )
@@ -23,9 +28,13 @@ func (s *Store) serveReads() {
 		for _, l := range t.loads {
 			l.failed = err != nil
 			l.check(data[min(l.start-t.start, len(data)):])
-			s.answerWaiting(l)
-			s.locked(func() { s.reads.leave(l) })
 		}
+		s.answerWaiting(t)
+		s.locked(func() {
+			for _, l := range t.loads {
+				s.reads.leave(l)
+			}
+		})
 	}
 }
 
@@ -58,23 +67,27 @@ func (l *load) check(data []byte) {
 	}
 }
 
-// answerWaiting answers the requests that gathered while a load was read.
-func (s *Store) answerWaiting(l *load) {
+// answerWaiting answers the requests that came while a transfer was read.
+func (s *Store) answerWaiting(t *transfer) {
 	s.answering.RLock()
 	defer s.answering.RUnlock()
 	s.mu.Lock()
-	requests, v := l.waiting, s.view(s.clock.now())
-	l.loaded, l.waiting = true, nil
-	s.reads.waiting -= len(requests)
+	waiting, v := 0, s.view(s.clock.now())
+	for _, l := range t.loads {
+		l.loaded, waiting = true, waiting+len(l.waiting)
+	}
+	s.reads.waiting -= waiting
 	s.mu.Unlock()
-	if len(requests) == 0 {
-		return
+	answers := make([]Answer, 0, waiting)
+	for _, l := range t.loads {
+		for i := range l.waiting {
+			answers = append(answers, Answer{})
+			s.answerFrom(l, &l.waiting[i], v, &answers[len(answers)-1])
+		}
 	}
-	answers := make([]Answer, len(requests))
-	for i := range requests {
-		s.answerFrom(l, &requests[i], v, &answers[i])
+	for part := range slices.Chunk(answers, answersAtOnce) {
+		s.client.Answered(part)
 	}
-	s.client.Answered(answers)
 }
 
 func (s *Store) answerFrom(l *load, r *request, v view, a *Answer) {
@@ -111,7 +124,10 @@ func (s *Store) expireReads(passed time.Duration) {
 	s.reads.watched += passed
 	stuck, deadline := 0, s.reads.watched-readTimeout
 	for l := range s.reads.loads {
-		if !l.loaded && l.started <= deadline && l == l.transfer.loads[0] {
+		if l.loaded || l.transfer == nil {
+			continue
+		}
+		if l.started <= deadline && l == l.transfer.loads[0] {
 			stuck++
 		}
 		if len(l.waiting) > 0 && l.waiting[0].since <= deadline {

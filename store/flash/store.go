@@ -91,7 +91,7 @@ func open(d device.Device, machine func() format.Moment, config Config, client C
 		erased:    header.Erased,
 		pools:     map[uint32]*pool{}, regions: map[uint32]*region{},
 		staging: staging{filling: new(batch), writing: new(batch)},
-		reads:   reads{loads: map[*load]struct{}{}, windows: map[index.Place]*load{}, buffers: device.Arena{Size: windowBytes}},
+		reads:   reads{loads: map[*load]struct{}{}, windows: map[index.Place]*load{}, buffers: device.Arena{Size: bufferBytes}},
 	}
 	s.index = index.New(config.total(), s.tally)
 	s.setConfig(config)
@@ -142,6 +142,7 @@ func (s *Store) Close() error {
 	s.mu.Lock()
 	again := s.closed
 	s.closed = true
+	s.submit()
 	s.mu.Unlock()
 	if again {
 		return nil

@@ -1,5 +1,10 @@
 package flash
 
+import (
+	"cmp"
+	"slices"
+)
+
 const (
 	// transferSpans is how many full windows one read brings. A read costs the
 	// processor about the same whatever its size.
@@ -18,29 +23,37 @@ type transfer struct {
 	released, windowBytes int
 }
 
-// gather adds a load to the transfer that is being put together, if it continues that.
-func (s *Store) gather(l *load) {
-	if t := s.reads.gathering; t != nil {
-		last := t.loads[len(t.loads)-1]
-		if l.region != last.region || l.start < last.start || l.start > t.start+t.size || l.start+l.size-t.start > maxTransfer {
-			s.submit()
-		}
-	}
-	if s.reads.gathering == nil {
-		s.reads.gathering = &transfer{start: l.start}
-		s.reads.transfers++
-	}
-	t := s.reads.gathering
-	l.transfer, t.loads, t.size = t, append(t.loads, l), max(t.size, l.start+l.size-t.start)
-}
+// Flush starts the reads that calls of Fetch have gathered.
+func (s *Store) Flush() { s.locked(s.submit) }
 
-// submit never blocks, as the channel has room for every load.
+// submit hands the gathered loads to the readers, in as few transfers as it can.
+// It never blocks, as the channel has room for every load.
 func (s *Store) submit() {
-	if t := s.reads.gathering; t != nil {
-		s.reads.gathering = nil
-		s.reads.unstarted.Add(1)
+	r := &s.reads
+	slices.SortFunc(r.gathered, func(a, b *load) int {
+		return cmp.Or(cmp.Compare(a.place.Region(), b.place.Region()), cmp.Compare(a.start, b.start))
+	})
+	for rest := r.gathered; len(rest) > 0; {
+		t := newTransfer(rest)
+		rest = rest[len(t.loads):]
+		r.transfers++
+		r.unstarted.Add(1)
 		s.tasks <- t
 	}
+	r.gathered = slices.Delete(r.gathered, 0, len(r.gathered))
+}
+
+// newTransfer takes as many of some sorted loads as one read can bring.
+func newTransfer(loads []*load) *transfer {
+	t := &transfer{start: loads[0].start}
+	for _, l := range loads {
+		end := l.start + l.size - t.start
+		if l.region != loads[0].region || l.start > t.start+t.size || end > maxTransfer {
+			break
+		}
+		l.transfer, t.loads, t.size = t, append(t.loads, l), max(t.size, end)
+	}
+	return t
 }
 
 // releaseTransfer gives the buffer back once its last load has ended.

@@ -32,6 +32,8 @@ type batch struct {
 	peerHits uint64 // among the misses in requests
 	matched  []*pit.Entry
 	written  []*face.Face
+
+	askedFlash bool
 }
 
 // arrival is a packet. If it is an Interest, it has been parsed and admitted.

@@ -15,9 +15,10 @@ import (
 // Flash is the tier under memory. Its methods are on the packets' path, so
 // none of them may wait, keep its arguments, or call the forwarder itself.
 type Flash interface {
-	// Fetch and Release are those of [flash.Store]. When Fetch has to read,
+	// Fetch, Flush and Release are those of [flash.Store]. When Fetch has to read,
 	// [Forwarder.FlashAnswered] must follow.
 	Fetch(now time.Time, interest *ndn.Interest, a *flash.Answer) (reading bool)
+	Flush()
 	Release(answers []flash.Answer)
 	// Put offers it a Data that has been fetched.
 	Put(now time.Time, wire []byte, data *ndn.Data, id chunking.ID, class uint8)
@@ -36,6 +37,7 @@ func (b *batch) askFlash(a arrival, outcome analysis.Outcome) (_ analysis.Outcom
 	if b.flash == nil || stale || a.path == analysis.Relayed || b.classes[b.classOf(a.interest.Name)].Bypass {
 		return outcome, false
 	}
+	b.askedFlash = true
 	n := len(b.buffered)
 	b.buffered = append(b.buffered, flash.Answer{})
 	answer := &b.buffered[n]
@@ -61,8 +63,13 @@ func (b *batch) promote(found *flash.Answer) delivery {
 	return d
 }
 
-// sendBuffered writes hits straight from flash's buffers, with no lock held.
-func (b *batch) sendBuffered() {
+// flushFlash starts the batch's reads, and writes its hits straight from flash's
+// buffers, with no lock held.
+func (b *batch) flushFlash() {
+	if b.askedFlash {
+		b.askedFlash = false
+		b.flash.Flush()
+	}
 	if len(b.buffered) > 0 {
 		b.sendReplies()
 		b.flash.Release(b.buffered)

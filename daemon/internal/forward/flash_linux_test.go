@@ -21,6 +21,8 @@ type readAhead struct{ released chan int }
 
 func (readAhead) Put(time.Time, []byte, *ndn.Data, chunking.ID, uint8) {}
 
+func (readAhead) Flush() {}
+
 func (readAhead) Touch([]store.Hit) {}
 
 func (readAhead) Fetch(_ time.Time, interest *ndn.Interest, a *flash.Answer) bool {

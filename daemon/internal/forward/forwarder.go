@@ -87,7 +87,7 @@ func (f *Forwarder) Receive(now time.Time, packets []face.Packet) {
 	b.sendLent(b.findHits(packets))
 	if len(b.arrivals) > 0 {
 		b.exclusive(b.dispatch)
-		b.sendBuffered()
+		b.flushFlash()
 	}
 	b.end()
 }
