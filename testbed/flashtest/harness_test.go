@@ -79,10 +79,15 @@ func (s *site) consumer(spec workload.Spec, adjust func(*load.Config)) *load.Con
 func (s *site) run(c *load.Consumer, limit load.Limit) load.Result {
 	s.t.Helper()
 	result, err := c.Run(s.t.Context(), limit)
+	s.wantRight(result, err)
+	return result
+}
+
+func (s *site) wantRight(result load.Result, err error) {
+	s.t.Helper()
 	if err != nil || result.Wrong+result.Failed > 0 {
 		s.t.Fatalf("%d wrong and %d failed: %v", result.Wrong, result.Failed, err)
 	}
-	return result
 }
 
 // background runs a consumer until the returned function is called, which wants no wrong byte.

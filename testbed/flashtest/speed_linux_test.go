@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"slices"
 	"strconv"
+	"sync"
 	"testing"
 	"time"
 
@@ -17,27 +18,39 @@ import (
 // speed touches them alike. A figure is the median over the rounds.
 const turn = time.Second
 
-// shelf is content that is asked for in order, again and again.
-type shelf struct {
-	workload.Spec
-	chunks uint64
+// pages each take a read of their own.
+var pages = workload.Spec{Class: workload.Class{Name: "pages", Objects: 20_000, Size: 8000, Loop: true}}
+
+// films divides 32 objects of 16 MB among some readers.
+func films(readers int) (shelves []workload.Spec) {
+	for i := range readers {
+		shelves = append(shelves, workload.Spec{Class: workload.Class{
+			Name: "films" + strconv.Itoa(i), Objects: uint64(32 / readers), Size: 16e6, Loop: true,
+		}})
+	}
+	return shelves
 }
 
-var (
-	// films are read ahead for, while each of the pages takes a read of its own.
-	films = shelf{workload.Spec{Class: workload.Class{Name: "films", Objects: 32, Size: 16e6, Loop: true}}, 32 * 2000}
-	pages = shelf{workload.Spec{Class: workload.Class{Name: "pages", Objects: 20_000, Size: 8000, Loop: true}}, 20_000}
-)
+// stock returns a consumer for each of some looped workloads, once all of that hits.
+func (s *site) stock(shelves ...workload.Spec) (consumers []*load.Consumer) {
+	for _, shelf := range shelves {
+		consumers = append(consumers, s.consumer(shelf, nil))
+	}
+	for missed := true; missed; time.Sleep(3 * time.Second) { // the device may have been behind
+		missed = false
+		for i, shelf := range shelves {
+			lap := load.Limit{Requests: shelf.Objects * uint64(shelf.Size/workload.DefaultChunk)}
+			missed = s.run(consumers[i], lap).HitRatio < 1 || missed
+		}
+	}
+	return consumers
+}
 
-// onFlash starts a daemon that has the content on flash, and little of it in RAM.
-func onFlash(b *testing.B, content shelf) (*site, *load.Consumer) {
+// onFlash starts a daemon that has little room in RAM.
+func onFlash(b *testing.B) *site {
 	s := newSite(b)
 	s.serveFlash("16MB", "2GB")
-	c := s.consumer(content.Spec, nil)
-	for s.run(c, load.Limit{Requests: content.chunks}).HitRatio < 1 { // the device may have been behind
-		time.Sleep(4 * time.Second)
-	}
-	return s, c
+	return s
 }
 
 // rounds gathers a benchmark's figures by their units.
@@ -58,27 +71,39 @@ func (r rounds) report(b *testing.B) {
 // BenchmarkSequential compares readers served from flash with the same served
 // from RAM, and with the device itself.
 func BenchmarkSequential(b *testing.B) {
-	ram := newSite(b)
-	ram.serve("--memory", "1GB")
-	fromRAM := ram.consumer(films.Spec, nil)
-	ram.run(fromRAM, load.Limit{Requests: films.chunks})
-	s, fromFlash := onFlash(b, films)
-	figures, disk := rounds{}, newDisk(b)
-	for b.Loop() {
-		device := figures.add("device-MB/s", disk.keepBusy(s.regions(), os.O_RDONLY, (*os.File).ReadAt, func() { time.Sleep(turn) }))
-		memory := ram.rate(figures, fromRAM, "RAM")
-		figures.add("of-the-lower", s.rate(figures, fromFlash, "flash")/min(device, memory))
+	for _, readers := range []int{1, 4, 16} {
+		b.Run(strconv.Itoa(readers), func(b *testing.B) {
+			ram, s := newSite(b), onFlash(b)
+			ram.serve("--memory", "1GB")
+			fromRAM, fromFlash := ram.stock(films(readers)...), s.stock(films(readers)...)
+			figures, disk := rounds{}, newDisk(b)
+			for b.Loop() {
+				device := figures.add("device-MB/s", disk.keepBusy(s.regions(), os.O_RDONLY, (*os.File).ReadAt, func() { time.Sleep(turn) }))
+				memory := ram.rate(figures, fromRAM, "RAM")
+				figures.add("of-the-lower", s.rate(figures, fromFlash, "flash")/min(device, memory))
+			}
+			figures.report(b)
+		})
 	}
-	figures.report(b)
 }
 
-// rate returns the megabytes a second that were hits.
-func (s *site) rate(figures rounds, c *load.Consumer, tier string) float64 {
+// rate runs the consumers together, and returns the megabytes a second that were hits.
+func (s *site) rate(figures rounds, consumers []*load.Consumer, tier string) float64 {
 	const cpu = "process_cpu_seconds_total"
-	before := s.Metric(cpu)
-	result := s.run(c, load.Limit{Duration: turn})
-	figures.add(tier+"-CPU-µs/chunk", (s.Metric(cpu)-before)*1e6/float64(result.Requests))
-	return figures.add(tier+"-MB/s", result.BytesPerSecond*result.HitRatio/1e6)
+	results, errs := make([]load.Result, len(consumers)), make([]error, len(consumers))
+	before, start := s.Metric(cpu), time.Now()
+	var running sync.WaitGroup
+	for i, c := range consumers {
+		running.Go(func() { results[i], errs[i] = c.Run(s.t.Context(), load.Limit{Duration: turn}) })
+	}
+	running.Wait()
+	took, chunks, hits := time.Since(start), 0.0, 0.0
+	for i, result := range results {
+		s.wantRight(result, errs[i])
+		chunks, hits = chunks+float64(result.Requests), hits+float64(result.Requests)*result.HitRatio
+	}
+	figures.add(tier+"-CPU-µs/chunk", (s.Metric(cpu)-before)*1e6/chunks)
+	return figures.add(tier+"-MB/s", hits*float64(workload.DefaultChunk)/took.Seconds()/1e6)
 }
 
 // BenchmarkRAMLatency takes the p99 of RAM hits three times: with nothing else to
@@ -88,7 +113,8 @@ func (s *site) rate(figures rounds, c *load.Consumer, tier string) float64 {
 func BenchmarkRAMLatency(b *testing.B) {
 	// Otherwise the competing writers, while they wait for the disk, hold up the consumers.
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(runtime.NumCPU() + depth))
-	s, _ := onFlash(b, pages)
+	s := onFlash(b)
+	s.stock(pages)
 	control := newSite(b)
 	control.serve()
 	hot, figures, disk := s.hotConsumer(), rounds{}, newDisk(b)
@@ -104,7 +130,7 @@ func BenchmarkRAMLatency(b *testing.B) {
 	}
 	for round := uint64(1); b.Loop(); round++ {
 		idle := p99("idle")
-		scattered := pages.Spec
+		scattered := pages
 		scattered.Seed, scattered.Loop = round, false
 		stopReads := s.background(s.consumer(scattered, paced), load.Limit{})
 		stopWrites := s.background(s.consumer(workload.Spec{Seed: round, Class: workload.Class{Objects: 1e9, Size: 8000}}, paced), load.Limit{})
