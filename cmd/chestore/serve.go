@@ -12,7 +12,6 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/chestore/chestore/cmd/chestore/internal/hugepage"
 	"github.com/chestore/chestore/daemon"
 	"github.com/chestore/chestore/daemon/config"
 )
@@ -56,7 +55,6 @@ func serve(cmd *cobra.Command, asJSON bool) error {
 	s.log = newLogger(cmd.ErrOrStderr(), c.LogFormat, &s.level)
 	s.configureProcess(&c)
 	s.memory.follow(cmd.Context())
-	go hugepage.Follow(cmd.Context())
 	if s.daemon, err = daemon.Start(c, daemon.Options{Log: s.log, Version: cmd.Root().Version}); err != nil {
 		return err
 	}
