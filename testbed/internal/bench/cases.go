@@ -17,8 +17,9 @@ type variant struct {
 	flags []string
 	// change, if not nil, adjusts the case's traffic for this variant.
 	change func(*traffic)
-	// scrape has the metrics read twenty times a second.
-	scrape bool
+	// scrape names the variant, this or an earlier one, whose metrics are read
+	// twenty times a second meanwhile.
+	scrape string
 }
 
 // benchCase is a set of measurements that are to be compared with each other.
@@ -57,7 +58,8 @@ func allCases() []benchCase {
 		}},
 		{name: "scrapes", traffic: traffic{"tcp", 1000, 1_000_000, 1, 1}, variants: []variant{
 			{name: "none", flags: big},
-			{name: "20 a second", flags: big, scrape: true},
+			{name: "20 a second", flags: big, scrape: "20 a second"},
+			{name: "of another daemon", flags: big, scrape: "none"},
 		}},
 		{name: "faces", traffic: hits("tcp", 1000, 0), variants: []variant{
 			{name: "10, 8 in flight on each", change: func(t *traffic) { t.faces, t.inFlight = 10, 80 }},

@@ -19,8 +19,8 @@ import (
 type subject struct {
 	*target
 	traffic
-	limit  bool // it is the responder, which needs no origin
-	scrape bool
+	limit   bool    // it is the responder, which needs no origin
+	scraped *target // may be nil
 
 	origin   *load.Origin
 	consumer *load.Consumer
@@ -76,7 +76,8 @@ func (s *subject) fill(ctx context.Context, prefix ndn.Name, class workload.Clas
 		return err
 	}
 	defer consumer.Close()
-	_, err = consumer.Run(ctx, load.Limit{Requests: s.cached})
+	// The second lap hits. In a virtual machine, the kernel's first read of a page may trap to the host.
+	_, err = consumer.Run(ctx, load.Limit{Requests: 2 * s.cached})
 	return err
 }
 
@@ -90,7 +91,7 @@ func dial(ctx context.Context, config load.Config, class workload.Class) (*load.
 
 // measure adds one sample. It refuses a run that was not what its case says.
 func (s *subject) measure(ctx context.Context, duration time.Duration) error {
-	if s.scrape {
+	if s.scraped != nil {
 		scraping, stop := context.WithCancel(ctx)
 		defer stop()
 		go s.scrapeUntilDone(scraping)
@@ -114,7 +115,7 @@ func (s *subject) measure(ctx context.Context, duration time.Duration) error {
 
 func (s *subject) scrapeUntilDone(ctx context.Context) {
 	for tick := time.Tick(50 * time.Millisecond); ctx.Err() == nil; <-tick {
-		if response, err := http.Get("http://" + s.HTTP + "/metrics"); err == nil {
+		if response, err := http.Get("http://" + s.scraped.HTTP + "/metrics"); err == nil {
 			_, _ = io.Copy(io.Discard, response.Body)
 			_ = response.Body.Close()
 		}

@@ -43,7 +43,7 @@ func (o *options) subjects(ctx context.Context, c benchCase) (subjects []*subjec
 		variants = []variant{{name: "chestore"}}
 	}
 	for _, v := range variants {
-		s := &subject{traffic: c.traffic, scrape: v.scrape}
+		s := &subject{traffic: c.traffic}
 		if v.change != nil {
 			v.change(&s.traffic)
 		}
@@ -51,6 +51,9 @@ func (o *options) subjects(ctx context.Context, c benchCase) (subjects []*subjec
 			return subjects, err
 		}
 		subjects = append(subjects, s)
+		if i := slices.IndexFunc(subjects, func(s *subject) bool { return s.name == v.scrape }); i >= 0 {
+			s.scraped = subjects[i].target
+		}
 	}
 	if c.variants != nil {
 		return subjects, nil
