@@ -131,7 +131,9 @@ func (a *Arena) vacate(c *class, slot uint32) {
 func (a *Arena) takePage() page {
 	last := len(a.spare) - 1
 	if last < 0 {
-		return make(page, pageSize)
+		p := make(page, pageSize)
+		backHugely(p)
+		return p
 	}
 	p := a.spare[last]
 	a.spare[last], a.spare = nil, a.spare[:last]
