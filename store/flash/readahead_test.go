@@ -30,14 +30,17 @@ func (r *rig) shelve(objects, chunks int) {
 	r.settle()
 }
 
-// readIn asks for an object's chunks in the given order, and returns the device's work.
-func (r *rig) readIn(object int, order []int) (reads int, size int64) {
+const fullSpeed = 10 * time.Microsecond
+
+// readIn asks for an object's chunks in the given order, with a pause after
+// each, and returns the device's work.
+func (r *rig) readIn(object int, order []int, pause time.Duration) (reads int, size int64) {
 	r.t.Helper()
 	before := r.Stats().ReadBytes
 	r.disk.locked(func() { r.disk.reads = 0 })
 	for _, n := range order {
 		r.expect(1, n, n+1, segmentsOf(object))
-		r.pass(10 * time.Microsecond)
+		r.pass(pause)
 	}
 	r.disk.locked(func() { reads = r.disk.reads })
 	return reads, r.Stats().ReadBytes - before
@@ -56,23 +59,15 @@ func TestOnlyBriskSequentialReadersAreReadAheadFor(t *testing.T) {
 		const chunks = 160
 		r.offerAll(0, chunks, segmentsOf(1))
 		r.settle()
-		measure := func(pause time.Duration) (reads int, size int64) {
-			before := r.Stats().ReadBytes
-			r.disk.locked(func() { r.disk.reads = 0 })
-			for n := range chunks {
-				r.expect(1, n, n+1, segmentsOf(1))
-				r.pass(pause)
-			}
-			r.pass(time.Second)
-			return r.disk.reads, r.Stats().ReadBytes - before
-		}
-		if reads, _ := measure(time.Millisecond); reads > chunks/format.Span+1 {
+		if reads, _ := r.readIn(1, inOrder(chunks), time.Millisecond); reads > chunks/format.Span+1 {
 			t.Errorf("%d reads for a fast reader of %d chunks", reads, chunks)
 		}
+		r.pass(time.Second)
 		for _, pause := range []time.Duration{brisk - 1, brisk, 5 * brisk} {
-			if _, bytes := measure(pause); bytes > chunks*2*format.Block {
-				t.Errorf("%d bytes read for %d chunks, %v apart", bytes, chunks, pause)
+			if _, size := r.readIn(1, inOrder(chunks), pause); size > chunks*2*format.Block {
+				t.Errorf("%d bytes read for %d chunks, %v apart", size, chunks, pause)
 			}
+			r.pass(time.Second)
 		}
 		r.expect(5, 0, 5, segmentsOf(1)) // and leaves
 		r.expectNothingReadAhead()
@@ -112,8 +107,8 @@ func TestAReaderThatIsOnlyRoughlyInOrderIsReadAheadFor(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			simulate(t, budget(1024*mib), func(r *rig) {
 				r.shelve(1, chunks)
-				if reads, bytes := r.readIn(0, order); reads > chunks/format.Span || bytes > chunks*8000*5/4 {
-					t.Errorf("%d reads of %d bytes in all, for %d chunks", reads, bytes, chunks)
+				if reads, size := r.readIn(0, order, fullSpeed); reads > chunks/format.Span || size > chunks*8000*5/4 {
+					t.Errorf("%d reads of %d bytes in all, for %d chunks", reads, size, chunks)
 				}
 				r.expectNothingReadAhead()
 			})
@@ -125,12 +120,12 @@ func TestReadersThatStopLeaveTheRoomToOthers(t *testing.T) {
 	simulate(t, budget(1024*mib), func(r *rig) {
 		const objects, chunks = 8, 768
 		r.shelve(objects, chunks)
-		alone, _ := r.readIn(0, inOrder(chunks))
+		alone, _ := r.readIn(0, inOrder(chunks), fullSpeed)
 		for object := 1; object < objects; object++ {
-			r.readIn(object, inOrder(chunks/4))
+			r.readIn(object, inOrder(chunks/4), fullSpeed)
 		}
 		r.pass(brisk)
-		if reads, _ := r.readIn(0, inOrder(chunks)); reads > 2*alone {
+		if reads, _ := r.readIn(0, inOrder(chunks), fullSpeed); reads > 2*alone {
 			t.Errorf("%d reads after others had stopped, and %d before", reads, alone)
 		}
 	})
