@@ -1,6 +1,7 @@
 package ndn
 
 import (
+	"math"
 	"time"
 
 	"github.com/chestore/chestore/ndn/tlv"
@@ -71,12 +72,9 @@ func (d *Data) setField(t tlv.Type, value, sofar []byte) error {
 	case typeContent:
 		d.Content = value
 	case typeSignatureInfo:
-		first, number, _ := tlv.Next(value)
-		kind, ok := tlv.Number(number)
-		if first != typeSignatureType || !ok {
-			return errNoSignature
-		}
-		d.Signature.Type, d.Signature.Covered = SignatureType(kind), sofar
+		kind, err := parseSignatureInfo(value)
+		d.Signature.Type, d.Signature.Covered = kind, sofar
+		return err
 	case typeSignatureValue:
 		d.Signature.Value = value
 	}
@@ -88,23 +86,32 @@ func (d *Data) parseMetaInfo(fields []byte) error {
 	for len(fields) > 0 {
 		t, value, rest := tlv.Next(fields)
 		fields = rest
-		ok := true
-		switch t {
-		case 0:
-			return errTruncated
-		case typeContentType:
-			d.ContentType, ok = tlv.Number(value)
-		case typeFreshness:
-			d.Freshness, ok = milliseconds(value)
-		case typeFinalBlock:
-			// Early software put a bare value here, which reads as no component.
-			d.FinalBlock, _ = Name(value).First()
-		}
-		if !ok {
-			return errFieldLength
+		if err := d.setMetaField(t, value); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+func (d *Data) setMetaField(t tlv.Type, value []byte) (err error) {
+	switch t {
+	case 0:
+		return errTruncated
+	case typeContentType:
+		d.ContentType, err = numberUpTo(value, math.MaxUint32)
+	case typeFreshness:
+		var ok bool
+		if d.Freshness, ok = milliseconds(value); !ok {
+			return errFieldLength
+		}
+	case typeFinalBlock:
+		final, rest := Name(value).First()
+		if !final.valid() || len(rest) > 0 {
+			return errFinalBlock
+		}
+		d.FinalBlock = final
+	}
+	return err
 }
 
 // Components is the number of components in a parsed Data's name.

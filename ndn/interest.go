@@ -1,9 +1,9 @@
 package ndn
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/binary"
-	"iter"
 	"time"
 
 	"github.com/chestore/chestore/ndn/tlv"
@@ -48,13 +48,12 @@ func interestPlace(t tlv.Type) fieldOrder {
 		return 5
 	case typeHopLimit:
 		return 6
-	case typeParameters:
-		return 7
 	}
 	return 0
 }
 
-// Parse reads the Interest that is all of wire.
+// Parse reads the Interest that is all of wire. It verifies the parameters
+// digest, but no signature.
 func (i *Interest) Parse(wire []byte) error {
 	name, body, fields, err := openPacket(wire, TypeInterest)
 	if err != nil {
@@ -73,39 +72,70 @@ func (i *Interest) Parse(wire []byte) error {
 }
 
 func (i *Interest) parseFields(fields []byte) error {
-	var order fieldOrder
-	parameters := 0
-	for len(fields) > 0 {
+	for order := fieldOrder(0); len(fields) > 0; {
 		t, value, rest := tlv.Next(fields)
+		if t == typeParameters {
+			return i.checkParameters(fields)
+		}
 		fields = rest
 		ok, err := order.accept(t, interestPlace(t))
+		if ok {
+			err = i.setField(t, value, len(i.body)-len(rest))
+		}
 		if err != nil {
 			return err
 		}
-		if !ok {
-			continue
-		}
-		if t == typeParameters {
-			parameters++
-		} else if !i.setField(t, value, len(i.body)-len(rest)) {
-			return errFieldLength
-		}
 	}
-	if parameters != i.shape.parametersDigests {
+	if i.shape.parametersDigests != 0 {
 		return errParameters
 	}
 	return nil
 }
 
+// checkParameters takes the rest of the packet, from its application parameters on.
+func (i *Interest) checkParameters(tail []byte) error {
+	if i.shape.parametersDigests != 1 {
+		return errParameters
+	}
+	hash := sha256.New()
+	for fields := tail; len(fields) > 0; {
+		t, value, rest := tlv.Next(fields)
+		switch {
+		case t == 0:
+			return errTruncated
+		case t.Critical():
+			return errCritical
+		case t == typeInterestSignatureInfo:
+			if _, err := parseSignatureInfo(value); err != nil {
+				return err
+			}
+		}
+		// ndn-cxx leaves out of the digest the known fields that come too late.
+		if t != typeHopLimit && (t != typeParameters || len(fields) == len(tail)) {
+			hash.Write(fields[:len(fields)-len(rest)])
+		}
+		fields = rest
+	}
+	var sum [sha256.Size]byte
+	for c := range i.Name.Components() {
+		if c.Type == ParametersDigest && !bytes.Equal(c.Value, hash.Sum(sum[:0])) {
+			return errDigest
+		}
+	}
+	return nil
+}
+
 // setField takes one field, which ends at the given offset of the body.
-func (i *Interest) setField(t tlv.Type, value []byte, end int) (ok bool) {
+func (i *Interest) setField(t tlv.Type, value []byte, end int) error {
+	ok := true
 	switch t {
 	case typeCanBePrefix:
 		i.CanBePrefix, i.nonceAt, ok = true, end, len(value) == 0
 	case typeMustBeFresh:
 		i.MustBeFresh, i.nonceAt, ok = true, end, len(value) == 0
 	case typeForwardingHint:
-		i.ForwardingHint, i.nonceAt, ok = value, end, true
+		i.ForwardingHint, i.nonceAt = value, end
+		return checkHint(value)
 	case typeNonce:
 		if ok = len(value) == 4; ok {
 			i.Nonce, i.hasNonce, i.nonceAt = binary.BigEndian.Uint32(value), true, end-4
@@ -117,7 +147,10 @@ func (i *Interest) setField(t tlv.Type, value []byte, end int) (ok bool) {
 			i.HopLimit, i.HasHopLimit, i.hopLimitAt = value[0], true, end-1
 		}
 	}
-	return ok
+	if !ok {
+		return errFieldLength
+	}
+	return nil
 }
 
 // Components is the number of components in a parsed Interest's name.
@@ -134,19 +167,6 @@ func (i *Interest) Target() (name Name, digest []byte) {
 	}
 	end := len(i.Name) - sha256.Size
 	return i.Name[:end-2], i.Name[end:]
-}
-
-// Hints yields the well-formed names of the forwarding hint.
-func (i *Interest) Hints() iter.Seq[Name] {
-	return func(yield func(Name) bool) {
-		for rest := i.ForwardingHint; len(rest) > 0; {
-			var t tlv.Type
-			var name Name
-			if t, name, rest = tlv.Next(rest); t == TypeName && name.Valid() && !yield(name) {
-				return
-			}
-		}
-	}
 }
 
 // Append encodes the Interest from its exported fields.

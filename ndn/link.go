@@ -2,6 +2,7 @@ package ndn
 
 import (
 	"encoding/binary"
+	"math"
 	"strconv"
 
 	"github.com/chestore/chestore/ndn/tlv"
@@ -21,7 +22,6 @@ const (
 	typePitToken        = 98
 	typeNack            = 800
 	typeNackReason      = 801
-	typeIncomingFace    = 817
 	typeCachePolicy     = 820
 	typeCachePolicyType = 821
 	typeCongestionMark  = 832
@@ -129,13 +129,7 @@ func (l *Link) CheckPayload(packet []byte) error {
 	return errPayload
 }
 
-func linkNumber(value []byte) (uint64, error) {
-	v, ok := tlv.Number(value)
-	if !ok {
-		return 0, errFieldLength
-	}
-	return v, nil
-}
+func linkNumber(value []byte) (uint64, error) { return numberUpTo(value, math.MaxUint64) }
 
 func (l *Link) setField(t tlv.Type, value []byte) (err error) {
 	switch t {
@@ -158,8 +152,7 @@ func (l *Link) setField(t tlv.Type, value []byte) (err error) {
 		l.FromPeer = true
 	case typePeerHit:
 		l.PeerHit = true
-	case typeIncomingFace: // known, and of no use to a receiver
-	default:
+	default: // such as IncomingFaceId (812), which is of no use to a receiver
 		if t < 800 || t > 959 || t%4 != 0 {
 			return errCritical
 		}

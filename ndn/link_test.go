@@ -26,8 +26,10 @@ func TestFrameMatchesItsSpecifiedEncoding(t *testing.T) {
 
 func TestFramesAreSkippedOrRefusedAsSpecified(t *testing.T) {
 	for text, want := range map[string]error{
-		"64 00":                      nil, // idle
-		"64 04 fd034c00":             nil, // 844 may be skipped
+		"64 00":                      nil,         // idle
+		"64 04 fd034c00":             nil,         // 844 may be skipped
+		"64 05 fd032c0101":           nil,         // IncomingFaceId
+		"64 05 fd03310101":           errCritical, // 817
 		"64 04 fd034d00":             errCritical,
 		"64 04 fd03c000":             errCritical, // 960
 		"64 02 6000":                 errCritical, // 96

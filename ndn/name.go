@@ -98,10 +98,7 @@ func (n Name) scan() (shape nameShape, ok bool) {
 			continue
 		}
 		t, value, rest := tlv.Next(n)
-		if t == 0 || t > math.MaxUint16 || tlv.Size(t, len(value)) != len(n)-len(rest) {
-			return shape, false
-		}
-		if t <= ParametersDigest && len(value) != sha256.Size {
+		if !(Component{t, value}).valid() || tlv.Size(t, len(value)) != len(n)-len(rest) {
 			return shape, false
 		}
 		if t == ParametersDigest {
@@ -111,6 +108,21 @@ func (n Name) scan() (shape nameShape, ok bool) {
 		shape.lastType, n = t, rest
 	}
 	return shape, true
+}
+
+// decodable reports whether client libraries can read n. That is enough for a
+// name that a packet only mentions, which nothing compares by its bytes.
+func (n Name) decodable() bool {
+	for c := range n.Components() {
+		if c.Type == 0 || c.Type > math.MaxUint16 {
+			return false
+		}
+	}
+	return true
+}
+
+func (c Component) valid() bool {
+	return c.Type != 0 && c.Type <= math.MaxUint16 && (c.Type > ParametersDigest || len(c.Value) == sha256.Size)
 }
 
 // Number reads the component's value as a non-negative integer.

@@ -47,6 +47,7 @@ const (
 	typeSignatureType          = 27
 	typeKeyLocator             = 28
 	typeForwardingHint         = 30
+	typeDelegation             = 31
 	typeCanBePrefix            = 33
 	typeHopLimit               = 34
 	typeParameters             = 36
@@ -54,6 +55,7 @@ const (
 	typeSignatureTime          = 40
 	typeInterestSignatureInfo  = 44
 	typeInterestSignatureValue = 46
+	typeValidityPeriod         = 253
 )
 
 // The errors are fixed values, so that a flood of bad packets allocates nothing.
@@ -67,6 +69,9 @@ var (
 	errCritical    = errors.New("a critical field is unknown, repeated or out of order")
 	errNoSignature = errors.New("the Data has no signature")
 	errParameters  = errors.New("application parameters and their digest component must come together")
+	errDigest      = errors.New("the parameters digest is not that of the application parameters")
+	errRange       = errors.New("a number is too large for its field")
+	errFinalBlock  = errors.New("the FinalBlockId is not one name component")
 	errFragment    = errors.New("the fragmentation fields disagree")
 	errPayload     = errors.New("the link packet holds neither an Interest nor Data that suits its headers")
 )
@@ -91,6 +96,17 @@ func milliseconds(value []byte) (time.Duration, bool) {
 	const longest = math.MaxInt64 / 2 / uint64(time.Millisecond)
 	ms, ok := tlv.Number(value)
 	return time.Duration(min(ms, longest)) * time.Millisecond, ok
+}
+
+func numberUpTo(value []byte, most uint64) (uint64, error) {
+	switch v, ok := tlv.Number(value); {
+	case !ok:
+		return 0, errFieldLength
+	case v > most:
+		return 0, errRange
+	default:
+		return v, nil
+	}
 }
 
 // fieldOrder enforces the evolvability rule: a known field counts only in its

@@ -29,7 +29,7 @@ var labels = [...]struct {
 
 // ParseName reads a name in URI form, such as "/videos/intro/v=3/seg=0".
 func ParseName(uri string) (Name, error) {
-	path := strings.TrimPrefix(uri, "ndn:")
+	path := pathOf(uri)
 	if !strings.HasPrefix(path, "/") {
 		return nil, fmt.Errorf("name %q must start with a slash, as in /example/file", uri)
 	}
@@ -44,6 +44,18 @@ func ParseName(uri string) (Name, error) {
 		return nil, fmt.Errorf("name %q: a digest component must be %d bytes", uri, sha256.Size)
 	}
 	return name, nil
+}
+
+// pathOf drops a URI's scheme, and its authority, which means nothing to NDN.
+func pathOf(uri string) string {
+	if scheme, rest, found := strings.Cut(uri, ":"); found && strings.EqualFold(scheme, "ndn") {
+		uri = rest
+	}
+	if rest, found := strings.CutPrefix(uri, "//"); found {
+		_, path, _ := strings.Cut(rest, "/")
+		return "/" + path
+	}
+	return uri
 }
 
 // MustParseName is [ParseName] for names written in the source.
@@ -90,15 +102,15 @@ func appendLabelled(name Name, t tlv.Type, text string) (Name, error) {
 // appendEscaped undoes percent-encoding, and the rule that a value of only
 // periods is written with three more.
 func appendEscaped(name Name, t tlv.Type, text string) (Name, error) {
-	if text != "" && strings.Trim(text, ".") == "" {
-		if len(text) < 3 {
-			return nil, errors.New("write three more periods for a component of only periods")
-		}
-		text = text[3:]
-	}
 	value, err := url.PathUnescape(text)
 	if err != nil {
 		return nil, errors.New("% must be followed by two hexadecimal digits")
+	}
+	if value != "" && strings.Trim(value, ".") == "" {
+		if len(value) < 3 {
+			return nil, errors.New("write three more periods for a component of only periods")
+		}
+		value = value[3:]
 	}
 	return tlv.Append(name, t, []byte(value)), nil
 }

@@ -28,10 +28,21 @@ func TestNamesReadAndPrintInURIForm(t *testing.T) {
 	}
 }
 
+func TestURIsAreReadAsSpecified(t *testing.T) {
+	for uri, want := range map[string]string{
+		"ndn://authority/a": "/a", "//authority:6363/a/b": "/a/b", "NDN:/a": "/a", "ndn://authority": "/", "ndn:///a": "/a",
+		"/.%2E.": "/...", "/%2e%2e%2e%2e": "/....", "/32=%2E..": "/32=...", "/a:b": "/a%3Ab",
+	} {
+		if name, err := ParseName(uri); err != nil || name.String() != want {
+			t.Errorf("%s reads as %s, want %s: %v", uri, name, want, err)
+		}
+	}
+}
+
 func TestBadURIsSayWhatIsWrong(t *testing.T) {
 	for uri, want := range map[string]string{
 		"a/b": "start with a slash", "/a=b": "%3D", "/0=a": "1 to 65535", "/seg=x": "whole number",
-		"/..": "three more periods", "/%zz": "hexadecimal digits", "/sha256digest=ab": "32 bytes",
+		"/..": "three more periods", "/%2E": "three more periods", "/%zz": "hexadecimal digits", "/sha256digest=ab": "32 bytes",
 	} {
 		if _, err := ParseName(uri); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: the error is %v, want one with %q", uri, err, want)
