@@ -1,6 +1,10 @@
 package chunking
 
-import "time"
+import (
+	"time"
+
+	"github.com/chestore/chestore/internal/rtt"
+)
 
 const (
 	firstWindow = 2
@@ -14,8 +18,9 @@ const (
 type congestion struct {
 	window, threshold, limit float64
 	// These make all trouble within one round trip count once.
-	lastCut, lastBackOff     time.Time
-	smoothed, variation, rto time.Duration
+	lastCut, lastBackOff time.Time
+	roundTrip            rtt.Estimator
+	rto                  time.Duration
 }
 
 func newCongestion(limit int) congestion {
@@ -53,11 +58,7 @@ func (c *congestion) timedOut(sent, now time.Time) {
 func (c *congestion) restart() { c.window = min(c.window, firstWindow) }
 
 // measure takes the round trip of an Interest that was sent only once.
-func (c *congestion) measure(rtt time.Duration) {
-	if c.smoothed == 0 {
-		c.smoothed, c.variation = rtt, rtt/2
-	}
-	c.variation += ((c.smoothed - rtt).Abs() - c.variation) / 4
-	c.smoothed += (rtt - c.smoothed) / 8
-	c.rto = min(c.smoothed+max(4*c.variation, minRTO), maxRTO)
+func (c *congestion) measure(took time.Duration) {
+	c.roundTrip.Add(took)
+	c.rto = min(c.roundTrip.Limit(minRTO), maxRTO)
 }

@@ -54,14 +54,19 @@ func conventionOf(c ndn.Component) Convention {
 	return Current
 }
 
-// isVersion reports whether c is a version under any convention.
-func isVersion(c ndn.Component) (ok bool) {
+// VersionNumber reads a version component of any of the three conventions.
+func VersionNumber(c ndn.Component) (uint64, bool) {
 	switch {
 	case c.Type == ndn.Version || c.Type == legacyVersion:
-		_, ok = c.Number()
+		return c.Number()
 	case c.Type == ndn.Generic && len(c.Value) > 1 && c.Value[0] == versionMarker:
-		_, ok = tlv.Number(c.Value[1:])
+		return tlv.Number(c.Value[1:])
 	}
+	return 0, false
+}
+
+func isVersion(c ndn.Component) bool {
+	_, ok := VersionNumber(c)
 	return ok
 }
 

@@ -32,6 +32,8 @@ type FetchOptions struct {
 	Timeout time.Duration
 	// MaxWindow caps the congestion window, in segments.
 	MaxWindow int
+	// MTU is [face.Options.MTU].
+	MTU int
 	// Key, if set, must have signed every Data.
 	Key *Key
 	// Progress, if set, is told the bytes written so far, and the size or its
@@ -91,6 +93,7 @@ func Fetch(ctx context.Context, forwarder face.URI, name ndn.Name, w io.Writer, 
 	}
 	f := &fetch{options: options, out: w, hash: sha256.New(), arrivals: make(chan arrival, 2*options.MaxWindow+8)}
 	f.client = client.New(f.receive, options.Log)
+	f.client.MTU = options.MTU
 	defer f.client.Close()
 	var err error
 	if f.face, err = f.client.Connect(ctx, forwarder); err != nil {

@@ -43,8 +43,8 @@ func TestNothingOutsideTheFolderIsServed(t *testing.T) {
 	mustFetch(t, at, "/p/inside", FetchOptions{}, []byte("public"))
 
 	for _, name := range []string{
-		"/p/absolute", "/p/relative", "/p/up/secret", "/p/%2E%2E/secret", "/p/..%2Fsecret", "/p/sub/%2E%2E/%2E%2E/secret",
-		"/p/" + strings.ReplaceAll(secret, "/", "%2F"), "/p/sub%2Fa%20b%3D%C3%BC", "/p/%2E/inside", "/p/.../inside",
+		"/p/absolute", "/p/relative", "/p/up/secret", "/p/...../secret", "/p/..%2Fsecret", "/p/sub/...../...../secret",
+		"/p/" + strings.ReplaceAll(secret, "/", "%2F"), "/p/sub%2Fa%20b%3D%C3%BC", "/p/..../inside", "/p/.../inside",
 		"/p/inside%00", "/p/9=inside", "/p/loop", "/p/pipe", "/p/sub", "/p", "/p/missing",
 	} {
 		if data := ask(p, ndn.MustParseName(name)); data != nil {
@@ -58,7 +58,7 @@ func TestOneFileHidesItsNeighbours(t *testing.T) {
 	dir := t.TempDir()
 	writeFile(t, filepath.Join(dir, "other"), []byte("secret"))
 	p := publish(t, writeFile(t, filepath.Join(dir, "file"), []byte("public")), PublishOptions{})
-	for _, name := range []string{"/p/other", "/p/%2E%2E/other", "/p/file", "/q", "/p/v=1/seg=0", "/p/seg=0"} {
+	for _, name := range []string{"/p/other", "/p/...../other", "/p/file", "/q", "/p/v=1/seg=0", "/p/seg=0"} {
 		if data := ask(p, ndn.MustParseName(name)); data != nil {
 			t.Errorf("%s is answered with %q", name, data.Content)
 		}

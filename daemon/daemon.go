@@ -114,6 +114,7 @@ func (d *Daemon) open(c *config.Config) error {
 	if err := d.listen(c.Listen); err != nil {
 		return err
 	}
+	d.connectUpstreams(c, true)
 	if err := d.applyPeers(c); err != nil {
 		return err
 	}

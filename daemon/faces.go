@@ -39,7 +39,9 @@ func (d *Daemon) listen(listeners []config.Listener) error {
 		return d.listenByDefault()
 	}
 	for _, l := range listeners {
-		bound, err := d.faces.Listen(l.URI, l.Options())
+		options := l.Options()
+		options.Log = d.log
+		bound, err := d.faces.Listen(l.URI, options)
 		if err != nil {
 			return err
 		}
@@ -78,15 +80,19 @@ func (d *Daemon) listenByDefault() error {
 const originConfig = 254
 
 // connectUpstreams keeps the faces that are still wanted, so a reload breaks
-// no connection that it need not.
-func (d *Daemon) connectUpstreams(c *config.Config) {
+// no connection that it need not. If newPorts is set, those over UDP are made
+// anew all the same, to send from a port that is now being listened on.
+func (d *Daemon) connectUpstreams(c *config.Config, newPorts bool) {
 	current, wanted := *d.upstreams.Load(), map[config.Link]*face.Face{}
 	var routes []fib.Route
 	for _, r := range append([]config.Route{{Prefix: ndn.Name{}, Upstream: c.Upstream}}, c.Routes...) {
 		for _, hop := range r.Upstream {
 			f := cmp.Or(wanted[hop.Link], current[hop.Link])
+			if f != nil && newPorts && f == current[hop.Link] && hop.URI.Transport() == "udp" {
+				f = nil
+			}
 			if f == nil || f.Err() != nil {
-				f = d.faces.Connect(hop.URI, face.Options{MTU: hop.MTU, NoNacks: hop.NoNacks})
+				f = d.faces.Connect(hop.URI, face.Options{MTU: hop.MTU, NoNacks: hop.NoNacks, Reliability: hop.Reliability})
 			}
 			wanted[hop.Link] = f
 			routes = append(routes, fib.Route{
@@ -103,7 +109,7 @@ func (d *Daemon) connectUpstreams(c *config.Config) {
 				d.log.Error("the routing table is full", "prefix", r.Prefix)
 			}
 		}
-		t.Reroute()
+		t.Reroute(nil)
 	})
 	for link, f := range current {
 		if wanted[link] != f {

@@ -56,6 +56,33 @@ func TestFlashServesWhatMemoryHasLostAndPromotesIt(t *testing.T) {
 	}
 }
 
+func TestABarePrefixFindsTheLatestVersionsFirstSegmentInEitherTier(t *testing.T) {
+	n, up := startWithUpstream(t, withFlash(t.TempDir()))
+	app, wires := n.app(), map[string][]byte{}
+	for _, uri := range []string{
+		"/f/v=300/seg=0", "/f/v=300/seg=1", "/f/v=2/seg=0", "/g/32=metadata/v=9/seg=0", "/g/32=metadata/v=8/seg=0", "/g/v=1/seg=0",
+	} {
+		wires[uri] = fetch(app, up, ndn.Data{Name: name(uri), Freshness: time.Hour})
+	}
+	discover := func() {
+		t.Helper()
+		for prefix, want := range map[string]string{
+			"/f": "/f/v=300/seg=0", "/f/v=2": "/f/v=2/seg=0", "/g/32=metadata": "/g/32=metadata/v=9/seg=0",
+		} {
+			app.express(ndn.Interest{Name: name(prefix), CanBePrefix: true, MustBeFresh: true})
+			app.wantData(wires[want])
+		}
+	}
+	discover()
+	n, _ = n.restart()
+	app = n.app()
+	for _, uri := range []string{"/f/v=300/seg=1", "/g/32=metadata/v=8/seg=0"} { // memory has only worse answers
+		app.ask(uri)
+		app.wantData(wires[uri])
+	}
+	discover()
+}
+
 func TestEraseReachesFlashAndOutlastsARestart(t *testing.T) {
 	n, up := startWithUpstream(t, withFlash(t.TempDir()))
 	app := n.app()

@@ -77,10 +77,27 @@ func TestALongDatasetStaysWholeWhileItsTableChanges(t *testing.T) {
 
 	versioned, _ := first.Name.Last()
 	app.wantResponse(app.express(ndn.Interest{Name: versioned.AppendNumber(ndn.Segment, 1<<63)}).Name, 404)
-	for range 100 {
+	for range 300 {
 		app.firstSegment(list)
 	}
 	app.wantResponse(app.express(ndn.Interest{Name: versioned.AppendNumber(ndn.Segment, 1)}).Name, 404)
+}
+
+// This is how ndnd reads a dataset.
+func TestTheOnlySegmentOfADatasetCanBeAskedForAgain(t *testing.T) {
+	app := startNode(t).app()
+	for _, path := range []string{"status/general", "faces/list", "fib/list", "rib/list", "cs/info", "strategy-choice/list"} {
+		first := app.firstSegment(name("/localhost/nfd/" + path))
+		app.express(ndn.Interest{Name: first.Name})
+		app.wantData(first.Append(nil, ndn.DigestSigner{}))
+	}
+}
+
+func TestASubscriberToFaceEventsIsLeftWaiting(t *testing.T) {
+	app := startNode(t).app()
+	app.express(ndn.Interest{Name: name("/localhost/nfd/faces/events"), CanBePrefix: true, MustBeFresh: true})
+	app.ask("/localhost/nfd/faces/events/seq=1")
+	app.wantNothing()
 }
 
 // This is the exchange behind nfdc's "route add PREFIX URI" and "face destroy URI".

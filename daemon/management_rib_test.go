@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"reflect"
 	"testing"
+	"time"
 
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/ndn"
@@ -106,6 +107,23 @@ func TestAnAllowedRemoteFaceChangesNothingButItsOwnRoutes(t *testing.T) {
 	}
 }
 
+func TestLocalhopCommandsGoToTheNeighbourThatHasTheirRoute(t *testing.T) {
+	gateway := newUpstream(t)
+	n := startNode(t, func(c *config.Config) {
+		c.Routes = []config.Route{{Prefix: name("/localhop/nfd"), Upstream: []config.Upstream{gateway.hop()}}}
+	})
+	app, next := n.app(), gateway.accept()
+	command := overLocalhop(ribCommand("register", "/a"))
+	for range 2 { // the answer is not stored
+		fetch(app, next, ndn.Data{Name: command, Freshness: time.Hour})
+	}
+	n.remote().command(command, 403)
+	if s := n.status(); len(s.Routes) != 1 || s.Analysis.All.Total.Traffic.Requests != 0 {
+		t.Errorf("the routes are %v, and the models saw %v requests", s.Routes, s.Analysis.All.Total.Traffic.Requests)
+	}
+	n.wantResults(Results{})
+}
+
 func TestBadAndUnsupportedCommandsGetTheirStatusCodes(t *testing.T) {
 	n := startNode(t)
 	app, tcp := n.app(), newUpstream(t).hop().URI.String()
@@ -122,13 +140,13 @@ func TestBadAndUnsupportedCommandsGetTheirStatusCodes(t *testing.T) {
 			create(mgmt.Parameters{URI: "unix:///no/such.sock"}), create(mgmt.Parameters{URI: "ether://[02:00:00:00:00:01]"}),
 			create(mgmt.Parameters{URI: tcp, LocalURI: tcp}), create(mgmt.Parameters{URI: tcp, MTU: new(uint64(1400))}),
 			create(mgmt.Parameters{URI: tcp, Persistency: new(uint64(mgmt.OnDemand))}),
-			create(mgmt.Parameters{URI: tcp, Flags: new(uint64(2)), Mask: new(uint64(2))}),
+			create(mgmt.Parameters{URI: tcp, Flags: new(uint64(1)), Mask: new(uint64(1))}),
 		},
 		410: {mgmt.Command("rib", "register", mgmt.Parameters{Name: name("/a"), FaceID: new(uint64(9999))})},
 		414: {mgmt.Command("rib", "register", mgmt.Parameters{Name: long}), mgmt.Command("cs", "erase", mgmt.Parameters{Name: long})},
 		501: {
-			name("/localhost/nfd"), name("/localhost/nfd/faces/events"), mgmt.Command("faces", "update", mgmt.Parameters{}),
-			mgmt.Command("cs", "config", mgmt.Parameters{}), mgmt.Command("strategy-choice", "set", mgmt.Parameters{Name: name("/a")}),
+			name("/localhost/nfd"), mgmt.Command("faces", "update", mgmt.Parameters{}),
+			mgmt.Command("cs", "config", mgmt.Parameters{}),
 		},
 	} {
 		for _, command := range commands {

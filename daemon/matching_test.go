@@ -106,17 +106,35 @@ func TestMustBeFreshRestrictsOnlyTheStore(t *testing.T) {
 	}
 }
 
-func TestDataIsTakenOnlyFromTheFaceThatWasAsked(t *testing.T) {
-	n, up := startWithUpstream(t)
-	app, forger := n.app(), n.app()
+func TestDataIsTakenOnlyFromLocalFacesAndNextHops(t *testing.T) {
+	n, cheap, dear := startWithBackup(t)
+	app := n.app()
 	app.ask("/a")
-	up.wantInterest("/a")
-	forger.publish(ndn.Data{Name: name("/a"), Content: []byte("forged")})
-	up.publish(ndn.Data{Name: name("/unasked")})
-	n.wantDropped("unsolicited", 2)
-	app.wantData(up.publish(ndn.Data{Name: name("/a")}))
+	cheap.wantInterest("/a")
+	n.remote().publish(ndn.Data{Name: name("/a"), Content: []byte("forged")})
+	cheap.publish(ndn.Data{Name: name("/unasked")})
+	n.app().publish(ndn.Data{Name: name("/unasked")})
+	n.wantDropped("unsolicited", 3)
+	app.wantData(dear.publish(ndn.Data{Name: name("/a")}))
 	app.ask("/unasked")
-	up.wantInterest("/unasked")
+	cheap.wantInterest("/unasked")
+	app.wantData(n.app().publish(ndn.Data{Name: name("/unasked")}))
+}
+
+func TestMalformedPacketsAreNeitherPassedOnNorStored(t *testing.T) {
+	n, up := startWithUpstream(t)
+	app := n.app()
+	signed, _ := (&ndn.Interest{Name: name("/a")}).AppendSigned(nil, ndn.DigestSigner{}, time.Now())
+	signed[len(signed)-1]++
+	app.send(signed, nil)
+	app.express(ndn.Interest{Name: name("/a"), ForwardingHint: []byte{ndn.TypeName, 2, 8, 1}})
+	asked := app.ask("/a")
+	if got := up.wantInterest("/a"); got.interest.Nonce != asked.Nonce {
+		t.Error("a malformed Interest went on")
+	}
+	up.publish(ndn.Data{Name: name("/a"), FinalBlock: ndn.Component{Type: ndn.ImplicitDigest}})
+	app.wantData(up.publish(ndn.Data{Name: name("/a")}))
+	n.wantDropped("malformed", 3)
 }
 
 func TestNoCacheIsHonouredAndCongestionMarksPassOn(t *testing.T) {

@@ -65,9 +65,13 @@ func TestTheGroupFetchesAChunkOnceHoweverManyWantIt(t *testing.T) {
 			app.ask(uri)
 			app.wantNothing()
 		}
-		group[3].wantResults(Results{Miss: 1, Aggregated: 4})
 		if r := ups[3].wantInterest(uri); r.link.FromPeer {
 			t.Error("the peer mark went upstream")
+		}
+		for i := range 3 { // once another name has got through, the first has reached the owner
+			other := nameThat(group[3].owns)
+			apps[2*i].ask(other)
+			ups[3].wantInterest(other)
 		}
 		ups[3].send(chunk(uri), nil)
 		for _, app := range apps {
@@ -75,6 +79,7 @@ func TestTheGroupFetchesAChunkOnceHoweverManyWantIt(t *testing.T) {
 				t.Errorf("an application got the headers %+v", r.link)
 			}
 		}
+		group[3].wantResults(Results{Miss: 4, Aggregated: 4})
 		var hits, misses uint64
 		for i, n := range group {
 			ups[i].wantNothing()

@@ -14,14 +14,15 @@ func TestInterestsForOneNameShareOneFetch(t *testing.T) {
 	consumers := []*neighbour{n.app(), n.app(), n.remote()}
 	for _, c := range consumers {
 		c.ask("/a")
+		c.wantNothing()
 	}
-	n.wantResults(Results{Miss: 1, Aggregated: 2})
 	up.wantInterest("/a")
 	wire := up.publish(ndn.Data{Name: name("/a")})
 	for _, c := range consumers {
 		c.wantData(wire)
 	}
 	up.wantNothing()
+	n.wantResults(Results{Miss: 1, Aggregated: 2})
 }
 
 func TestOneDataAnswersAFaceOnceHoweverItAsked(t *testing.T) {
@@ -67,8 +68,21 @@ func TestLoopsAreNackedAndGetNoResult(t *testing.T) {
 	other.wantNack(other.express(first), ndn.NackDuplicate)
 	up.wantNack(up.express(first), ndn.NackDuplicate)
 	app.wantData(up.publish(ndn.Data{Name: name("/a")}))
+	first.MustBeFresh = true
 	other.wantNack(other.express(first), ndn.NackDuplicate)
 	n.wantDropped("loop", 3)
+	n.wantResults(Results{Miss: 1})
+}
+
+func TestAConsumerThatLostItsDataMayAskWithTheSameNonce(t *testing.T) {
+	n, up := startWithUpstream(t)
+	app := n.remote()
+	asked := app.ask("/a")
+	up.wantInterest("/a")
+	wire := up.publish(ndn.Data{Name: name("/a")})
+	app.wantData(wire)
+	app.express(asked)
+	app.wantData(wire)
 	n.wantResults(Results{Miss: 1})
 }
 

@@ -41,15 +41,55 @@ func TestForwardingHintChoosesTheRoute(t *testing.T) {
 	app.wantData(producer.publish(ndn.Data{Name: name("/a")}))
 }
 
-func TestAProducerThatLeavesTakesItsRouteAlong(t *testing.T) {
-	n := startNode(t)
+func TestAProducerThatLeavesTakesItsRouteButNotItsInterests(t *testing.T) {
+	n, up := startWithUpstream(t)
 	app, producer := n.app(), n.producer("/a")
-	pending := app.ask("/a/1")
+	app.ask("/a/1")
 	producer.wantInterest("/a/1")
 	_ = producer.conn.Close()
-	app.wantNack(pending, ndn.NackNoRoute)
-	if routes := n.status().Routes; len(routes) != 0 {
-		t.Errorf("routes are left: %+v", routes)
+	up.send(up.wantInterest("/a/1").wire, &ndn.Link{Nack: ndn.NackNoRoute})
+	up.wantNothing()
+	if routes := n.status().Routes; len(routes) != 1 {
+		t.Errorf("the routes are %+v", routes)
+	}
+	restarted := n.producer("/a")
+	restarted.wantInterest("/a/1")
+	app.wantData(restarted.publish(ndn.Data{Name: name("/a/1")}))
+}
+
+func TestALoopOfDaemonsEndsInANack(t *testing.T) {
+	ring := []*node{startNode(t), startNode(t), startNode(t)}
+	for i, n := range ring {
+		n.reload(func(c *config.Config) {
+			for _, other := range []*node{ring[(i+1)%3], ring[(i+2)%3]} {
+				c.Upstream = append(c.Upstream, config.Upstream{Link: config.Link{URI: other.Addresses().Listen[0]}})
+			}
+		})
+		n.waitForUpstreams()
+	}
+	app := ring[0].app()
+	app.wantNack(app.ask("/a"), ndn.NackDuplicate)
+	for _, n := range ring {
+		n.wantResults(Results{Miss: 1})
+	}
+}
+
+func TestUDPNeighboursAreOneFaceToEachOther(t *testing.T) {
+	a := startNode(t)
+	b := startNode(t, func(c *config.Config) {
+		c.Upstream = []config.Upstream{{Link: config.Link{URI: a.Addresses().Listen[1]}}}
+	})
+	eventually(t, "the face had the listening port", func() bool {
+		return (*b.upstreams.Load())[b.config.Upstream[0].Link].Near() == b.Addresses().Listen[1]
+	})
+	fetch(b.app(), a.producer("/a"), ndn.Data{Name: name("/a/1")})
+	a.reload(func(c *config.Config) {
+		c.Upstream = []config.Upstream{{Link: config.Link{URI: b.Addresses().Listen[1]}}}
+	})
+	a.waitForUpstreams()
+	fetch(a.app(), b.producer("/b"), ndn.Data{Name: name("/b/1")})
+	for _, n := range []*node{a, b} {
+		n.wantCounts("chestore_faces", map[string]float64{"transport=udp": 1})
 	}
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/daemon/internal/forward"
 	"github.com/chestore/chestore/daemon/internal/pit"
+	"github.com/chestore/chestore/daemon/internal/strategy"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/store"
 )
@@ -94,12 +95,20 @@ func (d *Daemon) apply(c config.Config) {
 		} else {
 			d.memory.Rearrange(layout, t.ClassOf)
 		}
+		t.Strategies().Configure(strategiesOf(&c))
 		d.settings.Store(s)
 		d.estimator.Reconfigure(d.modelConfig(s))
 	})
 	d.trim()
 	d.manager.Allow(config.Prefixes(c.ManageFrom))
-	d.connectUpstreams(&c)
+	d.connectUpstreams(&c, false)
+}
+
+func strategiesOf(c *config.Config) (choices []strategy.Choice) {
+	for _, choice := range c.Strategies {
+		choices = append(choices, strategy.Choice{Prefix: choice.Prefix, Strategy: strategy.Named(choice.Strategy)})
+	}
+	return choices
 }
 
 // trim evicts down to the budgets, and lets packets through between its steps.

@@ -127,7 +127,7 @@ func resultsOf(class *forward.Results) Results {
 
 // dropped adds up the faces' and the pipeline's counts, which share one reason.
 func (d *Daemon) dropped() map[string]uint64 {
-	counts := map[string]uint64{}
+	counts := map[string]uint64{"repeated": d.faces.Repeated()}
 	for reason := range face.Drops {
 		counts[reason.String()] += d.faces.Dropped(reason)
 	}

@@ -81,22 +81,28 @@ func (d *Data) setField(t tlv.Type, value, sofar []byte) error {
 	return nil
 }
 
-// parseMetaInfo skips what it does not know, since applications add their own fields.
+// parseMetaInfo skips what it does not know, and a field that comes after its
+// place, since applications add their own.
 func (d *Data) parseMetaInfo(fields []byte) error {
-	for len(fields) > 0 {
+	for next := tlv.Type(typeContentType); len(fields) > 0; {
 		t, value, rest := tlv.Next(fields)
 		fields = rest
+		if t == 0 {
+			return errTruncated
+		}
+		if t < next || t > typeFinalBlock {
+			continue
+		}
 		if err := d.setMetaField(t, value); err != nil {
 			return err
 		}
+		next = t + 1
 	}
 	return nil
 }
 
 func (d *Data) setMetaField(t tlv.Type, value []byte) (err error) {
 	switch t {
-	case 0:
-		return errTruncated
 	case typeContentType:
 		d.ContentType, err = numberUpTo(value, math.MaxUint32)
 	case typeFreshness:

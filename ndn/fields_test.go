@@ -86,6 +86,7 @@ func TestMetaInfoIsCheckedInFull(t *testing.T) {
 		"":                      nil,
 		"1a02 0800":             nil,
 		"1a03 320109 8101ff":    nil, // an application's field may be odd
+		"190101 1800":           nil, // out of order, and so an application's
 		"1a00":                  errFinalBlock,
 		"1a01 09":               errFinalBlock,
 		"1a03 320509":           errFinalBlock,

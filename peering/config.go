@@ -19,6 +19,8 @@ type Config struct {
 	Capacity uint64
 	// Peers may include the node itself.
 	Peers []face.URI
+	// MTU is [face.Options.MTU] for the faces to them.
+	MTU int
 
 	// Gossip is the HOST:PORT to gossip at, and Join the members to meet first,
 	// as HOST[:PORT]. Gossip is off if both are empty.
@@ -39,7 +41,7 @@ func (g *Group) Configure(c Config) error {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	g.self = &member{Name: c.Self.Address, Instance: g.instance, Mode: c.Mode, Capacity: c.Capacity}
-	g.fixed = c.Peers
+	g.fixed, g.mtu = c.Peers, c.MTU
 	switch {
 	case c.Mode != "" && g.timer == nil:
 		g.timer = time.AfterFunc(probeInterval, g.round)
@@ -98,7 +100,7 @@ func (g *Group) reconcile() {
 	wanted := slices.Concat(g.fixed, g.gossiped)
 	var unwanted []*face.Face
 	g.peers = slices.DeleteFunc(g.peers, func(p *peer) bool {
-		gone := !slices.Contains(wanted, p.address)
+		gone := !slices.Contains(wanted, p.address) || p.mtu != g.mtu
 		if gone && p.face != nil {
 			unwanted = append(unwanted, p.face)
 		}
@@ -106,7 +108,7 @@ func (g *Group) reconcile() {
 	})
 	for _, address := range wanted {
 		if !slices.ContainsFunc(g.peers, func(p *peer) bool { return p.address == address }) {
-			p := &peer{address: address}
+			p := &peer{address: address, mtu: g.mtu}
 			p.connect(g.faces)
 			g.peers = append(g.peers, p)
 		}

@@ -32,6 +32,7 @@ type Group struct {
 	gossip   *gossip.Agent
 	fixed    []face.URI
 	gossiped []face.URI
+	mtu      int
 	peers    []*peer
 	ring     *Ring
 	timer    *time.Timer // for the next round; nil while peering is off

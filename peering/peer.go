@@ -26,6 +26,7 @@ const (
 // peer is an address at which there should be a member.
 type peer struct {
 	address face.URI
+	mtu     int
 	// face is nil once the address has turned out to be this node's own.
 	face *face.Face
 	// member is the last answer, and answered whether it still holds.
@@ -41,7 +42,7 @@ type peer struct {
 }
 
 func (p *peer) connect(faces *face.Set) {
-	p.face = faces.Connect(p.address, face.Options{})
+	p.face = faces.Connect(p.address, face.Options{MTU: p.mtu})
 	p.received, p.silent, p.redial = 0, 0, min(max(2*p.redial, firstRedial), lastRedial)
 }
 

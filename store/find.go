@@ -64,7 +64,7 @@ func (s *Store) match(now time.Time, interest *ndn.Interest, p packet, hit *Hit)
 	}
 	name, digest := interest.Target()
 	if interest.CanBePrefix && digest == nil && (p.ref == 0 || interest.MustBeFresh && p.freshUntil <= freshAfter) {
-		p = s.table.packet(s.table.under(name, freshAfter))
+		p = s.table.packet(s.table.discover(name, freshAfter))
 	}
 	switch {
 	case p.ref == 0 || digest != nil && !ndn.HasDigest(p.wire, digest):

@@ -3,6 +3,7 @@ package store
 import (
 	"github.com/chestore/chestore/chunking"
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/store/internal/discovery"
 )
 
 // Looped reports whether a reader who has just missed this name meets looped
@@ -16,7 +17,7 @@ func (s *Store) Looped(name ndn.Name) bool {
 	}
 	// The chunks share the name up to their last component's type, and the last
 	// in name order is the highest.
-	r := s.table.under(name[:len(object)+1], neverFresh)
+	r := s.table.under(name[:len(object)+1], discovery.Last, neverFresh)
 	if r == 0 {
 		return false
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/store/internal/discovery"
 )
 
 // maxPackets keeps row numbers, and those of their buckets, within 31 bits.
@@ -142,7 +143,7 @@ func (s *Store) freshUntil(now time.Time, data *ndn.Data) instant {
 // Erase drops up to limit packets under a prefix, and returns how many.
 func (s *Store) Erase(prefix ndn.Name, limit int) (erased int) {
 	for ; erased < limit; erased++ {
-		r := s.table.under(prefix, neverFresh)
+		r := s.table.under(prefix, discovery.Last, neverFresh)
 		if r == 0 {
 			break
 		}

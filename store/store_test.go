@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/store/internal/discovery"
 )
 
 var start = time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
@@ -78,8 +79,9 @@ func (m *model) trim() {
 }
 
 func drawName(t *rapid.T) (name ndn.Name) {
-	for _, c := range rapid.SliceOfN(rapid.SampledFrom([]string{"", "\x00", "a", "b", "ab"}), 1, 3).Draw(t, "name") {
-		name = name.Append(ndn.Generic, []byte(c))
+	components := []string{"/...", "/%00", "/a", "/ab", "/v=1", "/v=2", "/v=300", "/seg=0"}
+	for _, c := range rapid.SliceOfN(rapid.SampledFrom(components), 1, 3).Draw(t, "name") {
+		name = append(name, ndn.MustParseName(c)...)
 	}
 	return name
 }
@@ -105,7 +107,7 @@ func (m *model) Request(t *rapid.T) {
 		case !p.name.Equal(interest.Name) && (!interest.CanBePrefix || !p.name.HasPrefix(interest.Name)):
 		case interest.MustBeFresh && !p.freshUntil.After(m.now):
 			want = max(want, Stale)
-		case p.name.Equal(interest.Name) || !best.name.Equal(interest.Name) && bytes.Compare(p.name, best.name) > 0:
+		case want != Found || discovery.Precedes(p.name, best.name):
 			want, best = Found, p
 		}
 	}

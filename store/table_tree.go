@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/store/internal/discovery"
 )
 
 // The prefix index is a crit-bit tree over the bytes of the names. It has one
@@ -139,28 +140,46 @@ func (t *table) refresh(id uint32) {
 	}
 }
 
-// under finds a packet whose name starts with prefix, or returns 0. It takes
-// the last in name order, which is the latest version, among those that are
-// fresh after the given instant, or else among all.
-func (t *table) under(prefix ndn.Name, freshAfter instant) ref {
+// under finds the packet at one end of those whose names start with some bytes,
+// or returns 0. Unless freshAfter is neverFresh, it must be fresh after that.
+func (t *table) under(start []byte, end discovery.End, freshAfter instant) ref {
 	n := t.root
 	if n == 0 {
 		return 0
 	}
-	for !n.isLeaf() && t.branch(n).position.offset() < len(prefix) {
+	for !n.isLeaf() && t.branch(n).position.offset() < len(start) {
 		b := t.branch(n)
-		n = b.children[b.position.side(prefix)]
+		n = b.children[b.position.side(start)]
 	}
-	wantFresh := freshAfter != neverFresh && t.freshUntil(n) > freshAfter
+	suits := func(n node) bool { return freshAfter == neverFresh || t.freshUntil(n) > freshAfter }
+	if !suits(n) {
+		return 0
+	}
 	for !n.isLeaf() {
 		children := t.branch(n).children
-		if n = children[1]; wantFresh && t.freshUntil(n) <= freshAfter {
-			n = children[0]
+		if n = children[end]; !suits(n) {
+			n = children[1-end]
 		}
 	}
-	// All the names below the last branch taken by prefix start alike, so one tells.
-	if !t.name(n.ref()).HasPrefix(prefix) {
+	// All the names below the last branch taken by start begin alike, so one tells.
+	if !t.name(n.ref()).HasPrefix(start) {
 		return 0
 	}
 	return n.ref()
+}
+
+// discover finds the packet that answers for a prefix. If none is fresh enough,
+// it is any one under the prefix.
+func (t *table) discover(prefix ndn.Name, freshAfter instant) ref {
+	var latest ref // of the searches, the last of which is for the answer
+	found := discovery.Find(prefix, func(start []byte, end discovery.End) ndn.Name {
+		if latest = t.under(start, end, freshAfter); latest == 0 {
+			return nil
+		}
+		return t.name(latest)
+	})
+	if found == nil && freshAfter != neverFresh {
+		return t.under(prefix, discovery.First, neverFresh)
+	}
+	return latest
 }

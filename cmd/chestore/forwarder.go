@@ -7,12 +7,14 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
+	"strconv"
 	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 )
 
@@ -69,4 +71,24 @@ func nothingListens(err error) bool {
 // clientLog is where a client command reports trouble that it outlasts.
 func clientLog(cmd *cobra.Command) *slog.Logger {
 	return slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
+}
+
+// mtuFlag is the largest datagram that a client command sends, or 0 for what fits the path.
+type mtuFlag int
+
+func (m *mtuFlag) register(flags *pflag.FlagSet) {
+	flags.Var(m, "mtu", "over UDP, send datagrams of at most this many `bytes` (default what fits the route)")
+}
+
+func (m *mtuFlag) String() string { return strconv.Itoa(int(*m)) }
+
+func (m *mtuFlag) Type() string { return "int" }
+
+func (m *mtuFlag) Set(text string) error {
+	n, err := strconv.Atoi(text)
+	if err != nil || n != 0 && (n < face.MinMTU || n > ndn.MaxPacketSize) {
+		return fmt.Errorf("want %d to %d bytes", face.MinMTU, ndn.MaxPacketSize)
+	}
+	*m = mtuFlag(n)
+	return nil
 }

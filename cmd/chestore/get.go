@@ -34,6 +34,7 @@ and checks its digests. The file given to --output appears only once it is whole
 	}
 	flags := cmd.Flags()
 	g.forwarder.register(flags)
+	(*mtuFlag)(&g.options.MTU).register(flags)
 	flags.StringVarP(&g.output, "output", "o", "", "write to this `file` (default standard output, which is also -)")
 	flags.StringVar(&g.keyFile, "key", "", "accept only Data signed by the ECDSA key in this PEM `file`")
 	flags.DurationVar(&g.options.Timeout, "timeout", chunking.DefaultTimeout, "give up after this long without progress")

@@ -37,6 +37,7 @@ type loadFlags struct {
 func (l *loadFlags) register(flags *pflag.FlagSet) {
 	flags.SortFlags = false
 	l.forwarder.register(flags)
+	(*mtuFlag)(&l.consumer.MTU).register(flags)
 	l.consumer = load.DefaultConfig(face.URI{})
 	c := &l.consumer
 	flags.TextVar(&c.Prefix, "prefix", ndn.MustParseName(workload.DefaultPrefix), "the `name` that all requests are under")
@@ -83,6 +84,7 @@ func (l *loadFlags) registerWorkload(flags *pflag.FlagSet) {
 
 // complete works out what the flags leave open, and refuses what contradicts.
 func (l *loadFlags) complete(cmd *cobra.Command) (err error) {
+	l.origin.MTU = l.consumer.MTU
 	if l.consumer.Forwarder, err = l.forwarder.uri(); err != nil {
 		return err
 	}

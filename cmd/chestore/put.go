@@ -16,6 +16,7 @@ import (
 
 type putFlags struct {
 	forwarder forwarderFlag
+	mtu       mtuFlag
 	options   chunking.PublishOptions
 	chunk     input.Size
 	keyFile   string
@@ -37,6 +38,7 @@ demand, and a file that changes gets a new version.`,
 	}
 	flags := cmd.Flags()
 	p.forwarder.register(flags)
+	p.mtu.register(flags)
 	flags.Var(&p.chunk, "chunk", "the size of a segment's content")
 	flags.DurationVar(&p.options.Freshness, "freshness", 10*time.Second, "how long a cached segment answers MustBeFresh")
 	flags.IntVar((*int)(&p.options.Convention), "convention", int(chunking.Current), "the `revision` of the naming conventions: 1, 2 or 3")
@@ -68,6 +70,7 @@ func (p *putFlags) run(cmd *cobra.Command, uri, path string) error {
 	defer publisher.Close()
 
 	c := client.New(client.Serve(publisher.Respond), clientLog(cmd))
+	c.MTU = int(p.mtu)
 	defer c.Close()
 	f, err := onceListening(cmd.Context(), func() (*face.Face, error) { return c.Connect(cmd.Context(), forwarder) })
 	if err != nil {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/analysis/input"
+	"github.com/chestore/chestore/daemon/internal/strategy"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/store"
@@ -60,9 +61,13 @@ func (c *Config) Check() error {
 	}
 	c.checkListeners(&p)
 	c.checkRoutes(&p)
+	c.checkStrategies(&p)
 	c.checkClasses(&p)
 	c.checkFlash(&p)
 	c.checkPeers(&p)
+	if c.PeerMTU != 0 {
+		within(&p, "peer-mtu", c.PeerMTU, face.MinMTU, ndn.MaxPacketSize)
+	}
 	c.checkToken(&p)
 	c.Limits.check(&p)
 	return errors.Join(p...)
@@ -78,6 +83,7 @@ func checkHostPort(address string) error {
 
 func (l Link) check(p *problems, key string) {
 	p.require(l.URI != face.URI{}, key, "it needs a uri, such as tcp://127.0.0.1:6363")
+	p.require(!l.Reliability || l.URI.Transport() == "udp", key+".reliability", "only UDP loses frames: remove it")
 	if l.MTU != 0 {
 		p.require(l.URI.Transport() == "udp", key+".mtu", "only UDP has an MTU: remove it")
 		within(p, key+".mtu", l.MTU, face.MinMTU, ndn.MaxPacketSize)
@@ -113,7 +119,7 @@ func (c *Config) checkRoutes(p *problems) {
 			hop.check(p, key)
 			checkRemote(p, key, hop.URI)
 			earlier, seen := links[hop.URI]
-			p.require(!seen || earlier == hop.Link, key, "%s has another mtu or no-nacks elsewhere; it is one face, so make them the same", hop.URI)
+			p.require(!seen || earlier == hop.Link, key, "%s has another mtu, no-nacks or reliability elsewhere; it is one face, so make them the same", hop.URI)
 			p.require(!slices.ContainsFunc(c.Listen, func(l Listener) bool { return l.URI == hop.URI }), key, "%s is this daemon's own listener", hop.URI)
 			links[hop.URI] = hop.Link
 		}
@@ -124,6 +130,17 @@ func (c *Config) checkRoutes(p *problems) {
 		p.require(r.Prefix != nil, key, "it needs a prefix, such as /example")
 		p.require(len(r.Upstream) > 0, key, "it needs an upstream, such as tcp://192.0.2.1:6363")
 		checkHops(key+".upstream", r.Upstream)
+	}
+}
+
+func (c *Config) checkStrategies(p *problems) {
+	seen := map[string]bool{}
+	for i, choice := range c.Strategies {
+		key := fmt.Sprintf("strategies[%d]", i)
+		p.require(choice.Prefix != nil, key, "it needs a prefix, such as /example/sync")
+		p.require(choice.Prefix == nil || !seen[string(choice.Prefix)], key, "%s has a strategy already", choice.Prefix)
+		oneOf(p, key+".strategy", choice.Strategy, strategy.Names()...)
+		seen[string(choice.Prefix)] = true
 	}
 }
 

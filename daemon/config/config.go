@@ -12,10 +12,11 @@ import (
 
 // Config is a daemon's settings. Start from [Default] or [Load].
 type Config struct {
-	Level    int        `json:"level"`
-	Listen   []Listener `json:"listen"`
-	Upstream []Upstream `json:"upstream"`
-	Routes   []Route    `json:"routes"`
+	Level      int              `json:"level"`
+	Listen     []Listener       `json:"listen"`
+	Upstream   []Upstream       `json:"upstream"`
+	Routes     []Route          `json:"routes"`
+	Strategies []StrategyChoice `json:"strategies"`
 
 	Memory  input.Size   `json:"memory"`
 	Policy  store.Policy `json:"policy"`
@@ -28,6 +29,7 @@ type Config struct {
 	Peering       Peering    `json:"peering"`
 	Self          face.URI   `json:"self"`
 	Peer          []face.URI `json:"peer"`
+	PeerMTU       int        `json:"peer-mtu"`
 	Join          []string   `json:"join"`
 	Gossip        string     `json:"gossip"`
 	GossipKeyFile string     `json:"gossip-key-file"`
@@ -61,9 +63,10 @@ const (
 // Link is the settings that listeners and upstreams share. A file may give
 // either as just its URI.
 type Link struct {
-	URI     face.URI `json:"uri"`
-	MTU     int      `json:"mtu,omitempty"`
-	NoNacks bool     `json:"no-nacks,omitempty"`
+	URI         face.URI `json:"uri"`
+	MTU         int      `json:"mtu,omitempty"`
+	NoNacks     bool     `json:"no-nacks,omitempty"`
+	Reliability bool     `json:"reliability,omitempty"`
 }
 
 // Listener is an address to accept faces on.
@@ -81,7 +84,7 @@ const defaultReplyRate = 12_500_000
 // Options are the listener's face settings. One that other hosts can reach
 // has a reply-rate limit unless that is set to 0.
 func (l Listener) Options() face.Options {
-	o := face.Options{MTU: l.MTU, NoNacks: l.NoNacks, Allow: Prefixes(l.Allow), Origins: l.Origins}
+	o := face.Options{MTU: l.MTU, NoNacks: l.NoNacks, Reliability: l.Reliability, Allow: Prefixes(l.Allow), Origins: l.Origins}
 	if l.ReplyRate != nil {
 		o.ReplyRate = int64(*l.ReplyRate)
 	} else if !l.URI.Loopback() {
@@ -103,6 +106,13 @@ type Upstream struct {
 type Route struct {
 	Prefix   ndn.Name   `json:"prefix"`
 	Upstream []Upstream `json:"upstream"`
+}
+
+// StrategyChoice says how the next hops of the names under a prefix are chosen.
+type StrategyChoice struct {
+	Prefix ndn.Name `json:"prefix"`
+	// Strategy is best-route or multicast.
+	Strategy string `json:"strategy"`
 }
 
 // Class is a kind of traffic. It shares what is left of the store, unless it

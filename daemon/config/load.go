@@ -108,5 +108,9 @@ func (c *Config) foldCase() {
 	for _, word := range []*string{(*string)(&c.Policy), (*string)(&c.Peering), &c.LogLevel, &c.LogFormat, &c.HTTP} {
 		*word = strings.ToLower(*word)
 	}
+	for i := range c.Strategies {
+		name := &c.Strategies[i].Strategy
+		*name = strings.TrimPrefix(strings.ReplaceAll(strings.ToLower(*name), "_", "-"), "/localhost/nfd/strategy/")
+	}
 	c.Peering = Peering(strings.ReplaceAll(string(c.Peering), "_", "-"))
 }

@@ -18,6 +18,9 @@ type Receiver func(now time.Time, batch []face.Packet)
 
 // Client is a group of faces with one [Receiver].
 type Client struct {
+	// MTU is [face.Options.MTU] for the faces that are made after it is set.
+	MTU int
+
 	set     *face.Set
 	receive Receiver
 	log     *slog.Logger
@@ -62,7 +65,7 @@ func (c *Client) Close() {
 // Connect makes a face to a forwarder. It fails if the first attempt does.
 // After that, the face reconnects by itself.
 func (c *Client) Connect(ctx context.Context, forwarder face.URI) (*face.Face, error) {
-	f := c.set.Connect(forwarder, face.Options{})
+	f := c.set.Connect(forwarder, face.Options{MTU: c.MTU})
 	for {
 		s, changed := c.watch(f)
 		switch {
@@ -83,7 +86,9 @@ func (c *Client) Connect(ctx context.Context, forwarder face.URI) (*face.Face, e
 
 // Listen accepts faces, as a forwarder's upstream does, and returns the address
 // that it bound.
-func (c *Client) Listen(at face.URI) (face.URI, error) { return c.set.Listen(at, face.Options{}) }
+func (c *Client) Listen(at face.URI) (face.URI, error) {
+	return c.set.Listen(at, face.Options{MTU: c.MTU})
+}
 
 // watch gives f's status, and a channel that is closed when that may be old.
 func (c *Client) watch(f *face.Face) (status, <-chan struct{}) {

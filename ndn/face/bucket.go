@@ -10,7 +10,7 @@ import (
 type bucket struct {
 	rate     int64
 	tokens   atomic.Int64
-	filledAt time.Time // used by the listener's reader alone
+	filledAt time.Time // guarded by the listener
 }
 
 func (b *bucket) refill(now time.Time) {

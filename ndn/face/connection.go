@@ -25,7 +25,8 @@ type connection interface {
 	// read passes what arrives to f's handler until the socket fails. It calls
 	// pause after each batch that will be answered.
 	read(f *Face, pause func()) error
-	near() URI
+	// link describes it, with its queue, for a face with the given options.
+	link(out *outbox, options *Options) *link
 	close()
 }
 
@@ -34,7 +35,7 @@ func (s *Set) run(f *Face, c connection) error {
 	ctx, fail := context.WithCancelCause(f.ctx)
 	out := &outbox{set: s, writer: c, fail: fail}
 	context.AfterFunc(ctx, c.close)
-	s.raise(f, &link{outbox: out, near: c.near()})
+	s.raise(f, c.link(out, f.options))
 	fail(c.read(f, out.pause))
 	f.link.Store(nil)
 	out.close()
@@ -44,10 +45,15 @@ func (s *Set) run(f *Face, c connection) error {
 
 // Connect makes a face that keeps connecting until it is closed. It is down at
 // first. A host name is looked up again at each attempt.
+//
+// A UDP face sends from the port of a listener that can reach its far end, if the
+// set has one by then. It then has all of that neighbour's traffic, and the link
+// options that it leaves unset are the listener's.
 func (s *Set) Connect(remote URI, options Options) *Face {
 	f, _ := s.add(remote, &options, persistent)
 	s.running.Go(func() {
 		s.keepConnected(f)
+		s.releasePort(f)
 		s.remove(f, nil)
 	})
 	return f
@@ -57,7 +63,7 @@ func (s *Set) keepConnected(f *Face) {
 	delay, downSince, reported := firstRetry, time.Now(), false
 	for {
 		attempt := time.Now()
-		c, err := s.dial(f.ctx, f.remote)
+		c, err := s.dial(f)
 		if err == nil {
 			err, reported = s.run(f, c), false
 		}
@@ -84,8 +90,9 @@ func (s *Set) keepConnected(f *Face) {
 	}
 }
 
-func (s *Set) dial(ctx context.Context, remote URI) (connection, error) {
-	ctx, cancel := context.WithTimeout(ctx, dialTimeout)
+func (s *Set) dial(f *Face) (connection, error) {
+	remote := f.remote
+	ctx, cancel := context.WithTimeout(f.ctx, dialTimeout)
 	defer cancel()
 	if remote.Scheme == "ws" {
 		return dialWebSocket(ctx, remote)
@@ -95,7 +102,7 @@ func (s *Set) dial(ctx context.Context, remote URI) (connection, error) {
 		return nil, fmt.Errorf("connect to %s: %w", remote, bare(err))
 	}
 	if udp, ok := conn.(*net.UDPConn); ok {
-		return newDatagramConnection(s, udp)
+		return s.dialUDP(f, udp)
 	}
 	return newStream(remote.Transport(), conn)
 }

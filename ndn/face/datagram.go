@@ -1,9 +1,10 @@
 package face
 
 import (
-	"errors"
 	"net"
 	"net/netip"
+	"sync"
+	"time"
 )
 
 const (
@@ -25,21 +26,23 @@ type datagram struct {
 }
 
 // deliverDatagrams passes on what arrives on a socket, until it fails. faceFor
-// returns nil for a datagram that is to be ignored.
-func (s *Set) deliverDatagrams(socket *datagramSocket, faceFor func(*inbox, *datagram) *Face) error {
+// returns nil for a datagram that is to be ignored. turn is held meanwhile.
+func (s *Set) deliverDatagrams(socket *datagramSocket, turn *sync.Mutex, faceFor func(time.Time, *datagram) *Face) error {
 	in := new(inbox)
 	for {
 		datagrams, err := socket.receive()
 		if err != nil {
 			return err
 		}
+		turn.Lock()
 		in.begin(s)
 		for i := range datagrams {
-			if f := faceFor(in, &datagrams[i]); f != nil {
+			if f := faceFor(in.now, &datagrams[i]); f != nil {
 				in.addDatagram(f, &datagrams[i])
 			}
 		}
 		in.deliver()
+		turn.Unlock()
 	}
 }
 
@@ -55,22 +58,11 @@ func (in *inbox) addDatagram(f *Face, d *datagram) {
 	}
 }
 
-// datagramConnection is a UDP socket that is connected to one neighbour. It
-// fails when that host says that nothing listens on the port.
-type datagramConnection struct{ *datagramSocket }
-
-func newDatagramConnection(s *Set, conn *net.UDPConn) (connection, error) {
-	socket, err := newDatagramSocket(s, conn)
-	if err != nil {
-		return nil, errors.Join(err, conn.Close())
-	}
-	return datagramConnection{socket}, nil
+// unmapped writes an IPv4 address the same whichever family of socket it came from.
+func unmapped(at netip.AddrPort) netip.AddrPort {
+	return netip.AddrPortFrom(at.Addr().Unmap(), at.Port())
 }
 
-func (c datagramConnection) near() URI { return socketURI("udp", c.conn.LocalAddr()) }
+func addressOfUDP(addr net.Addr) netip.AddrPort { return unmapped(addr.(*net.UDPAddr).AddrPort()) }
 
-func (c datagramConnection) close() { _ = c.conn.Close() }
-
-func (c datagramConnection) read(f *Face, _ func()) error {
-	return f.set.deliverDatagrams(c.datagramSocket, func(*inbox, *datagram) *Face { return f })
-}
+func (s *datagramSocket) backlog() int { return kernelBacklog(s.raw) }

@@ -5,6 +5,7 @@ package face
 import (
 	"encoding/binary"
 	"net"
+	"sync"
 	"syscall"
 	"unsafe"
 
@@ -61,11 +62,7 @@ func newDatagramSocket(set *Set, conn *net.UDPConn) (*datagramSocket, error) {
 		return nil, err
 	}
 	s := &datagramSocket{conn: conn, raw: raw}
-	s.set, s.tryRead, s.tryWrite = set, s.readOnce, s.writeOnce
-	s.buffers = make([]byte, readBatch*bufferStride)
-	for i := range s.incoming {
-		s.prepare(i)
-	}
+	s.set, s.spare, s.tryRead, s.tryWrite = set, &set.datagrams, s.readOnce, s.writeOnce
 	wildcard := conn.LocalAddr().(*net.UDPAddr).IP.IsUnspecified()
 	return s, raw.Control(func(fd uintptr) { s.segmenting = configure(int(fd), wildcard) })
 }
@@ -98,27 +95,51 @@ func transfer(call, fd uintptr, messages []message) (int, syscall.Errno) {
 // all start in the same cache set.
 const bufferStride = maxDatagram + 320
 
-// datagramReader is the part of a socket that its reading goroutine owns.
-type datagramReader struct {
+// readBuffers is what a socket needs while it has something to read. It is
+// borrowed for that time only, so that idle sockets are cheap.
+type readBuffers struct {
 	buffers   []byte
 	incoming  [readBatch]message
 	inParts   [readBatch]messageParts
 	datagrams [readBatch]datagram
-	received  int
-	readErr   syscall.Errno
-	tryRead   func(fd uintptr) bool
 }
 
-func (r *datagramReader) buffer(i int) []byte { return r.buffers[i*bufferStride:][:maxDatagram] }
+// datagramReader is the part of a socket that its reading goroutine owns.
+type datagramReader struct {
+	*readBuffers
+	spare    *sync.Pool
+	received int
+	readErr  syscall.Errno
+	tryRead  func(fd uintptr) bool
+}
 
-func (r *datagramReader) prepare(i int) {
+func (r *datagramReader) borrowBuffers() {
+	var ok bool
+	if r.readBuffers, ok = r.spare.Get().(*readBuffers); !ok {
+		r.readBuffers = &readBuffers{buffers: make([]byte, readBatch*bufferStride)}
+		for i := range r.incoming {
+			r.prepare(i)
+		}
+	}
+}
+
+func (r *readBuffers) buffer(i int) []byte { return r.buffers[i*bufferStride:][:maxDatagram] }
+
+func (r *readBuffers) prepare(i int) {
 	m, p := &r.incoming[i], &r.inParts[i]
 	m.point(p, r.buffer(i), controlSize)
 	m.header.Name, m.header.Namelen = (*byte)(unsafe.Pointer(&p.address)), unix.SizeofSockaddrInet6
 }
 
 func (r *datagramReader) readOnce(fd uintptr) bool {
+	if r.readBuffers == nil {
+		r.borrowBuffers()
+	}
 	r.received, r.readErr = transfer(unix.SYS_RECVMMSG, fd, r.incoming[:])
+	if r.readErr != 0 {
+		r.spare.Put(r.readBuffers)
+		r.readBuffers = nil
+	}
 	return r.readErr != unix.EAGAIN
 }
 

@@ -19,6 +19,7 @@ func newEndpoint(to netip.AddrPort, _ netip.Addr) *endpoint { return &endpoint{t
 type datagramSocket struct {
 	set    *Set
 	conn   *net.UDPConn
+	raw    syscall.RawConn
 	buffer []byte
 	last   [1]datagram
 }
@@ -26,7 +27,8 @@ type datagramSocket struct {
 func newDatagramSocket(s *Set, conn *net.UDPConn) (*datagramSocket, error) {
 	// Sizes above the system's limit are refused; the default then stays.
 	_, _ = conn.SetReadBuffer(socketBuffer), conn.SetWriteBuffer(socketBuffer)
-	return &datagramSocket{set: s, conn: conn, buffer: make([]byte, maxDatagram)}, nil
+	raw, err := conn.SyscallConn()
+	return &datagramSocket{set: s, conn: conn, raw: raw, buffer: make([]byte, maxDatagram)}, err
 }
 
 func (s *datagramSocket) receive() ([]datagram, error) {

@@ -34,7 +34,7 @@ func (f *Face) sendDirect(packets []Packet) (sent int) {
 		return 0
 	}
 	s, ok := l.outbox.writer.(*stream)
-	if !ok || !plain(&packets[0]) || !l.outbox.claim() {
+	if !ok || !plain(&packets[0]) || l.marker != nil && l.marker.due.Load() || !l.outbox.claim() {
 		return 0
 	}
 	v, ok := f.set.vectors.Get().(*vector)

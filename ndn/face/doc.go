@@ -10,6 +10,10 @@
 // that socket's own, so a slow face delays nobody else. [SendAll] does both
 // steps for a batch, and spares the copy where it can.
 //
+// On the way out, a packet may get a congestion mark (marks.go), is cut to fit
+// its path (mtu.go), and is kept until it is acknowledged if either end wants
+// that (reliability.go).
+//
 // The Linux build batches datagrams with recvmmsg, sendmmsg, GRO and GSO. The
 // build tag "portable" selects the path that other systems use.
 package face

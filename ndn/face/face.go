@@ -1,12 +1,9 @@
 package face
 
 import (
-	"cmp"
 	"context"
 	"sync/atomic"
 	"time"
-
-	"github.com/chestore/chestore/ndn"
 )
 
 // Face is a link to one neighbour or application.
@@ -17,7 +14,6 @@ type Face struct {
 	options    *Options
 	local      bool
 	persistent bool
-	mtu        int // 0 where frames are never fragmented
 
 	// ctx ends when the face is closed, for the reason that is its cause.
 	ctx    context.Context
@@ -26,20 +22,35 @@ type Face struct {
 	nudge chan struct{} // cuts short a persistent face's wait to reconnect
 
 	link      atomic.Pointer[link] // nil while the face is down
-	sequence  atomic.Uint64        // the last one used for a fragment
+	sequence  atomic.Uint64        // the next Sequence of a frame
 	lastHeard atomic.Int64         // since the set's start
 	in, out   totals
 	partials  []*partial // guarded by the set's reassembler
+
+	reliability atomic.Pointer[reliability] // nil until it is used
 }
 
 // link is the socket that a face sends on at present.
 type link struct {
-	outbox *outbox
-	near   URI
-	// The remaining fields are for the faces of a UDP listener, which share
-	// its socket.
-	to     *endpoint
+	outbox  *outbox
+	near    URI
+	options *Options
+	mtu     int     // 0 where frames are never fragmented
+	marker  *marker // nil if the socket is shared, or marks are off
+	// The remaining fields are for the faces of a UDP listener.
 	bucket *bucket
+	to     *endpoint // while the face shares the listener's socket
+	guest  *udpGuest // likewise, if it could get one of its own
+	shared *outbox   // the listener's, which it used until it got one
+}
+
+// newLink is the link of a face that has a socket to itself.
+func newLink(out *outbox, near URI, options *Options) *link {
+	l := &link{outbox: out, near: near, options: options}
+	if !options.NoCongestionMarks {
+		l.marker = new(marker)
+	}
+	return l
 }
 
 // ID is unique within the set, and never reused.
@@ -66,6 +77,18 @@ func (f *Face) Persistent() bool { return f.persistent }
 // Up reports whether the face can send.
 func (f *Face) Up() bool { return f.link.Load() != nil }
 
+// MTU is the largest datagram that the face sends. It is 0 for a stream, and
+// while the face is down unless it was given one.
+func (f *Face) MTU() int {
+	if l := f.link.Load(); l != nil {
+		return l.mtu
+	}
+	return f.options.MTU
+}
+
+// MarksCongestion reports whether packets are marked while the face's queue stays long.
+func (f *Face) MarksCongestion() bool { return !f.options.NoCongestionMarks }
+
 // LastHeard is when the face last received anything, or else when it was made.
 func (f *Face) LastHeard() time.Time { return f.set.start.Add(time.Duration(f.lastHeard.Load())) }
 
@@ -86,72 +109,3 @@ func (f *Face) Done() <-chan struct{} { return f.ctx.Done() }
 
 // Err is nil until the face has ended for good.
 func (f *Face) Err() error { return context.Cause(f.ctx) }
-
-// Send queues a copy of an Interest or Data with its headers, which may be
-// nil. If it cannot, it counts a drop and returns false.
-func (f *Face) Send(packet []byte, headers *ndn.Link) bool {
-	if headers != nil && headers.Empty() {
-		headers = nil
-	}
-	l := f.link.Load()
-	switch {
-	case headers != nil && headers.Nack != 0 && f.options.NoNacks:
-		return false
-	case l == nil:
-		return f.set.drop(DropSendFailed)
-	case l.bucket != nil && !l.bucket.take(len(packet)):
-		return f.set.drop(DropReplyRate)
-	case !f.enqueue(l, packet, headers):
-		return f.set.drop(DropQueueFull)
-	}
-	var sent Traffic
-	sent.count(packet, headers)
-	f.out.add(sent)
-	return true
-}
-
-func (f *Face) enqueue(l *link, packet []byte, headers *ndn.Link) bool {
-	size := len(packet)
-	if limit := cmp.Or(f.mtu, ndn.MaxPacketSize); headers != nil && size+ndn.MaxLinkOverhead > limit {
-		var room [ndn.MaxLinkOverhead]byte
-		size += len(ndn.AppendFrameHead(room[:0], size, headers, ndn.Fragment{}))
-	}
-	switch {
-	case f.mtu != 0 && size > f.mtu:
-		return f.enqueueFragments(l, packet, headers)
-	case size <= ndn.MaxPacketSize:
-		return l.outbox.put(packet, headers, ndn.Fragment{}, l.to)
-	}
-	// An application would drop the connection over a longer frame, and cannot
-	// reassemble. It matches by name, so only a Nack is lost without headers.
-	return (headers == nil || headers.Nack == 0) && l.outbox.put(packet, nil, ndn.Fragment{}, l.to)
-}
-
-// enqueueFragments repeats the PIT token on every fragment, because YaNFD
-// reads it from whichever arrives last. NFD reads all headers from the first.
-func (f *Face) enqueueFragments(l *link, packet []byte, headers *ndn.Link) bool {
-	var first, later ndn.Link
-	if headers != nil {
-		first, later.PitToken = *headers, headers.PitToken
-	}
-	room := f.mtu - ndn.MaxLinkOverhead
-	frag := ndn.Fragment{Count: uint64((len(packet) + room - 1) / room)}
-	frag.Sequence = f.sequence.Add(frag.Count) - frag.Count
-	for headers := &first; len(packet) > 0; headers = &later {
-		n := min(room, len(packet))
-		if !l.outbox.put(packet[:n], headers, frag, l.to) {
-			return false
-		}
-		packet = packet[n:]
-		frag.Sequence++
-		frag.Index++
-	}
-	return true
-}
-
-// Flush starts sending what is queued.
-func (f *Face) Flush() {
-	if l := f.link.Load(); l != nil {
-		l.outbox.flush()
-	}
-}

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face/internal/reliable"
 )
 
 // inbox turns the frames that one goroutine reads into batches of packets.
@@ -34,6 +35,10 @@ func (in *inbox) add(f *Face, frame []byte) {
 	}
 	p := &in.batch[in.filled]
 	wire, frag, err := ndn.ParseFrame(frame, &p.Link)
+	if err == nil && frame[0] == ndn.TypeLpPacket && reliable.Concerns(frame) && !f.useReliability().receive(in.now, frame) {
+		in.set.repeated.Add(1)
+		return
+	}
 	if err == nil && frag.Count > 1 {
 		wire = in.set.reassembler.add(in.now, f, wire, frag, &p.Link)
 	}

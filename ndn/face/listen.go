@@ -111,10 +111,11 @@ func (l *guardedListener) Accept() (net.Conn, error) {
 			time.Sleep(acceptRetry)
 			continue
 		}
-		if from, ok := conn.RemoteAddr().(*net.TCPAddr); !ok || l.options.allows(from.AddrPort().Addr()) {
+		from, ok := conn.RemoteAddr().(*net.TCPAddr)
+		if !ok || l.options.allows(from.AddrPort().Addr()) {
 			return conn, nil
 		}
-		l.set.drop(DropNotAllowed)
+		l.set.refuse(l.options, from.AddrPort(), notAllowed)
 		_ = conn.Close()
 	}
 }

@@ -1,6 +1,8 @@
 package face
 
 import (
+	"cmp"
+	"log/slog"
 	"net/netip"
 	"slices"
 
@@ -32,8 +34,13 @@ const MinMTU = 256
 // Options are the settings of a listener or of an outgoing face.
 type Options struct {
 	// MTU is the largest UDP datagram to send; larger packets are fragmented.
-	// It is at least [MinMTU], or 0 for [ndn.MaxPacketSize].
+	// It is at least [MinMTU], or 0 for what fits the route to each far end.
 	MTU int
+	// Reliability has UDP frames acknowledged, and sent again if they are lost.
+	// Without it, a face does so once its far end does.
+	Reliability bool
+	// NoCongestionMarks leaves packets unmarked however long their queue is.
+	NoCongestionMarks bool
 	// NoNacks is for a neighbour that would take a Nack for an Interest.
 	NoNacks bool
 
@@ -43,9 +50,30 @@ type Options struct {
 	// source address. 0 means no limit.
 	ReplyRate int64
 	// Origins lists the hosts, as in "*.example.net", whose pages may open a
-	// WebSocket. Programs that send no Origin header always may.
+	// WebSocket. One without a port stands for all ports. Programs that send no
+	// Origin header always may.
 	Origins []string
+	// Log, unless it is nil, hears now and then of a source that was refused.
+	Log *slog.Logger
 }
+
+// over fills in a dialled face's link options from those of a listener.
+func (o *Options) over(listener *Options) *Options {
+	merged := *o
+	merged.MTU = cmp.Or(o.MTU, listener.MTU)
+	merged.NoNacks = o.NoNacks || listener.NoNacks
+	merged.Reliability = o.Reliability || listener.Reliability
+	return &merged
+}
+
+func (o *Options) mtuTo(remote netip.AddrPort) int {
+	if o.MTU != 0 {
+		return o.MTU
+	}
+	return pathMTU(remote)
+}
+
+const notAllowed = "its address is in none of the listener's allow networks"
 
 func (o *Options) allows(ip netip.Addr) bool {
 	ip = ip.Unmap().WithZone("")

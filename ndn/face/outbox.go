@@ -26,6 +26,8 @@ type writer interface {
 	// write sends the rest of b. Unless it may wait, it stops with
 	// errWouldBlock when the socket is full.
 	write(b *block, wait bool) error
+	// backlog is the bytes that it has taken and not yet got rid of. Any goroutine may ask.
+	backlog() int
 }
 
 // outbox is the queue of one socket. At most one goroutine writes at a time:
@@ -162,8 +164,10 @@ func (o *outbox) next(done *block) *block {
 		o.room = nil
 	}
 	b := o.head
-	if o.writing = b != nil; o.writing {
-		if o.head = b.next; o.head == nil {
+	o.writing = b != nil
+	if b != nil {
+		o.head = b.next
+		if o.head == nil {
 			o.tail = nil
 		}
 	}
@@ -190,6 +194,14 @@ func (o *outbox) drain() {
 			o.write(b, true)
 		}
 	}
+}
+
+// backlog is the bytes that wait here and in the socket.
+func (o *outbox) backlog() int {
+	o.mu.Lock()
+	queued := o.queued
+	o.mu.Unlock()
+	return queued + o.writer.backlog()
 }
 
 func (o *outbox) congested() bool {

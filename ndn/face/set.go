@@ -6,10 +6,13 @@ import (
 	"errors"
 	"maps"
 	"math/rand/v2"
+	"net/netip"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"golang.org/x/time/rate"
 
 	"github.com/chestore/chestore/ndn"
 )
@@ -52,12 +55,17 @@ type Set struct {
 
 	blocks      blockPool
 	buffers     sync.Pool // of *streamBuffer
+	datagrams   sync.Pool // of *readBuffers
 	vectors     sync.Pool // of *vector
 	reassembler reassembler
 	dropped     [Drops]atomic.Uint64
+	repeated    atomic.Uint64
+	repeatRoom  atomic.Int64 // the bytes that may still be kept for link reliability
+	refusals    rate.Sometimes
 
 	mu              sync.Mutex
 	faces           map[uint64]*Face
+	udpListeners    []*udpListener
 	nextID          uint64
 	pastIn, pastOut Traffic // of the faces that have gone
 }
@@ -67,6 +75,8 @@ func NewSet(handler Handler, limits Limits) *Set {
 	s := &Set{handler: handler, limits: limits, start: time.Now(), faces: map[uint64]*Face{}, nextID: firstID}
 	s.ctx, s.cancel = context.WithCancel(context.Background())
 	s.reassembler.set, s.blocks.size = s, max(fullQueues*int64(limits.QueueBytes)/blockSize, minBlocks)
+	s.repeatRoom.Store(2 * int64(limits.QueueBytes))
+	s.refusals.First, s.refusals.Interval = 5, 10*time.Second
 	return s
 }
 
@@ -124,10 +134,22 @@ func (s *Set) Dropped(reason Drop) uint64 {
 	return s.dropped[reason].Load()
 }
 
+// Repeated is how many frames were dropped because they had come before, and
+// their acknowledgement had not reached the sender in time.
+func (s *Set) Repeated() uint64 { return s.repeated.Load() }
+
 // drop counts one drop, and returns false for the caller to pass on.
 func (s *Set) drop(reason Drop) bool {
 	s.dropped[reason].Add(1)
 	return false
+}
+
+// refuse counts a source that a listener turns away, and logs some.
+func (s *Set) refuse(options *Options, source netip.AddrPort, reason string) {
+	s.drop(DropNotAllowed)
+	if options.Log != nil {
+		s.refusals.Do(func() { options.Log.Warn("refused a connection", "from", source, "reason", reason) })
+	}
 }
 
 // origin says how a face came to be.
@@ -147,7 +169,6 @@ func (s *Set) add(remote URI, options *Options, how origin) (*Face, error) {
 	}
 	switch remote.Transport() {
 	case "udp":
-		f.mtu = cmp.Or(options.MTU, ndn.MaxPacketSize)
 		f.sequence.Store(rand.Uint64())
 	case "unix", "tcp":
 		f.local = how == accepted && remote.Loopback()

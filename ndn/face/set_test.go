@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"net"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -147,11 +148,16 @@ func TestEveryTransportCarriesPacketsAndHeadersBothWays(t *testing.T) {
 				got.Face.Send(data(size), &ndn.Link{PitToken: got.Link.PitToken, CongestionMark: 1})
 			}
 			got.Face.Flush()
-			for _, size := range sizes {
-				p := next(t, atClient.packets)
-				if !bytes.Equal(p.Wire, data(size)) || string(p.Link.PitToken) != "token" || p.Link.CongestionMark != 1 {
-					t.Fatalf("sent %d bytes, got %d with %+v", size, len(p.Wire), p.Link)
+			for left := slices.Clone(sizes); len(left) > 0; {
+				// Datagrams may overtake each other when their face gets a socket of its own.
+				p, at := next(t, atClient.packets), 0
+				if out.Remote().Transport() == "udp" {
+					at = max(slices.IndexFunc(left, func(size int) bool { return bytes.Equal(p.Wire, data(size)) }), 0)
 				}
+				if !bytes.Equal(p.Wire, data(left[at])) || string(p.Link.PitToken) != "token" || p.Link.CongestionMark != 1 {
+					t.Fatalf("sent %d bytes, got %d with %+v", left[at], len(p.Wire), p.Link)
+				}
+				left = slices.Delete(left, at, at+1)
 			}
 			if in, out := server.Traffic(); in.Interests != 1 || out.Data != uint64(len(sizes)) {
 				t.Errorf("the server counted %+v in and %+v out", in, out)

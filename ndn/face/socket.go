@@ -7,9 +7,15 @@ import (
 	"time"
 )
 
+// controlled lends out a descriptor, unless it is closed.
+type controlled interface {
+	Control(use func(fd uintptr)) error
+}
+
 // socket is a connected descriptor that never blocks, and a way to wait for it.
 // Read and Write call try each time that it may succeed, until it returns true.
 type socket interface {
+	controlled
 	Read(try func(fd uintptr) bool) error
 	Write(try func(fd uintptr) bool) error
 	SetWriteDeadline(time.Time) error

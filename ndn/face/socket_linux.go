@@ -75,6 +75,8 @@ func (s *unixSocket) Write(try func(fd uintptr) bool) error {
 	return errors.Join(polled.file.SetWriteDeadline(s.deadline), polled.Write(try), polled.file.Close())
 }
 
+func (s *unixSocket) Control(use func(fd uintptr)) error { return s.own.Control(use) }
+
 func (s *unixSocket) SetWriteDeadline(t time.Time) error {
 	s.deadline = t
 	return nil

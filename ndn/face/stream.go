@@ -47,7 +47,7 @@ func newStream(transport string, conn net.Conn) (connection, error) {
 	return s, nil
 }
 
-func (s *stream) near() URI { return s.at }
+func (s *stream) link(out *outbox, options *Options) *link { return newLink(out, s.at, options) }
 
 func (s *stream) close() { _ = s.socket.Close() }
 

@@ -31,6 +31,8 @@ func (w *streamWriter) write(b *block, wait bool) (err error) {
 	return err
 }
 
+func (w *streamWriter) backlog() int { return kernelBacklog(w.socket) }
+
 // writeSome writes as much as the socket takes in one call, and then clears
 // parts. Unless it may wait, a full socket gives errWouldBlock.
 func (w *streamWriter) writeSome(parts [][]byte, wait bool) (int, error) {

@@ -17,17 +17,26 @@ const (
 	sweepInterval  = 5 * time.Second
 )
 
-var errIdle = errors.New("idle for too long")
+var (
+	errIdle    = errors.New("idle for too long")
+	errDialled = errors.New("an outgoing face has taken its place")
+)
 
 // udpListener makes a face for each source that sends to its socket.
 type udpListener struct {
-	set     *Set
-	options *Options
-	bound   URI
-	outbox  *outbox
+	set          *Set
+	options      *Options
+	address      netip.AddrPort
+	bothFamilies bool
+	outbox       *outbox
+	// turn keeps a face's packets from reaching the handler by two sockets at once.
+	turn sync.Mutex
 
-	mu      sync.Mutex
-	faces   map[netip.AddrPort]*Face
+	mu sync.Mutex
+	// faces has the accepted ones, and dialled those that send from this port.
+	faces, dialled map[netip.AddrPort]*Face
+	// apart has the means to close each accepted face's own socket.
+	apart   map[*Face]context.CancelCauseFunc
 	buckets map[netip.Addr]*bucket
 	crowded bool
 }
@@ -41,50 +50,68 @@ func (s *Set) listenUDP(at URI, options *Options) (URI, error) {
 	if err != nil {
 		return URI{}, errors.Join(err, conn.Close())
 	}
+	// Only now, so that a port which another forwarder has is still an error.
+	// Where it fails, dialled faces get other ports and accepted ones all share.
+	_ = sharePort(socket.raw)
 	l := &udpListener{
-		set: s, options: options, bound: socketURI("udp", conn.LocalAddr()),
+		set: s, options: options, address: addressOfUDP(conn.LocalAddr()),
 		// Only closing fails a write here: other errors concern one destination.
 		outbox: &outbox{set: s, writer: socket, fail: func(error) {}},
-		faces:  map[netip.AddrPort]*Face{}, buckets: map[netip.Addr]*bucket{},
+		faces:  map[netip.AddrPort]*Face{}, dialled: map[netip.AddrPort]*Face{},
+		apart: map[*Face]context.CancelCauseFunc{}, buckets: map[netip.Addr]*bucket{},
 	}
+	l.bothFamilies = at.Scheme == "udp" && l.address.Addr() == netip.IPv6Unspecified()
+	s.mu.Lock()
+	s.udpListeners = append(s.udpListeners, l)
+	s.mu.Unlock()
 	s.closeWithSet(conn.Close)
 	s.running.Go(l.sweepUntilClosed)
 	s.running.Go(func() {
 		for s.ctx.Err() == nil {
-			_ = s.deliverDatagrams(socket, l.faceFor) // no sender's fault may end the listener
+			_ = s.deliverDatagrams(socket, &l.turn, l.faceFor) // no sender's fault may end the listener
 		}
 		l.outbox.close()
 	})
-	return l.bound, nil
+	return ipURI("udp", l.address), nil
 }
 
-func (l *udpListener) faceFor(in *inbox, d *datagram) *Face {
+func (l *udpListener) faceFor(now time.Time, d *datagram) *Face {
+	from := unmapped(d.from)
 	l.mu.Lock()
-	f := l.faces[d.from]
-	l.mu.Unlock()
-	if f == nil {
-		if f = l.admit(d); f == nil {
-			return nil
-		}
+	f, raised := l.lookUp(from, d)
+	if bucket := l.buckets[from.Addr()]; bucket != nil {
+		bucket.refill(now)
 	}
-	if link := f.link.Load(); link != nil && link.bucket != nil {
-		link.bucket.refill(in.now)
+	l.mu.Unlock()
+	if raised {
+		l.set.handler.Changed(f, nil)
 	}
 	return f
 }
 
-func (l *udpListener) admit(d *datagram) *Face {
-	if !l.options.allows(d.from.Addr()) {
-		l.set.drop(DropNotAllowed)
-		return nil
+// lookUp finds or makes a source's face, and reports whether that has just come up.
+func (l *udpListener) lookUp(from netip.AddrPort, d *datagram) (f *Face, raised bool) {
+	if f = l.dialled[from]; f != nil {
+		// Its far end is back. It answers from here until it has its socket again.
+		raised = !f.Up() && f.link.CompareAndSwap(nil, l.sharedLink(d, f.options.over(l.options)))
+		if raised {
+			f.Retry()
+		}
+		return f, raised
 	}
-	f, bucket := l.add(d.from)
-	if f == nil {
-		return nil
+	if f = l.faces[from]; f != nil {
+		return f, false
 	}
-	from := d.from
-	l.set.raise(f, &link{outbox: l.outbox, near: l.bound, to: newEndpoint(from, d.to), bucket: bucket})
-	l.set.running.Add(1)
+	if f = l.admit(from); f == nil {
+		return nil, false
+	}
+	link := l.sharedLink(d, l.options)
+	link.bucket = l.buckets[from.Addr()]
+	link.guest = &udpGuest{listener: l, local: l.address, remote: from}
+	if l.address.Addr().IsUnspecified() {
+		link.guest.local = netip.AddrPortFrom(d.to.Unmap(), l.address.Port())
+	}
+	f.link.Store(link)
 	context.AfterFunc(f.ctx, func() {
 		defer l.set.running.Done()
 		l.mu.Lock()
@@ -92,28 +119,42 @@ func (l *udpListener) admit(d *datagram) *Face {
 		l.mu.Unlock()
 		l.set.remove(f, nil)
 	})
-	return f
+	return f, true
 }
 
-// add returns no face if there is no room, and no bucket if there is no rate
-// limit. All the ports of one address share a bucket.
-func (l *udpListener) add(from netip.AddrPort) (*Face, *bucket) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
+func (l *udpListener) sharedLink(d *datagram, options *Options) *link {
+	from := d.from
+	if l.address.Addr().Is6() { // it may have come by an IPv4 socket of the same port
+		from = netip.AddrPortFrom(netip.AddrFrom16(from.Addr().As16()).WithZone(from.Addr().Zone()), from.Port())
+	}
+	return &link{
+		outbox: l.outbox, near: ipURI("udp", l.address), options: options,
+		mtu: options.mtuTo(unmapped(from)), to: newEndpoint(from, d.to),
+	}
+}
+
+// admit returns nil if a source is not allowed, or there is no room. All the
+// ports of one address share a bucket.
+func (l *udpListener) admit(from netip.AddrPort) *Face {
+	if !l.options.allows(from.Addr()) {
+		l.set.refuse(l.options, from, notAllowed)
+		return nil
+	}
 	if 2*len(l.faces) >= l.set.limits.Faces {
 		l.crowded = true
 		l.set.drop(DropFaceLimit)
-		return nil, nil
+		return nil
 	}
 	f, err := l.set.add(ipURI("udp", from), l.options, accepted)
 	if err != nil {
-		return nil, nil
+		return nil
 	}
+	l.set.running.Add(1) // until it has been removed
 	l.faces[from] = f
 	if l.options.ReplyRate > 0 && l.buckets[from.Addr()] == nil {
 		l.buckets[from.Addr()] = &bucket{rate: l.options.ReplyRate}
 	}
-	return f, l.buckets[from.Addr()]
+	return f
 }
 
 func (l *udpListener) sweepUntilClosed() {
@@ -129,7 +170,7 @@ func (l *udpListener) sweepUntilClosed() {
 	}
 }
 
-// sweep closes idle faces, and forgets the buckets that no face uses.
+// sweep closes idle faces and sockets, and forgets the buckets that no face uses.
 func (l *udpListener) sweep(now time.Time) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -146,4 +187,9 @@ func (l *udpListener) sweep(now time.Time) {
 		}
 	}
 	l.buckets = used
+	for f, end := range l.apart {
+		if now.Sub(f.LastHeard()) > sweepInterval {
+			end(errIdle)
+		}
+	}
 }

@@ -85,7 +85,7 @@ func (u URI) Loopback() bool {
 
 // ipURI is the canonical form of an IP endpoint, as NFD writes it.
 func ipURI(transport string, at netip.AddrPort) URI {
-	at = netip.AddrPortFrom(at.Addr().Unmap(), at.Port())
+	at = unmapped(at)
 	switch {
 	case transport == "ws":
 	case at.Addr().Is4():

@@ -27,6 +27,8 @@ type Parameters struct {
 	Count         *uint64
 	// Mask says which of a face's Flags count.
 	Flags, Mask *uint64
+	// Strategy is a strategy's name, such as /localhost/nfd/strategy/multicast.
+	Strategy ndn.Name
 	// Expiration is in milliseconds.
 	Expiration  *uint64
 	Persistency *uint64
@@ -45,6 +47,7 @@ func (p *Parameters) fields() []field {
 		{typ: typeCount, number: &p.Count},
 		{typ: typeFlags, number: &p.Flags},
 		{typ: typeMask, number: &p.Mask},
+		{typ: typeStrategy, wrapped: &p.Strategy},
 		{typ: typeExpiration, number: &p.Expiration},
 		{typ: typePersistency, number: &p.Persistency},
 		{typ: typeMTU, number: &p.MTU},

@@ -38,6 +38,8 @@ type FaceStatus struct {
 	// MTU is left out if it is 0.
 	MTU     uint64
 	In, Out Traffic
+	// Flags has bit 1 for link reliability, and bit 2 for congestion marking.
+	Flags uint64
 }
 
 func (f *FaceStatus) scope() uint64 {
@@ -57,7 +59,7 @@ func (f *FaceStatus) Append(dst []byte) []byte {
 		dst = tlv.AppendNumber(dst, typeMTU, f.MTU)
 	}
 	dst = appendPackets(dst, f.In, f.Out)
-	dst = appendNumbers(dst, []number{{typeInBytes, f.In.Bytes}, {typeOutBytes, f.Out.Bytes}, {typeFlags, 0}})
+	dst = appendNumbers(dst, []number{{typeInBytes, f.In.Bytes}, {typeOutBytes, f.Out.Bytes}, {typeFlags, f.Flags}})
 	return tlv.Wrap(dst, start, typeEntry)
 }
 

@@ -10,10 +10,11 @@ import (
 
 // field ties an optional element to a variable. One of the pointers is set.
 type field struct {
-	typ    tlv.Type
-	number **uint64
-	text   *string
-	name   *ndn.Name
+	typ     tlv.Type
+	number  **uint64
+	text    *string
+	name    *ndn.Name
+	wrapped *ndn.Name // in an element of its own
 }
 
 // parseFields reads an element of type outer into its fields. It skips the
@@ -39,6 +40,10 @@ func (f field) set(value []byte) bool {
 	case f.name != nil:
 		*f.name = value
 		return f.name.Valid()
+	case f.wrapped != nil:
+		t, name, _ := tlv.Next(value)
+		*f.wrapped = name
+		return t == ndn.TypeName && f.wrapped.Valid()
 	case f.text != nil:
 		*f.text = string(value)
 		return true
@@ -55,6 +60,8 @@ func appendFields(dst []byte, outer tlv.Type, fields []field) []byte {
 		switch {
 		case f.name != nil && *f.name != nil:
 			dst = tlv.Append(dst, f.typ, *f.name)
+		case f.wrapped != nil && *f.wrapped != nil:
+			dst = tlv.Append(dst, f.typ, tlv.Append(nil, ndn.TypeName, *f.wrapped))
 		case f.text != nil && *f.text != "":
 			dst = tlv.Append(dst, f.typ, []byte(*f.text))
 		case f.number != nil && *f.number != nil:

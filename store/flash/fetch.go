@@ -45,20 +45,31 @@ type request struct {
 // A chunk that cannot be read in time is Absent.
 //
 // An Interest finds Data of exactly its name. With CanBePrefix it also finds
-// segment 0 of the object of that name.
+// the first chunk of a recent object under that name, chosen as in memory, and
+// segment 0 of any object of that very name.
 func (s *Store) Fetch(now time.Time, interest *ndn.Interest, a *Answer) (reading bool) {
 	name, digest := interest.Target()
-	reading = s.fetch(now, interest, name, a)
 	if !interest.CanBePrefix || digest != nil {
-		return reading
+		return s.fetch(now, interest, name, a)
 	}
-	// Segment 0, under each of the three naming conventions.
-	for _, first := range [...]string{"\x32\x01\x00", "\x21\x01\x00", "\x08\x02\x00\x00"} {
-		if !reading && a.Result == store.Absent {
-			reading = s.fetch(now, interest, append(slices.Clip(name), first...), a)
+	listed, stale := s.discover(now, interest)
+	if listed != nil && interest.MustBeFresh { // the very name is listed too, if it is fresh
+		return s.fetch(now, interest, listed, a)
+	}
+	// Segment 0 is sought under each of the three naming conventions.
+	parent := slices.Clip(name)
+	for _, name := range [...]ndn.Name{name, listed, append(parent, "\x32\x01\x00"...), append(parent, "\x21\x01\x00"...), append(parent, "\x08\x02\x00\x00"...)} {
+		if name == nil {
+			continue
+		}
+		if reading = s.fetch(now, interest, name, a); reading || a.Result != store.Absent {
+			return reading
 		}
 	}
-	return reading
+	if stale {
+		a.Result = store.Stale
+	}
+	return false
 }
 
 // fetch looks for the Data of one name for an Interest.
@@ -137,11 +148,15 @@ func (r *request) matches(name ndn.Name, wire []byte) bool {
 	return name.Equal(r.name)
 }
 
-// answer checks a sound record against the request. It reports whether the record has been erased.
-func (r *request) answer(record format.Record, v view, a *Answer) (erased bool) {
+// answer checks a sound record against the request. It reports whether the record
+// will never answer again, because it is malformed or has been erased.
+func (r *request) answer(record format.Record, v view, a *Answer) (void bool) {
 	r.miss(a)
 	data := &a.Data
-	if data.Parse(record.Wire) != nil || !r.matches(data.Name, record.Wire) {
+	if data.Parse(record.Wire) != nil {
+		return true
+	}
+	if !r.matches(data.Name, record.Wire) {
 		return false
 	}
 	if v.erased.cover(data.Name, record.Arrival) {

@@ -96,8 +96,8 @@ func (s *Store) answerFrom(l *load, r *request, v view, a *Answer) {
 		return
 	}
 	record := l.records[r.segment%format.Span]
-	if erased, damaged := r.answer(record, v, a), record.Wire == nil; erased || damaged {
-		s.forget(l.region, r.extent(l.place.Offset(r.segment), l.place.Stride()), damaged)
+	if r.answer(record, v, a) {
+		s.forget(l.region, r.extent(l.place.Offset(r.segment), l.place.Stride()), record.Wire == nil)
 	}
 }
 

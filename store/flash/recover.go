@@ -45,6 +45,9 @@ func (w *writer) recoverSome() {
 	}
 	w.unloaded = nil
 	close(w.recovered)
+	if len(w.relisting.left) == 0 {
+		close(w.ready)
+	}
 	stats := w.Stats()
 	var packets int64
 	for _, u := range stats.Pools {
@@ -76,6 +79,7 @@ func (w *writer) load(r *region) {
 		w.locked(func() {
 			for _, e := range some {
 				w.index.Add(r.number(), e, 0)
+				w.relisting.note(r, e)
 			}
 		})
 	}

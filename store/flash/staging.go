@@ -123,6 +123,9 @@ func (s *Store) Offer(pool int, id chunking.ID, wire []byte) {
 		s.counts.SkippedBudget++
 	default:
 		b.add(item{chunk: c, pool: g.pools[pool], at: len(b.bytes), size: len(wire), arrival: now}, wire)
+		if c.segment == 0 {
+			s.list(c, wire, now)
+		}
 		if g.full() {
 			s.nudge()
 		}

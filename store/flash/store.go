@@ -32,7 +32,8 @@ type Store struct {
 	wake      chan struct{}  // nudges the writer
 	tasks     chan *transfer // feeds the readers
 	stop      chan struct{}
-	recovered chan struct{}
+	recovered chan struct{} // closed once the index is loaded
+	ready     chan struct{} // closed once the directory is too
 	running   sync.WaitGroup
 
 	mu           sync.Mutex
@@ -43,6 +44,7 @@ type Store struct {
 	allowance    allowance
 	erased       tombstones
 	index        *index.Index
+	directory    *directory
 	pools        map[uint32]*pool   // by ID; only the writer changes it
 	regions      map[uint32]*region // by number; likewise
 	staging      staging
@@ -85,7 +87,8 @@ func open(d device.Device, machine func() format.Moment, config Config, client C
 	s := &Store{
 		device: d, client: client, salt: header.Salt,
 		wake: make(chan struct{}, 1), tasks: make(chan *transfer, maxLoads),
-		stop: make(chan struct{}), recovered: make(chan struct{}),
+		stop: make(chan struct{}), recovered: make(chan struct{}), ready: make(chan struct{}),
+		directory: newDirectory(),
 		clock:     resumeClock(header, machine),
 		allowance: allowance{paidUntil: header.PaidUntil},
 		erased:    header.Erased,
@@ -101,7 +104,7 @@ func open(d device.Device, machine func() format.Moment, config Config, client C
 		s.running.Go(s.serveReads)
 	}
 	select {
-	case <-s.recovered:
+	case <-s.ready:
 	case <-time.After(warmStart):
 	}
 	return s, nil

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/tlv"
 	"github.com/chestore/chestore/store/flash/internal/format"
 )
 
@@ -14,12 +15,13 @@ const tick = 250 * time.Millisecond
 // writer is the state of the one goroutine that changes the regions.
 type writer struct {
 	*Store
-	sequence uint64    // of the newest region
-	unloaded []*region // for recovery, newest last
-	sweep    sweep
-	scratch  scratch
-	items    []item
-	copied   int // during the current step
+	sequence  uint64    // of the newest region
+	unloaded  []*region // for recovery, newest last
+	relisting relisting
+	sweep     sweep
+	scratch   scratch
+	items     []item
+	copied    int // during the current step
 }
 
 func (w *writer) run(found []format.Region) {
@@ -63,10 +65,10 @@ func (w *writer) step() (more bool) {
 		w.recoverSome()
 		return true
 	case resting:
-		return false
+		return w.relistSome()
 	}
-	shrinking := w.shrink()
-	return w.sweepSome() || shrinking
+	relisting, shrinking := w.relistSome(), w.shrink()
+	return w.sweepSome() || shrinking || relisting
 }
 
 // finish leaves the store so that the next start finds everything, from footers alone.
@@ -181,9 +183,10 @@ func (w *writer) admit(p *pool, c chunk, record format.Record, stride int) (bool
 	return w.makeRoom(p, c, stride)
 }
 
-// nameOf is the name of a stored packet.
+// nameOf is the name of a stored packet. The rest may be malformed: an earlier
+// release checked less.
 func nameOf(record format.Record) (ndn.Name, bool) {
-	var data ndn.Data
-	err := data.Parse(record.Wire)
-	return data.Name, err == nil
+	_, fields, _ := tlv.Next(record.Wire)
+	t, name, _ := tlv.Next(fields)
+	return name, t == ndn.TypeName && ndn.Name(name).Valid()
 }

@@ -18,6 +18,8 @@ const (
 // Config says how a [Consumer] sends its requests. Start from [DefaultConfig].
 type Config struct {
 	Forwarder face.URI `yaml:"-"`
+	// MTU is [face.Options.MTU].
+	MTU int `yaml:"-"`
 	// Prefix is [workload.DefaultPrefix] if it is nil.
 	Prefix ndn.Name `yaml:"prefix"`
 	// Origin, if set, must serve this consumer alone. Its count of the misses

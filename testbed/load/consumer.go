@@ -49,6 +49,7 @@ func Dial(ctx context.Context, cfg Config, source workload.Source) (*Consumer, e
 		nonces: rand.NewPCG(rand.Uint64(), rand.Uint64()),
 	}
 	c.client = client.New(c.receive, nil)
+	c.client.MTU = cfg.MTU
 	faces := make([]*face.Face, cfg.Faces)
 	for i := range faces {
 		var err error

@@ -24,6 +24,8 @@ const (
 
 // OriginConfig says where an [Origin] is found. It needs Register or Listen.
 type OriginConfig struct {
+	// MTU is [face.Options.MTU].
+	MTU int
 	// Prefix is [workload.DefaultPrefix] if it is nil.
 	Prefix ndn.Name
 	// Register is a forwarder at which to register the prefix.
@@ -52,6 +54,7 @@ type Origin struct {
 func StartOrigin(ctx context.Context, cfg OriginConfig) (*Origin, error) {
 	o := &Origin{prefix: prefixOrDefault(cfg.Prefix), freshness: cfg.Freshness, noise: newNoise(), served: map[string]*Count{}}
 	o.client = client.New(client.Serve(o.respond), cfg.Log)
+	o.client.MTU = cfg.MTU
 	if err := o.attach(ctx, cfg); err != nil {
 		o.Close()
 		return nil, err

@@ -114,13 +114,13 @@ func (t *Table) Routes(now time.Time) []Route {
 	return routes
 }
 
-// Match yields the routes of the longest prefix of name that has usable ones.
+// Match yields the routes that apply to a name, those of longer prefixes first.
 // A route applies under a longer prefix only if it has ChildInherit, and that
 // prefix has no route with Capture.
-func (t *Table) Match(now time.Time, name ndn.Name, usable func(*face.Face) bool) iter.Seq[*Route] {
+func (t *Table) Match(now time.Time, name ndn.Name) iter.Seq[*Route] {
 	return func(yield func(*Route) bool) {
-		var inherited, found, captured bool
-		for i := len(t.lengths) - 1; i >= 0 && !found && !captured; i-- {
+		var inherited, captured bool
+		for i := len(t.lengths) - 1; i >= 0 && !captured; i-- {
 			if t.lengths[i] > len(name) {
 				continue
 			}
@@ -131,10 +131,8 @@ func (t *Table) Match(now time.Time, name ndn.Name, usable func(*face.Face) bool
 					continue
 				}
 				live, captured = true, captured || r.Flags&mgmt.Capture != 0
-				if (!inherited || r.Flags&mgmt.ChildInherit != 0) && usable(r.Face) {
-					if found = true; !yield(r) {
-						return
-					}
+				if (!inherited || r.Flags&mgmt.ChildInherit != 0) && !yield(r) {
+					return
 				}
 			}
 			inherited = inherited || live

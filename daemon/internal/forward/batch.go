@@ -5,6 +5,7 @@ import (
 
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/daemon/internal/pit"
+	"github.com/chestore/chestore/daemon/internal/strategy"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/store"
@@ -33,6 +34,10 @@ type batch struct {
 	matched  []*pit.Entry
 	written  []*face.Face
 
+	request strategy.Request
+	chosen  []*face.Face
+	scratch []byte
+
 	askedFlash bool
 }
 
@@ -44,8 +49,8 @@ type arrival struct {
 }
 
 type serviceCall struct {
-	service *Service
-	packet  *face.Packet
+	handle func(time.Time, *face.Packet)
+	packet *face.Packet
 }
 
 func (f *Forwarder) begin(now time.Time) *batch {
@@ -118,7 +123,7 @@ func (b *batch) end() {
 		f.Flush()
 	}
 	for _, call := range b.served {
-		call.service.Handle(b.now, call.packet)
+		call.handle(b.now, call.packet)
 	}
 	b.served, b.written = b.served[:0], b.written[:0]
 	b.batches.Put(b)

@@ -13,10 +13,18 @@ import (
 // delivery is a Data, parsed into batch.data, on its way to those who wait.
 type delivery struct {
 	wire  []byte
-	from  *face.Face
+	from  *face.Face // nil for flash
 	link  ndn.Link
 	id    chunking.ID
 	class uint8
+}
+
+// hitOf is the result of an entry's nth asker, if it got the Data without a fetch.
+func (d *delivery) hitOf(n int) analysis.Outcome {
+	if d.from == nil && n == 0 {
+		return analysis.FlashHit
+	}
+	return analysis.Aggregated
 }
 
 // onData is a Data's whole way through the node.
@@ -29,7 +37,7 @@ func (b *batch) onData(p *face.Packet) {
 		return
 	}
 	b.matched = b.pit.Match(b.matched[:0], &b.data, p.Wire)
-	if !slices.ContainsFunc(b.matched, func(e *pit.Entry) bool { return e.OutTo(p.Face) != nil }) {
+	if !b.takesDataFrom(p.Face) {
 		b.drop(DropUnsolicited)
 		return
 	}
@@ -43,9 +51,29 @@ func (b *batch) onData(p *face.Packet) {
 	b.satisfy(b.matched, &d)
 }
 
+// takesDataFrom reports whether the Data in hand is awaited, and comes from a face
+// that was asked for it, is local, or is a next hop of its name.
+func (b *batch) takesDataFrom(from *face.Face) bool {
+	for _, e := range b.matched {
+		if out := e.OutTo(from); out != nil {
+			b.measure(out)
+			return true
+		}
+	}
+	if len(b.matched) == 0 {
+		return false
+	}
+	for r := range b.fib.Match(b.now, b.data.Name) {
+		if r.Face == from {
+			return true
+		}
+	}
+	return from.Local()
+}
+
 // wantedHere is false for Data that only passes through from its owner.
 func wantedHere(e *pit.Entry) bool {
-	return slices.ContainsFunc(e.In, func(in pit.In) bool { return in.Path != analysis.Relayed })
+	return anyAsker(e, func(in *pit.In) bool { return in.Path != analysis.Relayed })
 }
 
 func (b *batch) keep(d *delivery) {
@@ -65,7 +93,11 @@ func (b *batch) satisfy(entries []*pit.Entry, d *delivery) {
 	for n, e := range entries {
 		for i := range e.In {
 			in := &e.In[i]
-			if in.Face != d.from && !answeredBy(entries[:n], in) {
+			reached := in.Face != d.from && in.Face.Up()
+			if reached && !in.Counted {
+				in.Outcome = d.hitOf(i)
+			}
+			if reached && !answeredBy(entries[:n], in) {
 				b.answer(in, d)
 			}
 			b.answered(e, in, d)
@@ -96,12 +128,12 @@ func (b *batch) answer(in *pit.In, d *delivery) {
 func (b *batch) finish(e *pit.Entry) {
 	if len(e.Out) > 0 {
 		for i := range e.In {
-			b.dead.Add(b.now, e.Interest.Name, e.In[i].Nonce)
+			b.dead.Add(b.now, e.Name, e.In[i].Nonce)
 		}
 	}
-	for _, out := range e.Out {
-		if len(e.In) == 0 || out.Nonce != e.In[0].Nonce {
-			b.dead.Add(b.now, e.Interest.Name, out.Nonce)
+	for i := range e.Out {
+		if out := &e.Out[i]; len(e.In) == 0 || out.Nonce != e.In[0].Nonce {
+			b.dead.Add(b.now, e.Name, out.Nonce)
 		}
 	}
 	b.pit.Remove(e)

@@ -1,137 +1,199 @@
 package forward
 
 import (
+	"iter"
 	"math/rand/v2"
+	"slices"
+	"time"
 
-	"github.com/chestore/chestore/chunking"
 	"github.com/chestore/chestore/daemon/internal/fib"
 	"github.com/chestore/chestore/daemon/internal/pit"
+	"github.com/chestore/chestore/daemon/internal/strategy"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
-	"github.com/chestore/chestore/peering"
 )
 
-// attempt is what differs between the times that one Interest is sent.
-type attempt struct {
-	nonce          uint32
-	congestionMark uint64
-}
+// occasion is why an asker's Interest is being looked at.
+type occasion uint8
 
-// freshAttempt is for when this node asks again of its own accord. An earlier
-// copy may have got through by another way, and would make this one a loop.
-func freshAttempt() attempt { return attempt{nonce: rand.Uint32()} }
+const (
+	onChange         occasion = iota // it has arrived, or a next hop has refused, gone or come
+	onRetransmission                 // its face takes it for lost
+	onTimer                          // a fetch has taken long
+)
 
-// fetch sends an entry's Interest on, to the owning peer or else by the best
-// route. It may end the entry.
-func (b *batch) fetch(e *pit.Entry, try attempt) {
-	b.count(e.Interest.Name, &e.In[0])
-	if owner := b.ownerToAsk(e); owner != nil {
-		b.askPeer(e, owner, try)
-		return
+// fetch does what can be done for every asker. It may end the entry.
+func (b *batch) fetch(e *pit.Entry, why occasion) {
+	for i := 0; i < len(e.In); {
+		in := &e.In[i]
+		hopeless := !in.Face.Up() || why == onTimer && in.Expiry.Sub(b.now) <= in.Lifetime/4
+		if hopeless || b.fetchFor(e, in, why) {
+			i++
+		}
 	}
-	b.askUpstream(e, try)
+	b.settle(e)
 }
 
-func (b *batch) askUpstream(e *pit.Entry, try attempt) {
-	switch hop, waiting, refusal := b.nextHop(e); {
-	case hop != nil:
-		e.State, e.Retry = pit.AskedUpstream, b.now.Add(e.Interest.Lifetime)
-		b.ask(e, hop, try, false)
-	// Hold it for the route to come back, unless a peer can try its own.
-	case waiting && !onlyPeersWait(e):
-		e.State, e.Retry = pit.Unsent, never
-		b.pit.Schedule(e)
-	case refusal != 0:
-		b.reject(e, refusal)
-	default:
+// fetchFor sends one asker's Interest to the owning peer or to its strategy's
+// next hops, unless a fetch is under way there. If there is no way left, it
+// returns the Interest, and reports that the asker no longer waits.
+// [batch.settle] must follow.
+func (b *batch) fetchFor(e *pit.Entry, in *pit.In, why occasion) (waits bool) {
+	if why == onRetransmission {
+		in.Passed = false
+	}
+	if owner := b.ownerToAsk(e, in); owner != nil {
+		b.askOwner(e, in, owner, why)
+		return true
+	}
+	r := b.requestOf(e, in, why)
+	var refusal ndn.NackReason
+	b.chosen, refusal = b.strategies.For(e.Name).Choose(b.chosen[:0], r)
+	switch {
+	case len(b.chosen) > 0:
+		if slices.ContainsFunc(b.chosen, (*face.Face).Persistent) {
+			e.State = pit.AskedUpstream
+		} else {
+			in.Held = false // a producer is back
+		}
+		b.ask(e, in, why, false, b.chosen...)
+	case refusal == 0 || in.Held:
+	case len(r.NextHops) > 0:
+		b.reject(e, in, refusal)
+		return false
+	case !b.mayYetAnswer(e, in):
 		b.drop(DropNoRoute)
-		b.reject(e, ndn.NackNoRoute)
+		b.reject(e, in, refusal)
+		return false
 	}
+	return true
 }
 
-func (b *batch) ask(e *pit.Entry, to *face.Face, try attempt, peer bool) {
-	e.Asked(pit.Out{Face: to, Sent: b.now, Nonce: try.nonce})
-	e.Backoff = max(e.Backoff, firstBackoff)
-	b.send(to, e.Wire(try.nonce), &ndn.Link{CongestionMark: try.congestionMark, FromPeer: peer})
-	b.pit.Schedule(e)
-}
-
-// nextHop chooses among an entry's routes. If none will do, it tells whether
-// one is only down for now, and the mildest reason for which the rest refused.
-func (b *batch) nextHop(e *pit.Entry) (hop *face.Face, waiting bool, refusal ndn.NackReason) {
-	var best candidate
-	i, from := &e.Interest, e.In[0].Face
-	usable := func(to *face.Face) bool { return mayLeave(i, from, to) }
-	for r := range b.fib.Match(b.now, b.routingName(i, usable), usable) {
-		switch out := e.OutTo(r.Face); {
-		case out != nil && out.Nack != 0:
-			if refusal == 0 || out.Nack < refusal {
-				refusal = out.Nack
-			}
-		case !r.Face.Up():
-			waiting = true
+// requestOf puts an asker's Interest to a strategy. It is valid until the next call.
+func (b *batch) requestOf(e *pit.Entry, in *pit.In, why occasion) *strategy.Request {
+	r := &b.request
+	r.Name, r.Passed, r.NextHops = e.Target(), in.Passed, r.NextHops[:0]
+	for route := range b.routes(travelOf(e, in)) {
+		hop := strategy.NextHop{Route: route, Refusal: in.Refusal(route.Face)}
+		switch {
+		case hop.Refusal != 0:
+			hop.Standing = strategy.Refused
+		case route.Face.Up():
+			hop.Standing, hop.Asked = b.standing(e, in, route.Face, why)
+		case isForPeer(in): // it has upstreams of its own to try
+			continue
 		default:
-			if c := (candidate{r, out}); best.route == nil || c.beats(best, i) {
-				best, hop = c, r.Face
+			hop.Standing = strategy.Down
+		}
+		r.NextHops = append(r.NextHops, hop)
+	}
+	return r
+}
+
+// routes yields those that an Interest may take: the ones of its name or, if it
+// has a forwarding hint, of the first name in that which has any.
+func (b *batch) routes(t travel) iter.Seq[*fib.Route] {
+	return func(yield func(*fib.Route) bool) {
+		name := t.name
+		if len(t.hint) > 0 {
+			name = b.hintedName(t)
+		}
+		for r := range b.fib.Match(b.now, name) {
+			if t.mayLeaveBy(r.Face) && !yield(r) {
+				return
 			}
 		}
 	}
-	return hop, waiting, refusal
 }
 
-// routingName is the name to route by: the first forwarding hint that has a
-// route, if the Interest has hints.
-func (b *batch) routingName(i *ndn.Interest, usable func(*face.Face) bool) ndn.Name {
-	name := i.Name
-	for name = range i.Hints() {
-		for range b.fib.Match(b.now, name, usable) {
-			return name
+func (b *batch) hintedName(t travel) ndn.Name {
+	name := t.name
+	for name = range (&ndn.Interest{ForwardingHint: t.hint}).Hints() {
+		for r := range b.fib.Match(b.now, name) {
+			if t.mayLeaveBy(r.Face) {
+				return name
+			}
 		}
 	}
 	return name
 }
 
-// candidate is a route, with what this entry has sent on it before.
-type candidate struct {
-	route *fib.Route
-	out   *pit.Out
-}
-
-// failed reports whether to try elsewhere. An upstream that has been heard
-// from since is alive, and keeps its share of the names.
-func (c candidate) failed() bool {
-	return c.out != nil && (!c.route.Face.Persistent() || !c.route.Face.LastHeard().After(c.out.Sent))
-}
-
-func (c candidate) beats(other candidate, i *ndn.Interest) bool {
-	switch {
-	case c.failed() && other.failed():
-		return c.out.Sent.Before(other.out.Sent)
-	case c.failed() != other.failed():
-		return other.failed()
-	case c.route.Cost != other.route.Cost:
-		return c.route.Cost < other.route.Cost
-	}
-	key := partitionOf(i)
-	return c.route.Bidder.Bid(key).Beats(other.route.Bidder.Bid(key))
-}
-
-func partitionOf(i *ndn.Interest) uint64 {
-	name, _ := i.Target()
-	return peering.Partition(chunking.Identify(name))
-}
-
-// reroute sends on the entries that have lost the face they asked, or had none.
-func (b *batch) reroute() {
-	for _, e := range b.pit.Entries() {
-		switch {
-		case e.State == pit.AskedFlash:
-		case e.State == pit.Unsent && len(e.Out) == 0:
-			b.fetch(e, attempt{nonce: e.In[0].Nonce})
-		case e.State == pit.AskedPeer && !b.group.has(e.Latest().Face):
-			b.abandonPeer(e)
-		case e.State == pit.Unsent || !e.Latest().Face.Up():
-			b.askUpstream(e, freshAttempt())
+// mayYetAnswer reports whether an asker that has no next hop may still get Data:
+// by its own earlier Interest, or by another's fetch that looks healthy. It cannot
+// from a face that waits for it in turn.
+func (b *batch) mayYetAnswer(e *pit.Entry, in *pit.In) bool {
+	for i := range e.Out {
+		out := &e.Out[i]
+		if !out.Ended && out.Face != in.Face && (!out.ToOwner || !isForPeer(in)) && (out.Asker == in.Face || !b.looksLost(e, out)) {
+			return true
 		}
+	}
+	return false
+}
+
+// ask sends an asker's Interest on, which makes its request a fetch.
+func (b *batch) ask(e *pit.Entry, in *pit.In, why occasion, ofOwner bool, faces ...*face.Face) {
+	b.count(e.Name, in)
+	wire, nonce := in.Wire, in.Nonce
+	if in.NonceSpent {
+		nonce = rand.Uint32()
+		wire = b.withNonce(wire, nonce)
+	}
+	headers := ndn.Link{CongestionMark: markOf(in), FromPeer: ofOwner}
+	for _, to := range faces {
+		out := e.Ask(to)
+		expiry := b.now.Add(in.Lifetime)
+		if out.Asker != nil {
+			b.supersede(e, out, in, expiry)
+		}
+		*out = pit.Out{
+			Face: to, Nonce: nonce, Asker: in.Face, AskerNonce: in.Nonce,
+			Sent: b.now, Expiry: expiry, Reach: in.Reach, ToOwner: ofOwner,
+		}
+		b.send(to, wire, &headers)
+	}
+	in.Passed, in.NonceSpent, e.Backoff = true, false, max(e.Backoff, firstBackoff)
+	if why == onTimer {
+		e.Repeats = min(e.Repeats+1, maxRepeats)
+	}
+}
+
+// supersede is for an Interest that another follows on its face. The next hop
+// keeps only the later one, which may end too soon for the earlier one's asker.
+func (b *batch) supersede(e *pit.Entry, earlier *pit.Out, later *pit.In, expiry time.Time) {
+	asker := e.InFrom(earlier.Asker)
+	if asker == nil || asker.Nonce != earlier.Nonce {
+		b.dead.Add(b.now, e.Name, earlier.Nonce)
+	}
+	if asker != nil && asker != later && !earlier.Ended && expiry.Before(asker.Expiry) {
+		asker.NonceSpent = true
+	}
+}
+
+// withNonce is a copy of an Interest, valid until the next call.
+func (b *batch) withNonce(wire []byte, nonce uint32) []byte {
+	var i ndn.Interest
+	_ = i.Parse(wire) // it has been parsed before
+	i.Nonce = nonce
+	b.scratch = i.AppendForwarded(b.scratch[:0])
+	return b.scratch
+}
+
+func markOf(in *pit.In) uint64 {
+	if in.Marked {
+		return 1
+	}
+	return 0
+}
+
+// giveUp stops expecting an answer to an Interest that was sent. The askers that
+// have no other one out are then like those that have just joined.
+func giveUp(e *pit.Entry, out *pit.Out) {
+	out.Ended = true
+	for i := range e.In {
+		in := &e.In[i]
+		in.Passed = in.Passed && slices.ContainsFunc(e.Out, func(out pit.Out) bool {
+			return !out.Ended && out.Asker == in.Face && out.AskerNonce == in.Nonce
+		})
 	}
 }

@@ -15,11 +15,12 @@ import (
 // Flash is the tier under memory. Its methods are on the packets' path, so
 // none of them may wait, keep its arguments, or call the forwarder itself.
 type Flash interface {
-	// Fetch, Flush and Release are those of [flash.Store]. When Fetch has to read,
-	// [Forwarder.FlashAnswered] must follow.
+	// Fetch, Flush, Release and Outranks are those of [flash.Store]. When Fetch
+	// has to read, [Forwarder.FlashAnswered] must follow.
 	Fetch(now time.Time, interest *ndn.Interest, a *flash.Answer) (reading bool)
 	Flush()
 	Release(answers []flash.Answer)
+	Outranks(now time.Time, interest *ndn.Interest, name ndn.Name) bool
 	// Put offers it a Data that has been fetched.
 	Put(now time.Time, wire []byte, data *ndn.Data, id chunking.ID, class uint8)
 	// Touch tells it of hits in memory. Calls are concurrent.
@@ -28,6 +29,18 @@ type Flash interface {
 
 // SetFlash puts a tier under memory.
 func (t *Tables) SetFlash(flash Flash) { t.batch.flash = flash }
+
+// outranked reports whether flash has a better answer than a hit in memory: that
+// may have only an older version, or an object's later segments.
+func (b *batch) outranked(hit *store.Hit) bool {
+	if !hit.Interest.CanBePrefix || b.flash == nil {
+		return false
+	}
+	var held ndn.Data
+	_ = held.Parse(hit.Wire) // it was parsed when it came
+	return len(held.Name) > len(hit.Interest.Name) && !b.classes[b.classOf(hit.Interest.Name)].Bypass &&
+		b.flash.Outranks(b.now, hit.Interest, held.Name)
+}
 
 // askFlash is for an Interest that memory had this outcome for. If flash has the
 // Data in a buffer, it answers the Interest, and the outcome is a hit.
@@ -91,18 +104,15 @@ func (b *batch) onFlashAnswer(a flash.Answer) {
 	if e == nil || e.State != pit.AskedFlash {
 		return
 	}
-	first := &e.In[0]
-	if a.Result != store.Found {
-		if a.Result == store.Stale && !first.Counted {
-			first.Outcome = analysis.Stale
-		}
-		b.fetch(e, attempt{nonce: first.Nonce})
+	if a.Result == store.Found {
+		d := b.promote(&a)
+		b.matched = append(b.matched[:0], e)
+		b.satisfy(b.matched, &d)
 		return
 	}
-	if !first.Counted {
-		first.Outcome = analysis.FlashHit
+	if a.Result == store.Stale {
+		e.In[0].Outcome = analysis.Stale
 	}
-	d := b.promote(&a)
-	b.matched = append(b.matched[:0], e)
-	b.satisfy(b.matched, &d)
+	e.State = pit.Arrived
+	b.fetch(e, onChange)
 }

@@ -73,3 +73,5 @@ func TestAChunkReadAheadIsSentPromotedAndThenReleased(t *testing.T) {
 		t.Error("the one answer from flash was not released once")
 	}
 }
+
+func (readAhead) Outranks(time.Time, *ndn.Interest, ndn.Name) bool { return false }

@@ -7,6 +7,8 @@ import (
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/daemon/internal/fib"
 	"github.com/chestore/chestore/daemon/internal/pit"
+	"github.com/chestore/chestore/daemon/internal/strategy"
+	"github.com/chestore/chestore/internal/rtt"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/store"
@@ -30,11 +32,17 @@ type Observer interface {
 }
 
 // Service answers for a prefix under /localhost or /localhop in the daemon's
-// own name. Its packets, Data included, are neither forwarded nor counted.
+// own name. Its packets, Data included, are neither stored nor counted.
 type Service struct {
 	Prefix ndn.Name
 	// Handle is called with no lock held, and must not keep the packet.
 	Handle func(now time.Time, p *face.Packet)
+	// OutOfScope, unless it is nil, is called likewise for a packet that was
+	// dropped because its face is not local.
+	OutOfScope func(now time.Time, p *face.Packet)
+	// Routable leaves a local application's Interests to a neighbour's service,
+	// whenever there is a route for the prefix itself.
+	Routable bool
 }
 
 // Limits bound what one packet, or one face, can cost.
@@ -60,20 +68,24 @@ type Forwarder struct {
 	mu sync.RWMutex
 	_  [64]byte
 
-	limits  Limits
-	classes []Class
-	flash   Flash
-	group   *Group
-	pit     *pit.Table
-	dead    pit.DeadNonces
-	fib     fib.Table
-	ticking bool
+	limits     Limits
+	classes    []Class
+	flash      Flash
+	group      *Group
+	pit        *pit.Table
+	dead       pit.DeadNonces
+	fib        fib.Table
+	strategies strategy.Table
+	// roundTrips has the faces that have answered an Interest.
+	roundTrips map[*face.Face]*rtt.Estimator
+	ticking    bool
 }
 
 // New returns a forwarder, which needs [Tables.Configure] before its first
 // packet, and [Forwarder.Run] to notice timeouts.
 func New(memory Memory, observer Observer) *Forwarder {
 	f := &Forwarder{memory: memory, observer: observer, pit: pit.New(), wake: make(chan struct{}, 1)}
+	f.roundTrips = map[*face.Face]*rtt.Estimator{}
 	f.batches.New = func() any { return &batch{Forwarder: f} }
 	return f
 }
@@ -98,9 +110,5 @@ func (f *Forwarder) Changed(changed *face.Face, down error) {
 	if down == nil && !changed.Persistent() {
 		return
 	}
-	f.Update(func(t *Tables) {
-		if routed := changed.Err() != nil && f.fib.RemoveFace(changed); routed || changed.Persistent() {
-			t.batch.reroute()
-		}
-	})
+	f.Update(func(t *Tables) { t.batch.onFaceChange(changed) })
 }

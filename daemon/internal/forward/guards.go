@@ -3,6 +3,7 @@ package forward
 import (
 	"math/rand/v2"
 
+	"github.com/chestore/chestore/daemon/internal/pit"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 )
@@ -70,29 +71,72 @@ func (b *batch) admitName(p *face.Packet, name ndn.Name, components int) bool {
 	if scope == anywhere {
 		return true
 	}
+	service := b.serviceOf(name)
 	if scope == localhost && !p.Face.Local() {
+		if service != nil && service.OutOfScope != nil {
+			b.served = append(b.served, serviceCall{service.OutOfScope, p})
+		}
 		return b.drop(DropScope)
+	}
+	if service == nil || b.isForNeighbour(service, p, name) {
+		return true
+	}
+	b.served = append(b.served, serviceCall{service.Handle, p})
+	return false
+}
+
+func (b *batch) serviceOf(name ndn.Name) *Service {
+	if scopeOf(name) == anywhere {
+		return nil
 	}
 	for i := range b.services {
 		if name.HasPrefix(b.services[i].Prefix) {
-			b.served = append(b.served, serviceCall{&b.services[i], p})
-			return false
+			return &b.services[i]
 		}
 	}
-	return true
+	return nil
 }
 
-// mayLeave reports whether an Interest that came from one face may go out on another.
-func mayLeave(i *ndn.Interest, from, to *face.Face) bool {
-	if to == from || to.Local() {
-		return to != from
+// isForNeighbour reports whether a packet under a service's prefix is part of an
+// application's exchange with the same service on another node.
+func (b *batch) isForNeighbour(s *Service, p *face.Packet, name ndn.Name) bool {
+	if !s.Routable || p.Wire[0] == ndn.TypeData {
+		return s.Routable
 	}
-	scope := scopeOf(i.Name)
-	return (scope == anywhere || scope == localhop && from.Local()) && (!i.HasHopLimit || i.HopLimit > 0)
+	for r := range b.fib.Match(b.now, name) {
+		if p.Face.Local() && len(r.Prefix) >= len(s.Prefix) && r.Face != p.Face {
+			return true
+		}
+	}
+	return false
+}
+
+// travel is what decides where an Interest may go.
+type travel struct {
+	name     ndn.Name
+	hint     []byte
+	from     *face.Face
+	hopsLeft bool
+}
+
+func travelOf(e *pit.Entry, in *pit.In) travel {
+	return travel{e.Name, in.Hint, in.Face, in.Reach.HopsLeft()}
+}
+
+func travelOfArrival(p *face.Packet, i *ndn.Interest) travel {
+	return travel{i.Name, i.ForwardingHint, p.Face, pit.ReachOf(i).HopsLeft()}
+}
+
+func (t *travel) mayLeaveBy(to *face.Face) bool {
+	if to == t.from || to.Local() {
+		return to != t.from
+	}
+	scope := scopeOf(t.name)
+	return t.hopsLeft && (scope == anywhere || scope == localhop && t.from.Local())
 }
 
 // refuse drops an Interest and tells its sender.
 func (b *batch) refuse(a arrival, why Drop, reason ndn.NackReason) {
-	b.send(a.Face, a.Wire, &ndn.Link{Nack: reason, PitToken: a.Link.PitToken})
+	b.send(a.Face, a.Wire, &ndn.Link{Nack: reason, PitToken: a.Link.PitToken, CongestionMark: a.Link.CongestionMark})
 	b.drop(why)
 }

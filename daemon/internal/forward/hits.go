@@ -1,6 +1,8 @@
 package forward
 
 import (
+	"slices"
+
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
@@ -31,6 +33,11 @@ func (b *batch) lookUp() {
 		}
 	}
 	b.hits = b.memory.FindAll(b.now, b.sought, b.hits)
+	for i := len(b.hits) - 1; b.flash != nil && i >= 0; i-- {
+		if b.outranked(&b.hits[i]) {
+			b.hits = slices.Delete(b.hits, i, i+1)
+		}
+	}
 }
 
 // answerHits replaces the arrivals that are hits by their replies.

@@ -17,36 +17,40 @@ const (
 
 // onInterest is the way through the node of an Interest that was no hit.
 func (b *batch) onInterest(a arrival) {
-	if b.dead.Has(b.now, a.interest.Name, a.interest.Nonce) {
-		b.refuse(a, DropLoop, ndn.NackDuplicate)
-		return
-	}
-	outcome := b.lookAgain(a)
+	seen := b.dead.Has(b.now, a.interest.Name, a.interest.Nonce)
+	outcome := b.lookAgain(a, seen)
 	if outcome == analysis.MemoryHit {
 		return
 	}
 	switch e := b.pit.Find(a.interest); {
-	case e != nil && e.Loops(a.Face, a.interest.Nonce):
-		b.refuse(a, DropLoop, ndn.NackDuplicate)
+	case seen || e != nil && e.Loops(a.Face, a.interest.Nonce):
+		b.refuseLoop(a)
 	case e != nil && e.InFrom(a.Face) != nil:
 		b.retransmit(e, a)
 	case !b.roomInPIT(a, outcome):
 	case e != nil:
-		b.aggregate(e, a)
+		b.aggregate(e, a, outcome)
 	default:
 		b.startFetch(a, outcome)
 	}
 }
 
-// lookAgain answers from memory if the Data has come since the first pass.
-func (b *batch) lookAgain(a arrival) analysis.Outcome {
+// lookAgain answers from memory if the Data has come since the first pass. An
+// Interest that has been seen before is answered too, since its Data may have
+// been lost on the way, but it gets no second result.
+func (b *batch) lookAgain(a arrival, seen bool) analysis.Outcome {
 	if a.path == analysis.Relayed {
 		return analysis.Miss
 	}
 	switch b.memory.Find(b.now, a.interest, &b.hit) {
 	case store.Found:
-		b.hits = append(b.hits, b.hit)
-		b.observeHit(&b.hit, a.path)
+		if !seen && b.outranked(&b.hit) {
+			return analysis.Miss
+		}
+		if !seen {
+			b.hits = append(b.hits, b.hit)
+			b.observeHit(&b.hit, a.path)
+		}
 		var headers ndn.Link
 		a.markHit(&headers)
 		b.send(a.Face, b.hit.Wire, &headers)
@@ -55,6 +59,14 @@ func (b *batch) lookAgain(a arrival) analysis.Outcome {
 		return analysis.Stale
 	}
 	return analysis.Miss
+}
+
+func (b *batch) refuseLoop(a arrival) {
+	if b.strategies.For(a.interest.Name).NacksLoops() {
+		b.refuse(a, DropLoop, ndn.NackDuplicate)
+	} else {
+		b.drop(DropLoop)
+	}
 }
 
 // roomInPIT refuses the Interest if there is none. That is a miss like any
@@ -77,40 +89,43 @@ func (b *batch) startFetch(a arrival, outcome analysis.Outcome) {
 		return
 	}
 	e := b.pit.Add(a.interest)
-	b.join(e, a, outcome)
+	in := b.join(e, a, outcome)
 	if reading {
 		e.State = pit.AskedFlash
-		b.pit.Schedule(e)
-		return
+	} else {
+		b.fetchFor(e, in, onChange)
 	}
-	b.fetch(e, attempt{a.interest.Nonce, a.Link.CongestionMark})
+	b.settle(e)
 }
 
-func (b *batch) aggregate(e *pit.Entry, a arrival) {
-	b.count(e.Interest.Name, b.join(e, a, analysis.Aggregated))
-	// While views differ, two peers can each take the other for the owner.
-	// Waiting on each other would get them nothing.
-	if a.path == analysis.ForPeer && e.State == pit.AskedPeer {
-		b.fetch(e, freshAttempt())
-		return
+// aggregate handles a face that asks for what another has. Its result is open
+// until it gets Data, or has to fetch after all.
+func (b *batch) aggregate(e *pit.Entry, a arrival, outcome analysis.Outcome) {
+	in := b.join(e, a, outcome)
+	if e.State != pit.AskedFlash {
+		b.fetchFor(e, in, onChange)
 	}
-	b.pit.Schedule(e)
+	b.settle(e)
 }
 
 // retransmit handles a face that asks again. It gets no second result.
 func (b *batch) retransmit(e *pit.Entry, a arrival) {
 	in := e.InFrom(a.Face)
-	if in.Nonce != a.interest.Nonce {
-		b.dead.Add(b.now, e.Interest.Name, in.Nonce)
+	renewed := in.Nonce != a.interest.Nonce
+	if renewed {
+		b.dead.Add(b.now, e.Name, in.Nonce)
 	}
 	b.renew(e, in, a)
-	if e.State == pit.AskedFlash || e.State != pit.Unsent && b.now.Sub(e.Latest().Sent) < e.Backoff {
+	if e.State == pit.AskedFlash || len(e.Out) > 0 && b.now.Sub(e.Latest().Sent) < e.Backoff {
 		b.drop(DropSuppressed)
-		b.pit.Schedule(e)
-		return
+		// Forwarders that wait on each other find out by passing their joiners
+		// on, so among several askers this one must have its turn later.
+		in.Passed = in.Passed && (!renewed || len(e.In) == 1)
+	} else {
+		e.Backoff = min(2*e.Backoff, lastBackoff)
+		b.fetchFor(e, in, onRetransmission)
 	}
-	e.Backoff = min(2*e.Backoff, lastBackoff)
-	b.fetch(e, attempt{a.interest.Nonce, a.Link.CongestionMark})
+	b.settle(e)
 }
 
 func (b *batch) join(e *pit.Entry, a arrival, outcome analysis.Outcome) *pit.In {
@@ -120,13 +135,15 @@ func (b *batch) join(e *pit.Entry, a arrival, outcome analysis.Outcome) *pit.In 
 	return in
 }
 
-// renew makes a record that of the Interest that has arrived.
+// renew makes a record that of the Interest that has arrived. A next hop that
+// has only just refused one like it is not tried again.
 func (b *batch) renew(e *pit.Entry, in *pit.In, a arrival) {
-	i := a.interest
-	expiry := b.now.Add(min(i.Lifetime, b.limits.Lifetime))
-	if last := e.Expiry(); !last.IsZero() && expiry.After(last) {
-		e.Adopt(i)
+	in.Adopt(a.interest, a.Link.PitToken)
+	in.Lifetime, in.Cut = min(a.interest.Lifetime, b.limits.Lifetime), a.interest.Lifetime > b.limits.Lifetime
+	in.Expiry, in.Marked = b.now.Add(in.Lifetime), a.Link.CongestionMark != 0
+	for i := range e.Out {
+		if out := &e.Out[i]; refusesToo(out, in) && b.now.Sub(out.Sent) < lastBackoff {
+			in.Refuse(out.Face, out.Nack)
+		}
 	}
-	in.Nonce, in.Expiry, in.Cut = i.Nonce, expiry, i.Lifetime > b.limits.Lifetime
-	in.SetToken(a.Link.PitToken)
 }

@@ -8,7 +8,8 @@ import (
 	"github.com/chestore/chestore/store"
 )
 
-// A request is counted as soon as its result is known, but shown to the models
+// A request is counted as soon as its result is known: a miss when it is sent on
+// or ends without Data, and a hit when it gets Data without that. It is shown to the models
 // only when it ends: they need the size of its Data.
 
 // count gives a waiting request its one result, unless it has had it. A
@@ -24,9 +25,18 @@ func (b *batch) count(name ndn.Name, in *pit.In) {
 	in.Counted = true
 }
 
+// isManagement reports whether a request is a command for a neighbour, which is
+// relayed like a request for an owner, but is no business of any cache.
+func isManagement(name ndn.Name, in *pit.In) bool {
+	return in.Path == analysis.Relayed && scopeOf(name) == localhop
+}
+
 func (b *batch) answered(e *pit.Entry, in *pit.In, d *delivery) {
-	b.count(e.Interest.Name, in)
 	b.Counters.Satisfied.Add(1)
+	if isManagement(e.Name, in) {
+		return
+	}
+	b.count(e.Name, in)
 	if d.link.PeerHit && in.Path != analysis.ForPeer && !in.Outcome.Hit() {
 		b.peerHits++
 	}
@@ -34,6 +44,9 @@ func (b *batch) answered(e *pit.Entry, in *pit.In, d *delivery) {
 }
 
 func (b *batch) unanswered(name ndn.Name, in *pit.In) {
+	if isManagement(name, in) {
+		return
+	}
 	b.count(name, in)
 	b.observe(chunking.Identify(name), 0, false, b.classOf(name), in.Outcome, in.Path)
 }

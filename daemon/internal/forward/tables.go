@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/daemon/internal/fib"
+	"github.com/chestore/chestore/daemon/internal/strategy"
 	"github.com/chestore/chestore/ndn"
 )
 
@@ -61,8 +62,11 @@ func (t *Tables) Pending() int { return t.batch.pit.Len() }
 // member that has left goes upstream.
 func (t *Tables) SetGroup(group *Group) {
 	t.batch.group = group
-	t.batch.reroute()
+	t.batch.reroute(nil)
 }
 
-// Reroute sends on the Interests that have been waiting for a route.
-func (t *Tables) Reroute() { t.batch.reroute() }
+// Strategies is the choice of strategies.
+func (t *Tables) Strategies() *strategy.Table { return &t.batch.strategies }
+
+// Reroute sends on the Interests under a prefix that have been waiting for a route.
+func (t *Tables) Reroute(prefix ndn.Name) { t.batch.reroute(prefix) }

@@ -10,9 +10,6 @@ import (
 // tick is how late a timeout may be noticed when no packet comes.
 const tick = 10 * time.Millisecond
 
-// never is the Retry of an entry that only waits.
-var never time.Time
-
 // Run acts on timeouts until ctx ends. It sleeps while the PIT is empty.
 func (f *Forwarder) Run(ctx context.Context) {
 	timer := time.NewTimer(tick)
@@ -37,14 +34,21 @@ func (f *Forwarder) Run(ctx context.Context) {
 func (b *batch) expire() {
 	for e := b.pit.Due(b.now); e != nil; e = b.pit.Due(b.now) {
 		b.expireWaiters(e)
-		switch {
-		case len(e.In) == 0:
-			b.finish(e)
-		case e.Retry.IsZero() || e.Retry.After(b.now):
-			b.pit.Schedule(e)
-		default:
-			b.retry(e)
+		if len(e.In) == 0 || e.State == pit.AskedFlash {
+			b.settle(e)
+			continue
 		}
+		why := onTimer
+		if e.State == pit.AskedOwner && !e.OwnerDeadline.After(b.now) {
+			b.abandonOwner(e)
+			why = onChange
+		}
+		for i := range e.Out {
+			if out := &e.Out[i]; !out.Ended && !out.Expiry.After(b.now) {
+				giveUp(e, out)
+			}
+		}
+		b.fetch(e, why)
 	}
 }
 
@@ -58,21 +62,6 @@ func (b *batch) expireWaiters(e *pit.Entry) {
 			b.drop(DropLifetime)
 		}
 		b.Counters.Expired.Add(1)
-		b.unanswered(e.Interest.Name, in)
-		b.pit.Leave(e, i)
-	}
-}
-
-// retry acts when whoever was asked has had its time. Upstream the Interest
-// has expired by now, so a face that joined later would wait for nothing.
-func (b *batch) retry(e *pit.Entry) {
-	switch {
-	case e.State == pit.AskedPeer:
-		b.abandonPeer(e)
-	case e.Expiry().Sub(b.now) > e.Interest.Lifetime/4 && e.Interest.Lifetime > 0:
-		b.fetch(e, freshAttempt())
-	default:
-		e.Retry = never
-		b.pit.Schedule(e)
+		b.dismiss(e, in)
 	}
 }

@@ -33,7 +33,7 @@ func (s *Server) dataset(verb string) lister {
 	case "cs/info":
 		return func(request) ([]byte, error) { return new(s.node.Store()).Append(nil), nil }
 	case "strategy-choice/list":
-		return listStrategies
+		return s.listStrategies
 	}
 	return nil
 }
@@ -58,11 +58,16 @@ func (s *Server) faceStatus(f *face.Face) mgmt.FaceStatus {
 	near := cmp.Or(f.Near(), face.URI{Scheme: f.Remote().Transport(), Address: "0.0.0.0:0"})
 	status := mgmt.FaceStatus{
 		ID: f.ID(), URI: canonical(f.Remote()), LocalURI: canonical(near), Local: f.Local(),
-		Persistency: mgmt.OnDemand, In: mgmt.Traffic(in), Out: mgmt.Traffic(out),
+		Persistency: mgmt.OnDemand, MTU: uint64(f.MTU()), In: mgmt.Traffic(in), Out: mgmt.Traffic(out),
 	}
 	if f.Persistent() {
 		status.Persistency = mgmt.Permanent
-		status.MTU, _ = s.created.mtu(f)
+	}
+	if f.Reliable() {
+		status.Flags |= flagReliability
+	}
+	if f.MarksCongestion() {
+		status.Flags |= flagMarking
 	}
 	return status
 }
@@ -77,8 +82,8 @@ func (s *Server) listFaces(filter mgmt.FaceFilter) (content []byte) {
 }
 
 // queryFaces answers a question for one address with the outgoing face alone,
-// if there is one. A UDP neighbour that also sends to our listener has a second
-// face of that address, and nfdc would refuse to choose between them.
+// if there is one. A UDP neighbour that sends to another of our listeners has a
+// second face of that address, and nfdc would refuse to choose between them.
 func (s *Server) queryFaces(r request) ([]byte, error) {
 	var filter mgmt.FaceFilter
 	if err := filter.Parse(r.argument); err != nil {
@@ -144,9 +149,4 @@ func (s *Server) listFIB(r request) (content []byte, _ error) {
 		}))
 	}
 	return content, nil
-}
-
-// listStrategies names the one of NFD's strategies that is nearest to the only one here.
-func listStrategies(request) ([]byte, error) {
-	return mgmt.AppendStrategyChoice(nil, ndn.Name{}, ndn.MustParseName("/localhost/nfd/strategy/best-route")), nil
 }

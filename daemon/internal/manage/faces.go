@@ -23,18 +23,24 @@ const (
 	autoMTU = math.MaxUint64
 )
 
+// The flags of a face.
+const (
+	flagLocalFields = 1 << iota
+	flagReliability
+	flagMarking
+)
+
 // createdFaces are the outgoing faces that belong to management, and not to
 // the configuration.
 type createdFaces struct {
-	mu   sync.Mutex
-	mtus map[*face.Face]uint64 // 0 where none was asked for
+	mu    sync.Mutex
+	faces map[*face.Face]bool
 }
 
-func (c *createdFaces) mtu(f *face.Face) (mtu uint64, created bool) {
+func (c *createdFaces) has(f *face.Face) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	mtu, created = c.mtus[f]
-	return mtu, created
+	return c.faces[f]
 }
 
 // createFace makes a face that reconnects by itself, whichever persistency was
@@ -50,7 +56,7 @@ func (s *Server) createFace(_ request, p mgmt.Parameters) mgmt.Response {
 	if missing := unsupported(remote, p); missing != "" {
 		return mgmt.Response{Code: 406, Text: missing}
 	}
-	f, existed := s.connect(remote, valueOr(p.MTU, autoMTU))
+	f, existed := s.connect(remote, optionsOf(p))
 	switch {
 	case f == nil:
 		return mgmt.Response{Code: 503, Text: fmt.Sprintf("%d faces have been created already", maxCreated)}
@@ -73,16 +79,25 @@ func unsupported(remote face.URI, p mgmt.Parameters) string {
 		return "the local address cannot be chosen"
 	case persistency != mgmt.Persistent && persistency != mgmt.Permanent:
 		return "an outgoing face is persistent or permanent"
-	case valueOr(p.Flags, 0)&valueOr(p.Mask, 0) != 0:
-		return "local fields, link reliability and congestion marking are not supported"
+	case valueOr(p.Flags, 0)&valueOr(p.Mask, 0)&flagLocalFields != 0:
+		return "local fields are not supported"
 	case mtu != autoMTU && (remote.Transport() != "udp" || mtu < face.MinMTU):
 		return fmt.Sprintf("only UDP has an MTU, of %d bytes or more", face.MinMTU)
 	}
 	return ""
 }
 
+func optionsOf(p mgmt.Parameters) face.Options {
+	flags, mask := valueOr(p.Flags, 0), valueOr(p.Mask, 0)
+	options := face.Options{Reliability: flags&mask&flagReliability != 0, NoCongestionMarks: ^flags&mask&flagMarking != 0}
+	if mtu := valueOr(p.MTU, autoMTU); mtu != autoMTU {
+		options.MTU = int(min(mtu, ndn.MaxPacketSize))
+	}
+	return options
+}
+
 // connect finds or makes the outgoing face to an address. It is nil at the limit.
-func (s *Server) connect(remote face.URI, mtu uint64) (f *face.Face, existed bool) {
+func (s *Server) connect(remote face.URI, options face.Options) (f *face.Face, existed bool) {
 	s.created.mu.Lock()
 	defer s.created.mu.Unlock()
 	for _, f := range s.faces.Faces() {
@@ -90,16 +105,12 @@ func (s *Server) connect(remote face.URI, mtu uint64) (f *face.Face, existed boo
 			return f, true
 		}
 	}
-	maps.DeleteFunc(s.created.mtus, func(f *face.Face, _ uint64) bool { return f.Err() != nil })
-	if len(s.created.mtus) == maxCreated {
+	maps.DeleteFunc(s.created.faces, func(f *face.Face, _ bool) bool { return f.Err() != nil })
+	if len(s.created.faces) == maxCreated {
 		return nil, false
 	}
-	if mtu == autoMTU {
-		mtu = 0
-	}
-	mtu = min(mtu, ndn.MaxPacketSize)
-	f = s.faces.Connect(remote, face.Options{MTU: int(mtu)})
-	s.created.mtus[f] = mtu
+	f = s.faces.Connect(remote, options)
+	s.created.faces[f] = true
 	return f, false
 }
 
@@ -114,7 +125,7 @@ func comesUp(f *face.Face) bool {
 
 func (s *Server) describe(f *face.Face) mgmt.Parameters {
 	status := s.faceStatus(f)
-	p := mgmt.Parameters{FaceID: &status.ID, URI: status.URI, LocalURI: status.LocalURI, Flags: new(uint64), Persistency: &status.Persistency}
+	p := mgmt.Parameters{FaceID: &status.ID, URI: status.URI, LocalURI: status.LocalURI, Flags: &status.Flags, Persistency: &status.Persistency}
 	if status.MTU != 0 {
 		p.MTU = &status.MTU
 	}
@@ -128,7 +139,7 @@ func (s *Server) destroyFace(_ request, p mgmt.Parameters) mgmt.Response {
 		return mgmt.Response{Code: 400, Text: "destroying a face needs its ID"}
 	}
 	if f := s.faces.Face(id); f != nil {
-		if _, created := s.created.mtu(f); f.Persistent() && !created && f.Err() == nil {
+		if f.Persistent() && !s.created.has(f) && f.Err() == nil {
 			return mgmt.Response{Code: 403, Text: "the face is a configured upstream or peer: change the configuration and reload"}
 		}
 		f.Close()

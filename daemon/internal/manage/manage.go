@@ -7,6 +7,8 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/time/rate"
+
 	"github.com/chestore/chestore/daemon/internal/forward"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
@@ -30,8 +32,9 @@ type Server struct {
 	forwarder *forward.Forwarder
 	faces     *face.Set
 	log       *slog.Logger
-	published publications
+	published *publications
 	created   createdFaces
+	refusals  rate.Sometimes
 
 	mu        sync.Mutex
 	allowed   []netip.Prefix
@@ -43,10 +46,10 @@ var localhost = ndn.MustParseName("/localhost")
 // New returns a server that is attached to the forwarder.
 func New(node Node, forwarder *forward.Forwarder, faces *face.Set, log *slog.Logger) *Server {
 	s := &Server{node: node, forwarder: forwarder, faces: faces, log: log}
-	s.created.mtus = map[*face.Face]uint64{}
-	for _, prefix := range []string{"/localhost/nfd", "/localhop/nfd"} {
-		forwarder.Serve(forward.Service{Prefix: ndn.MustParseName(prefix), Handle: s.handle})
-	}
+	s.created.faces, s.published = map[*face.Face]bool{}, newPublications()
+	s.refusals.First, s.refusals.Interval = 5, 10*time.Second
+	forwarder.Serve(forward.Service{Prefix: ndn.MustParseName("/localhost/nfd"), Handle: s.handle, OutOfScope: s.outOfScope})
+	forwarder.Serve(forward.Service{Prefix: ndn.MustParseName("/localhop/nfd"), Handle: s.handle, Routable: true})
 	return s
 }
 
@@ -89,7 +92,13 @@ func (s *Server) handle(now time.Time, p *face.Packet) {
 		s.forwarder.Counters.Dropped[forward.DropUnsolicited].Add(1)
 		return
 	}
-	reply := s.answer(newRequest(now, p.Face, interest.Name))
+	r := newRequest(now, p.Face, interest.Name)
+	// A subscriber waits for the next event, and would ask again at once after any
+	// reply. No event is published, so its Interests wait out their lifetime.
+	if r.verb == "faces/events" {
+		return
+	}
+	reply := s.answer(r)
 	wire := reply.Append(nil, ndn.DigestSigner{})
 	if len(wire) > ndn.MaxPacketSize { // the reply repeats the name
 		s.forwarder.Counters.Dropped[forward.DropMalformed].Add(1)
@@ -97,11 +106,26 @@ func (s *Server) handle(now time.Time, p *face.Packet) {
 	}
 	p.Face.Send(wire, &ndn.Link{PitToken: p.Link.PitToken})
 	p.Face.Flush()
+	if r.verb == "rib/register" {
+		s.afterRegistering(r)
+	}
+}
+
+func (s *Server) outOfScope(_ time.Time, p *face.Packet) {
+	s.logRefusal(p.Face, "its face is not local, so it must use /localhop/nfd, from a network in manage-from")
+}
+
+func (s *Server) logRefusal(from *face.Face, reason string) {
+	s.refusals.Do(func() { s.log.Warn("refused a management request", "from", from.Remote(), "reason", reason) })
 }
 
 func (s *Server) answer(r request) ndn.Data {
 	if !s.authorised(r) {
-		return r.respond(mgmt.Response{Code: 403, Text: "not allowed on this face"})
+		const reason = "a face that is not local may only register prefixes, from a network in manage-from"
+		if s.dataset(r.verb) != nil || s.command(r.verb) != nil {
+			s.logRefusal(r.from, reason)
+		}
+		return r.respond(mgmt.Response{Code: 403, Text: reason})
 	}
 	if list := s.dataset(r.verb); list != nil {
 		return s.serveDataset(r, list)
@@ -138,6 +162,10 @@ func (s *Server) command(verb string) func(request, mgmt.Parameters) mgmt.Respon
 		return s.createFace
 	case "faces/destroy":
 		return s.destroyFace
+	case "strategy-choice/set":
+		return s.setStrategy
+	case "strategy-choice/unset":
+		return s.unsetStrategy
 	case "cs/erase":
 		return s.erase
 	}

@@ -56,14 +56,18 @@ func TestALongErasureTellsNfdcToAskAgain(t *testing.T) {
 }
 
 func TestKeptDatasetsAreBoundedButTheLatestIsWhole(t *testing.T) {
-	var ps publications
+	ps := newPublications()
 	now, name := time.Now(), ndn.MustParseName("/list")
 	content := make([]byte, 2*maxKeptBytes)
 	for _, size := range []int{segmentSize + 1, maxKeptBytes / 3, len(content)} {
 		for range 2 * maxKept {
 			latest := ps.add(now, name, content[:size])
-			if ps.find(latest.name) != latest || len(ps.kept) > maxKept || len(ps.kept)*size > max(size, maxKeptBytes) && len(ps.kept[0].content) == size {
-				t.Fatalf("%d datasets of up to %d bytes are kept", len(ps.kept), size)
+			held := 0
+			for _, p := range ps.kept.Values() {
+				held += len(p.content)
+			}
+			if ps.find(latest.name) != latest || ps.kept.Len() > maxKept || held > max(size, maxKeptBytes) {
+				t.Fatalf("%d datasets of %d bytes in all are kept", ps.kept.Len(), held)
 			}
 		}
 	}
@@ -73,8 +77,9 @@ func FuzzRequest(f *testing.F) {
 	verbs := []string{
 		"rib/register", "rib/unregister", "rib/list", "fib/list", "cs/erase", "cs/info", "status/general",
 		"faces/create", "faces/destroy", "faces/list", "faces/query", "faces/channels", "strategy-choice/list", "no/such",
+		"strategy-choice/set", "strategy-choice/unset",
 	}
-	p := mgmt.Parameters{Name: ndn.MustParseName("/a"), FaceID: new(uint64), URI: "udp://[::1]:1", Count: new(uint64(3)), Expiration: new(uint64(1 << 63))}
+	p := mgmt.Parameters{Name: ndn.MustParseName("/a"), FaceID: new(uint64), URI: "udp://[::1]:1", Strategy: ndn.MustParseName("/localhost/nfd/strategy/multicast"), Count: new(uint64(3)), Expiration: new(uint64(1 << 63))}
 	filter := []byte{150, 3, 114, 1, 'x'} // for faces with the URI "x"
 	for i := range verbs {
 		f.Add(uint8(i), p.Append(nil), []byte{})

@@ -1,9 +1,10 @@
 package manage
 
 import (
-	"slices"
 	"sync"
 	"time"
+
+	"github.com/hashicorp/golang-lru/v2/simplelru"
 
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/mgmt"
@@ -19,7 +20,7 @@ const (
 
 	// The latest dataset is kept whatever its size, since it is no larger than
 	// the table that it lists. Earlier ones are kept within these bounds.
-	maxKept      = 64
+	maxKept      = 256
 	maxKeptBytes = 4 << 20
 )
 
@@ -64,27 +65,32 @@ func (p *publication) segment(n uint64) ndn.Data {
 	}
 }
 
-// publications keeps the recent datasets of several segments, so that a reader
-// gets all of one version while the tables change.
+// publications keeps the recent datasets, so that a reader gets all of one
+// version while the tables change. Some ask again even for the only segment.
 type publications struct {
 	mu      sync.Mutex
 	version uint64
-	kept    []*publication // the oldest first
+	kept    *simplelru.LRU[string, *publication]
 	bytes   int
 }
+
+func newPublications() *publications {
+	ps := new(publications)
+	ps.kept, _ = simplelru.NewLRU(maxKept, func(_ string, p *publication) { ps.bytes -= p.size() }) // the size is valid
+	return ps
+}
+
+func (p *publication) size() int { return len(p.name) + len(p.content) }
 
 func (ps *publications) add(now time.Time, name ndn.Name, content []byte) *publication {
 	ps.mu.Lock()
 	defer ps.mu.Unlock()
 	ps.version = max(ps.version+1, uint64(now.UnixMilli()))
 	p := &publication{name.AppendNumber(ndn.Version, ps.version), content}
-	if p.lastSegment() == 0 {
-		return p
-	}
-	ps.kept, ps.bytes = append(ps.kept, p), ps.bytes+len(content)
-	for len(ps.kept) > maxKept || len(ps.kept) > 1 && ps.bytes > maxKeptBytes {
-		ps.bytes -= len(ps.kept[0].content)
-		ps.kept = slices.Delete(ps.kept, 0, 1)
+	ps.kept.Add(string(p.name), p)
+	ps.bytes += p.size()
+	for ps.kept.Len() > 1 && ps.bytes > maxKeptBytes {
+		ps.kept.RemoveOldest()
 	}
 	return p
 }
@@ -92,10 +98,6 @@ func (ps *publications) add(now time.Time, name ndn.Name, content []byte) *publi
 func (ps *publications) find(versioned ndn.Name) *publication {
 	ps.mu.Lock()
 	defer ps.mu.Unlock()
-	for _, p := range ps.kept {
-		if p.name.Equal(versioned) {
-			return p
-		}
-	}
-	return nil
+	p, _ := ps.kept.Get(string(versioned))
+	return p
 }

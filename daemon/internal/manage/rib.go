@@ -60,6 +60,15 @@ func (s *Server) register(r request, p mgmt.Parameters) mgmt.Response {
 	})
 }
 
+// afterRegistering sends a new route the Interests that have been waiting for one.
+// ndn-cxx ignores Interests until it has the reply to its command.
+func (s *Server) afterRegistering(r request) {
+	var p mgmt.Parameters
+	if p.Parse(r.argument) == nil && p.Name != nil && s.authorised(r) {
+		s.forwarder.Update(func(t *forward.Tables) { t.Reroute(p.Name) })
+	}
+}
+
 // unregister succeeds also if there is no such route, as the protocol requires.
 func (s *Server) unregister(r request, p mgmt.Parameters) mgmt.Response {
 	id, refusal := routeFace(r, p)

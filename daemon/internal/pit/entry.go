@@ -3,71 +3,65 @@ package pit
 import (
 	"time"
 
-	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 )
 
 // Entry is the Interests that are pending for one name and pair of selectors.
 type Entry struct {
-	// Interest is the one that stands for them all: the last to expire.
-	Interest ndn.Interest
-	In       []In
-	Out      []Out
-	State    State
-	// Retry, unless it is zero, is when to stop waiting for the latest Out.
+	Name                     ndn.Name
+	CanBePrefix, MustBeFresh bool
+
+	In    []In
+	Out   []Out
+	State State
+	// Retry, unless it is zero, is when to look at the entry again.
 	Retry time.Time
+	// OwnerDeadline is when to give up on the owner, in the state AskedOwner.
+	OwnerDeadline time.Time
 	// Backoff is how long after the latest Out a retransmission is held back.
 	Backoff time.Duration
+	// Repeats counts how often a fetch has looked lost while others waited for it.
+	Repeats uint8
 
-	wire     []byte // what Interest points into
-	hash     uint64
-	chain    *Entry
-	deadline time.Time
-	place    int // in the table's heap
+	targetLen  int // of the name without its implicit digest
+	components int
+	hash       uint64
+	chain      *Entry
+	deadline   time.Time
+	place      int // in the table's heap
 }
 
-// State is what an entry is waiting for.
+// State is how far an entry has come on its way.
 type State uint8
 
 // The states.
 const (
-	Unsent        State = iota // a next hop to come up
-	AskedFlash                 // a read from flash
-	AskedPeer                  // the owning peer
-	AskedUpstream              // a next hop
+	Arrived       State = iota // it has not left this machine
+	AskedFlash                 // it waits for a read
+	AskedOwner                 // it waits for the owning peer
+	AskedUpstream              // it is past asking peers
 )
 
-// In is one face's wait for Data.
-type In struct {
-	Face    *face.Face
-	Expiry  time.Time
-	Nonce   uint32
-	Outcome analysis.Outcome
-	Path    analysis.Path
-	// Counted is false while the outcome may still change.
-	Counted bool
-	// Cut is set if Expiry is earlier than the Interest asked for.
-	Cut bool
+// Target is the name without any implicit digest.
+func (e *Entry) Target() ndn.Name { return e.Name[:e.targetLen] }
 
-	weight   uint8
-	tokenLen uint8
-	token    [ndn.MaxTokenSize]byte
-}
-
-// Token is the PIT token to echo.
-func (in *In) Token() []byte { return in.token[:in.tokenLen] }
-
-// SetToken keeps a copy of a PIT token.
-func (in *In) SetToken(token []byte) { in.tokenLen = uint8(copy(in.token[:], token)) }
+func (e *Entry) hasDigest() bool { return e.targetLen < len(e.Name) }
 
 // Out is the latest Interest that was sent on one face.
 type Out struct {
-	Face  *face.Face
-	Sent  time.Time
-	Nonce uint32
+	Face *face.Face
+	// Asker is the face whose Interest it was, and AskerNonce the one that it came with.
+	Asker        *face.Face
+	AskerNonce   uint32
+	Sent, Expiry time.Time
+	Nonce        uint32
+	Reach        Reach
 	// Nack is the reason with which it came back, if it did.
 	Nack ndn.NackReason
+	// Ended is set once no answer is expected, though one is still taken.
+	Ended   bool
+	ToOwner bool
 }
 
 // InFrom is the record of a face that is waiting, or nil.
@@ -93,13 +87,15 @@ func (e *Entry) OutTo(f *face.Face) *Out {
 // Latest is the record of the face that was asked last. There must be one.
 func (e *Entry) Latest() *Out { return &e.Out[len(e.Out)-1] }
 
-// Asked records an Interest as sent, and as the latest.
-func (e *Entry) Asked(out Out) {
-	if earlier := e.OutTo(out.Face); earlier != nil {
-		*earlier, *e.Latest() = *e.Latest(), out
+// Ask returns the record, now the latest, for an Interest that is sent on a face.
+// It still describes the one before, if there was one.
+func (e *Entry) Ask(f *face.Face) *Out {
+	if earlier := e.OutTo(f); earlier != nil {
+		*earlier, *e.Latest() = *e.Latest(), *earlier
 	} else {
-		e.Out = append(e.Out, out)
+		e.Out = append(e.Out, Out{Face: f, Ended: true})
 	}
+	return e.Latest()
 }
 
 // Loops reports whether an Interest with this nonce from this face has been
@@ -119,27 +115,4 @@ func (e *Entry) Loops(from *face.Face, nonce uint32) bool {
 		}
 	}
 	return false
-}
-
-// Expiry is when the last waiting face gives up.
-func (e *Entry) Expiry() (last time.Time) {
-	for i := range e.In {
-		if e.In[i].Expiry.After(last) {
-			last = e.In[i].Expiry
-		}
-	}
-	return last
-}
-
-// Adopt makes a copy of a parsed Interest the one that stands for the entry.
-func (e *Entry) Adopt(interest *ndn.Interest) {
-	e.wire = interest.AppendForwarded(e.wire[:0])
-	_ = e.Interest.Parse(e.wire) // it has just been parsed
-}
-
-// Wire is the entry's Interest with the given nonce, valid until the next call.
-func (e *Entry) Wire(nonce uint32) []byte {
-	e.Interest.Nonce = nonce
-	// Both have a nonce and one header, so each byte is copied onto itself.
-	return e.Interest.AppendForwarded(e.wire[:0])
 }

@@ -52,7 +52,7 @@ func (t *Table) Len() int { return len(t.deadlines) }
 // Find is the entry that an Interest would join, or nil.
 func (t *Table) Find(i *ndn.Interest) *Entry {
 	for e := t.entries[maphash.Bytes(t.seed, i.Name)]; e != nil; e = e.chain {
-		if held := &e.Interest; held.CanBePrefix == i.CanBePrefix && held.MustBeFresh == i.MustBeFresh && held.Name.Equal(i.Name) {
+		if e.CanBePrefix == i.CanBePrefix && e.MustBeFresh == i.MustBeFresh && e.Name.Equal(i.Name) {
 			return e
 		}
 	}
@@ -87,8 +87,7 @@ const (
 
 func (t *Table) named(found []*Entry, name ndn.Name, as relation) []*Entry {
 	for e := t.entries[maphash.Bytes(t.seed, name)]; e != nil; e = e.chain {
-		_, digest := e.Interest.Target()
-		if (digest != nil) == (as == asFullName) && (as != asPrefix || e.Interest.CanBePrefix) && e.Interest.Name.Equal(name) {
+		if e.hasDigest() == (as == asFullName) && (as != asPrefix || e.CanBePrefix) && e.Name.Equal(name) {
 			found = append(found, e)
 		}
 	}
@@ -104,7 +103,9 @@ func (t *Table) Add(i *ndn.Interest) *Entry {
 	} else {
 		e = new(Entry)
 	}
-	e.Adopt(i)
+	target, _ := i.Target()
+	e.Name, e.CanBePrefix, e.MustBeFresh = append(e.Name[:0], i.Name...), i.CanBePrefix, i.MustBeFresh
+	e.targetLen, e.components = len(target), i.Components()
 	e.hash = maphash.Bytes(t.seed, i.Name)
 	e.chain, t.entries[e.hash] = t.entries[e.hash], e
 	t.deadlines.Push(e) // Schedule moves it to its place
@@ -113,28 +114,27 @@ func (t *Table) Add(i *ndn.Interest) *Entry {
 }
 
 func (t *Table) tally(e *Entry, change int) {
-	if _, digest := e.Interest.Target(); digest != nil {
+	if e.hasDigest() {
 		t.digests += change
-	} else if e.Interest.CanBePrefix {
-		n := e.Interest.Components()
-		for len(t.prefixes) <= n {
+	} else if e.CanBePrefix {
+		for len(t.prefixes) <= e.components {
 			t.prefixes = append(t.prefixes, 0)
 		}
-		t.prefixes[n] += change
+		t.prefixes[e.components] += change
 	}
 }
 
 // Remove drops an entry with all its records.
 func (t *Table) Remove(e *Entry) {
 	for len(e.In) > 0 {
-		t.Leave(e, len(e.In)-1)
+		t.Leave(e, &e.In[len(e.In)-1])
 	}
 	t.unchain(e)
 	t.tally(e, -1)
 	heap.Remove(&t.deadlines, e.place)
-	if len(t.spare) < spareEntries && cap(e.wire) <= unitBytes && cap(e.In) <= 4 {
+	if len(t.spare) < spareEntries && cap(e.Name) <= unitBytes && cap(e.In) <= 4 {
 		clear(e.Out)
-		*e = Entry{wire: e.wire, In: e.In, Out: e.Out[:0]}
+		*e = Entry{Name: e.Name, In: e.In, Out: e.Out[:0]}
 		t.spare = append(t.spare, e)
 	}
 }
@@ -168,18 +168,32 @@ func (t *Table) Join(e *Entry, f *face.Face, size int) *In {
 	weight := weightOf(size)
 	t.used += weight
 	t.byFace[f] += weight
-	e.In = append(e.In, In{Face: f, weight: uint8(weight)})
-	return &e.In[len(e.In)-1]
+	e.In = slices.Grow(e.In, 1)[:len(e.In)+1] // a record that has left has been reset
+	in := &e.In[len(e.In)-1]
+	in.Face, in.weight = f, uint8(weight)
+	return in
 }
 
-// Leave drops the record e.In[i].
-func (t *Table) Leave(e *Entry, i int) {
-	f, weight := e.In[i].Face, int(e.In[i].weight)
+// Leave drops one of an entry's records. The later ones move up.
+func (t *Table) Leave(e *Entry, in *In) {
+	f, weight := in.Face, int(in.weight)
 	t.used -= weight
-	if t.byFace[f] -= weight; t.byFace[f] == 0 {
+	if left := t.byFace[f] - weight; left > 0 {
+		t.byFace[f] = left
+	} else {
 		delete(t.byFace, f)
 	}
-	e.In = slices.Delete(e.In, i, i+1)
+	last := len(e.In) - 1
+	i := last
+	for &e.In[i] != in {
+		i--
+	}
+	if i < last {
+		copy(e.In[i:], e.In[i+1:])
+		e.In[last].Wire = nil // it is now that of the record before
+	}
+	e.In[last].reset()
+	e.In = e.In[:last]
 }
 
 // Entries lists all entries. Removing one leaves the others valid.

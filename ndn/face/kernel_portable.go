@@ -1,0 +1,11 @@
+//go:build !linux || portable
+
+package face
+
+import "net"
+
+// kernelBacklog is unknown, so only the outbox's own queue counts.
+func kernelBacklog(controlled) int { return 0 }
+
+// routeMTU is unknown.
+func routeMTU(*net.UDPConn, bool) int { return 0 }

@@ -1,0 +1,67 @@
+package face
+
+import (
+	"context"
+	"net/netip"
+	"sync/atomic"
+)
+
+// The faces of a UDP listener share its socket, and so its send buffer, which
+// one slow link can fill. A face that is sent much gets a socket of its own on
+// the same port. Its queue then delays nobody else, and can be measured for marks.
+const (
+	// guestBytes is what a face may be sent between two chances to get a socket.
+	guestBytes = 16 << 10
+	// Each socket takes a descriptor, and slows the search for the port's others.
+	// Beyond the first few, one is given only while the shared socket has a queue.
+	freeSockets, maxSockets = 16, 256
+)
+
+// udpGuest is a face's stay on a listener's socket.
+type udpGuest struct {
+	listener      *udpListener
+	local, remote netip.AddrPort
+	sent          atomic.Int64
+}
+
+// linkFor is the link on which to send a packet of the given size: the shared
+// one, or from now on the face's own.
+func (g *udpGuest) linkFor(f *Face, shared *link, size int) *link {
+	if g.sent.Add(int64(size)) < guestBytes || g.sent.Swap(0) < guestBytes {
+		return shared
+	}
+	l := g.listener
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	switch apart := len(l.apart); {
+	case l.apart[f] != nil || !g.local.Addr().IsValid() || apart >= maxSockets:
+		return shared
+	case apart >= freeSockets && l.outbox.writer.backlog() == 0:
+		return shared
+	}
+	conn, err := dialFrom(g.local, g.remote)
+	if err != nil {
+		return shared
+	}
+	socket, err := newDatagramSocket(l.set, conn)
+	if err != nil || !l.set.join() {
+		_ = conn.Close()
+		return shared
+	}
+	ctx, end := context.WithCancelCause(f.ctx)
+	own := newLink(&outbox{set: l.set, writer: socket, fail: end}, shared.near, shared.options)
+	own.mtu, own.bucket, own.shared = shared.mtu, shared.bucket, shared.outbox
+	l.apart[f] = end
+	f.link.CompareAndSwap(shared, own)
+	context.AfterFunc(ctx, func() { _ = conn.Close() })
+	go func() {
+		defer l.set.running.Done()
+		end(l.set.deliverDatagrams(socket, &l.turn, l.faceFor))
+		f.link.CompareAndSwap(own, shared)
+		own.outbox.close()
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		delete(l.apart, f)
+	}()
+	return own
+}
