@@ -7,17 +7,18 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chestore/chestore/testbed/internal/hosts"
 	"github.com/chestore/chestore/testbed/testkit"
 )
 
 // startOnHosts starts a member on each host, with users at all of them.
 func startOnHosts(n *network, flags ...string) ([]*member, *traffic) {
-	origin := startOrigin(n.t, n.socket("origin"))
+	origin := startOrigin(n.t, n.Socket("origin"))
 	var members []*member
-	for host := range n.hosts {
+	for host := range n.Hosts {
 		members = append(members, n.serve(host, append(flags, "--upstream", origin.Address().String())...))
 	}
-	waitForSize(n.hosts, members...)
+	waitForSize(n.Hosts, members...)
 	return members, startTraffic(n.t, members)
 }
 
@@ -27,8 +28,8 @@ func TestAPartitionAndItsHealingCauseNoLoopAndFailNoFetch(t *testing.T) {
 		t.Run(mode, func(t *testing.T) {
 			t.Parallel()
 			n, flags := newNetwork(t, 5), []string{"--peering", mode}
-			for host := range n.hosts {
-				flags = append(flags, "--peer", scheme+hostAddress(host))
+			for host := range n.Hosts {
+				flags = append(flags, "--peer", scheme+hosts.Address(host))
 			}
 			members, users := startOnHosts(n, flags...)
 
@@ -57,7 +58,7 @@ func TestGossipHealsAPartitionEvenWithItsSeedGone(t *testing.T) {
 	if err := os.WriteFile(key, []byte(strings.Repeat("key", 8)), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	members, users := startOnHosts(n, "--peering", "load-sharing", "--join", hostAddress(0), "--gossip-key-file", key)
+	members, users := startOnHosts(n, "--peering", "load-sharing", "--join", hosts.Address(0), "--gossip-key-file", key)
 
 	n.connect()
 	for _, m := range members {
