@@ -42,7 +42,8 @@ type PublishOptions struct {
 //
 //	PREFIX[/PATH]/32=metadata      the latest version, its size and digest
 //	PREFIX[/PATH]/v=V/seg=N        a segment
-//	PREFIX[/PATH], CanBePrefix     the latest version's first segment
+//	PREFIX[/PATH], CanBePrefix     the metadata or, with MustBeFresh, the latest
+//	                               version's first segment
 //
 // It reads each segment from disk when asked. Once a file has changed, its old
 // version is no longer answered for.
@@ -124,6 +125,11 @@ func (p *Publisher) Respond(dst []byte, interest *ndn.Interest) []byte {
 		return dst
 	}
 	defer func() { _ = file.Close() }()
+	// This is what a cache would answer: the metadata comes first in name order,
+	// but is hardly ever fresh. python-ndn expects the one, and NDNts the other.
+	if interest.CanBePrefix && !interest.MustBeFresh && name.Equal(fileName) {
+		return p.appendMetadata(dst, fileName)
+	}
 	o := p.describe(fileName, state)
 	data := ndn.Data{Name: o.convention.withSegment(o.name, segment), Freshness: p.options.Freshness}
 	if segment > uint64(o.last) || !data.Name.Equal(name) && (!interest.CanBePrefix || !data.Name.HasPrefix(name)) {

@@ -14,13 +14,26 @@ import (
 	"github.com/chestore/chestore/ndn/client"
 )
 
-// ask returns the answer to an Interest with CanBePrefix, or nil.
+// ask returns the answer to an Interest with CanBePrefix and MustBeFresh, or nil.
 func ask(p *Publisher, name ndn.Name) *ndn.Data {
 	data := new(ndn.Data)
-	if data.Parse(p.Respond(nil, &ndn.Interest{Name: name, CanBePrefix: true})) != nil {
+	if data.Parse(p.Respond(nil, &ndn.Interest{Name: name, CanBePrefix: true, MustBeFresh: true})) != nil {
 		return nil
 	}
 	return data
+}
+
+func TestABarePrefixGetsTheMetadataUnlessItMustBeFresh(t *testing.T) {
+	p := publish(t, writeFile(t, filepath.Join(t.TempDir(), "file"), []byte("content")), PublishOptions{})
+	prefix := ndn.MustParseName("/p")
+	var metadata ndn.Data
+	if err := metadata.Parse(p.Respond(nil, &ndn.Interest{Name: prefix, CanBePrefix: true})); err != nil {
+		t.Fatal(err)
+	}
+	o, err := parseMetadata(&metadata)
+	if first := ask(p, prefix); err != nil || !first.Name.Equal(o.name.AppendNumber(ndn.Segment, 0)) {
+		t.Errorf("the answers are %s and %s: %v", metadata.Name, first.Name, err)
+	}
 }
 
 func TestNothingOutsideTheFolderIsServed(t *testing.T) {
@@ -88,7 +101,7 @@ func TestAVersionOutlastsARestartButNotAChangeOfOptions(t *testing.T) {
 	path := writeFile(t, filepath.Join(t.TempDir(), "file"), randomBytes(100))
 	key, _ := newKeys()
 	first := func(options PublishOptions) []byte {
-		return publish(t, path, options).Respond(nil, &ndn.Interest{Name: ndn.MustParseName("/p"), CanBePrefix: true})
+		return publish(t, path, options).Respond(nil, &ndn.Interest{Name: ndn.MustParseName("/p"), CanBePrefix: true, MustBeFresh: true})
 	}
 	signed := first(PublishOptions{Key: key})
 	var data ndn.Data

@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/chestore/chestore/chunking"
 	"github.com/chestore/chestore/testbed/internal/hosts"
@@ -87,12 +88,19 @@ func TestASlowUDPClientStallsNoOther(t *testing.T) {
 	s.Run(0, "tc qdisc add dev eth0 root tbf rate 100kbit burst 16kb limit 100mb")
 	// It asks for more than any buffer holds, and takes no notice of marks.
 	greedy := testkit.Command(t, "load", "--origin-at", s.Socket("daemon").String(), "--forwarder", "udp://"+hosts.Address(0),
-		"--chunk", "8000", "--window", "2000", "--duration", "1m")
+		"--size", "8000", "--window", "2000", "--duration", "1m")
 	testkit.Start(t, s.On(1, greedy))
-	testkit.Eventually(t, "a long queue on the link", func() bool {
+	before := 0
+	testkit.Eventually(t, "the link's queue to stop growing", func() bool {
+		time.Sleep(300 * time.Millisecond)
 		shown, _ := testkit.Output(t, s.On(0, exec.Command("tc", "-s", "-j", "qdisc", "show", "dev", "eth0")))
 		var queues []struct{ Backlog int }
-		return json.Unmarshal(shown, &queues) == nil && queues[0].Backlog > 1_000_000
+		if err := json.Unmarshal(shown, &queues); err != nil {
+			t.Fatal(err)
+		}
+		full := before > 100_000 && queues[0].Backlog <= before
+		before = queues[0].Backlog
+		return full
 	})
 	s.get(0, "udp")
 }
