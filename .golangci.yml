@@ -40,28 +40,33 @@ linters:
         ndn:
           list-mode: lax
           files: ["${base-path}/ndn/**"]
-          allow: [github.com/chestore/chestore/ndn]
+          allow: [github.com/chestore/chestore/internal, github.com/chestore/chestore/ndn]
           deny: [{pkg: github.com/chestore/chestore, desc: ndn imports nothing of ours}]
         analysis:
           list-mode: lax
           files: ["${base-path}/analysis/**"]
-          allow: [github.com/chestore/chestore/analysis]
+          allow: [github.com/chestore/chestore/internal, github.com/chestore/chestore/analysis]
           deny: [{pkg: github.com/chestore/chestore, desc: analysis imports nothing of ours}]
         chunking:
           list-mode: lax
           files: ["${base-path}/chunking/**"]
-          allow: [github.com/chestore/chestore/ndn, github.com/chestore/chestore/chunking]
+          allow: [github.com/chestore/chestore/internal, github.com/chestore/chestore/ndn, github.com/chestore/chestore/chunking]
           deny: [{pkg: github.com/chestore/chestore, desc: chunking imports only ndn}]
         store:
           list-mode: lax
           files: ["${base-path}/store/**"]
-          allow: [github.com/chestore/chestore/ndn, github.com/chestore/chestore/chunking, github.com/chestore/chestore/store]
+          allow: [github.com/chestore/chestore/internal, github.com/chestore/chestore/ndn, github.com/chestore/chestore/chunking, github.com/chestore/chestore/store]
           deny: [{pkg: github.com/chestore/chestore, desc: store imports only ndn and chunking}]
         peering:
           list-mode: lax
           files: ["${base-path}/peering/**"]
-          allow: [github.com/chestore/chestore/ndn, github.com/chestore/chestore/chunking, github.com/chestore/chestore/peering]
+          allow: [github.com/chestore/chestore/internal, github.com/chestore/chestore/ndn, github.com/chestore/chestore/chunking, github.com/chestore/chestore/peering]
           deny: [{pkg: github.com/chestore/chestore, desc: peering imports only ndn and chunking}]
+        internal:
+          list-mode: lax
+          files: ["${base-path}/internal/**"]
+          allow: [github.com/chestore/chestore/internal]
+          deny: [{pkg: github.com/chestore/chestore, desc: internal imports nothing of ours}]
         daemon:
           files: ["${base-path}/daemon/**"]
           deny: [{pkg: github.com/chestore/chestore/testbed, desc: the testbed builds on the daemon}]

@@ -14,8 +14,8 @@ const (
 	markInterval = 100 * time.Millisecond
 	// A queue is not long if the link sends as much within shortDelay.
 	shortDelay = 5 * time.Millisecond
-	// Measuring a queue takes a system call, so it waits for this many bytes, and for shortDelay.
-	bytesPerLook = 4 << 10
+	// Measuring a queue takes a system call, so it waits for both of these.
+	bytesPerLook, lookInterval = 4 << 10, 20 * time.Millisecond
 )
 
 // marker decides when a socket's packets get a congestion mark.
@@ -38,7 +38,7 @@ func (m *marker) watch(sent uint64, queue *outbox) {
 		return
 	}
 	defer m.mu.Unlock()
-	if now := time.Now(); now.Sub(m.lookedAt) >= shortDelay {
+	if now := time.Now(); now.Sub(m.lookedAt) >= lookInterval {
 		m.observe(now, sent-m.bytesSeen.Swap(sent), queue.backlog())
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/daemon/internal/fib"
 	"github.com/chestore/chestore/daemon/internal/pit"
 	"github.com/chestore/chestore/daemon/internal/strategy"
 	"github.com/chestore/chestore/ndn"
@@ -34,9 +35,10 @@ type batch struct {
 	matched  []*pit.Entry
 	written  []*face.Face
 
-	request strategy.Request
-	chosen  []*face.Face
-	scratch []byte
+	request       strategy.Request
+	matchedRoutes []*fib.Route
+	chosen        []*face.Face
+	scratch       []byte
 
 	askedFlash bool
 }

@@ -1,7 +1,6 @@
 package forward
 
 import (
-	"iter"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -73,7 +72,7 @@ func (b *batch) fetchFor(e *pit.Entry, in *pit.In, why occasion) (waits bool) {
 func (b *batch) requestOf(e *pit.Entry, in *pit.In, why occasion) *strategy.Request {
 	r := &b.request
 	r.Name, r.Passed, r.NextHops = e.Target(), in.Passed, r.NextHops[:0]
-	for route := range b.routes(travelOf(e, in)) {
+	for _, route := range b.routes(travelOf(e, in)) {
 		hop := strategy.NextHop{Route: route, Refusal: in.Refusal(route.Face)}
 		switch {
 		case hop.Refusal != 0:
@@ -90,32 +89,31 @@ func (b *batch) requestOf(e *pit.Entry, in *pit.In, why occasion) *strategy.Requ
 	return r
 }
 
-// routes yields those that an Interest may take: the ones of its name or, if it
-// has a forwarding hint, of the first name in that which has any.
-func (b *batch) routes(t travel) iter.Seq[*fib.Route] {
-	return func(yield func(*fib.Route) bool) {
-		name := t.name
-		if len(t.hint) > 0 {
-			name = b.hintedName(t)
-		}
-		for r := range b.fib.Match(b.now, name) {
-			if t.mayLeaveBy(r.Face) && !yield(r) {
-				return
-			}
+// routes lists those that an Interest may take: the ones of its name or, if it
+// has a forwarding hint, of the first name in that which has any. The list is
+// valid until the next call.
+func (b *batch) routes(t travel) []*fib.Route {
+	hinted := false
+	for name := range (&ndn.Interest{ForwardingHint: t.hint}).Hints() {
+		hinted = true
+		if len(b.routesOf(name, t)) > 0 {
+			break
 		}
 	}
+	if hinted {
+		return b.matchedRoutes
+	}
+	return b.routesOf(t.name, t)
 }
 
-func (b *batch) hintedName(t travel) ndn.Name {
-	name := t.name
-	for name = range (&ndn.Interest{ForwardingHint: t.hint}).Hints() {
-		for r := range b.fib.Match(b.now, name) {
-			if t.mayLeaveBy(r.Face) {
-				return name
-			}
+func (b *batch) routesOf(name ndn.Name, t travel) []*fib.Route {
+	b.matchedRoutes = b.matchedRoutes[:0]
+	for r := range b.fib.Match(b.now, name) {
+		if t.mayLeaveBy(r.Face) {
+			b.matchedRoutes = append(b.matchedRoutes, r)
 		}
 	}
-	return name
+	return b.matchedRoutes
 }
 
 // mayYetAnswer reports whether an asker that has no next hop may still get Data:

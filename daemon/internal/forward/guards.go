@@ -86,9 +86,6 @@ func (b *batch) admitName(p *face.Packet, name ndn.Name, components int) bool {
 }
 
 func (b *batch) serviceOf(name ndn.Name) *Service {
-	if scopeOf(name) == anywhere {
-		return nil
-	}
 	for i := range b.services {
 		if name.HasPrefix(b.services[i].Prefix) {
 			return &b.services[i]

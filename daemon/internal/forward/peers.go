@@ -36,7 +36,7 @@ func (b *batch) ownerOf(target ndn.Name, t travel) *face.Face {
 		return nil
 	}
 	longest := 0
-	for r := range b.routes(t) {
+	for _, r := range b.routes(t) {
 		if len(r.Prefix) < longest {
 			break
 		}
@@ -53,7 +53,7 @@ func (b *batch) ownerOf(target ndn.Name, t travel) *face.Face {
 
 // pathOf tells how an Interest relates to the group.
 func (b *batch) pathOf(p *face.Packet, i *ndn.Interest) analysis.Path {
-	if service := b.serviceOf(i.Name); service != nil {
+	if scopeOf(i.Name) == localhop && b.serviceOf(i.Name) != nil {
 		return analysis.Relayed
 	}
 	if p.Link.FromPeer {
