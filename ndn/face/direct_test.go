@@ -17,7 +17,7 @@ func accept(t *testing.T, address string) (*Set, *recorder, *Face, net.Conn) {
 	limits := DefaultLimits()
 	limits.QueueBytes = 64 << 20
 	server, r := newRecordedSet(t, limits)
-	conn := dialRaw(t, listen(t, server, address, Options{}))
+	conn := dialRaw(t, listen(t, server, address, Options{NoCongestionMarks: true}))
 	return server, r, next(t, r.changes).face, conn
 }
 

@@ -1,14 +1,14 @@
 // Is one member of a State Vector Sync group. It prints "ready" once it has joined,
-// publishes on SIGHUP, and prints "converged" once it has heard that from all members.
+// publishes on SIGHUP, and prints the name of each member that it hears has published.
 //
-//   node sync.js FORWARDER GROUP OWN-NAME MEMBERS
+//   node sync.js FORWARDER GROUP OWN-NAME
 import { invoke } from "@ndn/nfdmgmt";
 import { Name } from "@ndn/packet";
 import { SvSync } from "@ndn/svs";
 
 import { openUplink } from "./uplink.js";
 
-const [forwarder, group, own, members] = process.argv.slice(2);
+const [forwarder, group, own] = process.argv.slice(2);
 const syncPrefix = new Name(group);
 
 await openUplink(forwarder);
@@ -19,15 +19,6 @@ if (response.statusCode !== 200) {
   throw new Error(`registration: ${response.statusCode} ${response.statusText}`);
 }
 
-const heard = new Set();
-function note(name) {
-  if (heard.add(name).size === Number(members)) {
-    console.log("converged");
-  }
-}
-sync.addEventListener("update", (update) => note(update.id.name.valueHex));
-process.on("SIGHUP", () => {
-  sync.get(own).seqNum++;
-  note(own);
-});
+sync.addEventListener("update", (update) => console.log(`/${update.id.name.at(0).text}`));
+process.on("SIGHUP", () => sync.get(own).seqNum++);
 console.log("ready");

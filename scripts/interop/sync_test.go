@@ -32,19 +32,20 @@ func TestASyncGroupOverTwoDaemonsConverges(t *testing.T) {
 	}
 	var members []*testkit.Process
 	for i := range 4 {
-		members = append(members, testkit.Start(t, node(t, "sync.js", daemons[i%2].URI("tcp").String(), "/group", fmt.Sprint("/member", i), "4")))
+		members = append(members, testkit.Start(t, node(t, "sync.js", daemons[i%2].URI("tcp").String(), "/group", fmt.Sprint("/member", i))))
 	}
 	for _, m := range members {
 		m.Line()
 	}
-	for _, m := range members {
-		if err := m.Signal(syscall.SIGHUP); err != nil {
+	// One at a time: NDNts may put off its own Interest when another's crosses it.
+	for i, publisher := range members {
+		if err := publisher.Signal(syscall.SIGHUP); err != nil {
 			t.Fatal(err)
 		}
-	}
-	for i, m := range members {
-		if line := m.Line(); line != "converged" {
-			t.Errorf("member %d says %q", i, line)
+		for _, m := range members {
+			if m != publisher && m.Line() != fmt.Sprint("/member", i) {
+				t.Fatalf("a member has not heard member %d", i)
+			}
 		}
 	}
 }
