@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/chunking"
+	"github.com/chestore/chestore/internal/prefetch"
 	"github.com/chestore/chestore/ndn"
-	"github.com/chestore/chestore/store/internal/prefetch"
 )
 
 // Result is how a look-up ended.
@@ -26,8 +26,8 @@ type Hit struct {
 	ID       chunking.ID
 	Class    uint8
 
-	ref  ref
-	pool int
+	ref    ref
+	holder uint8
 }
 
 // Find looks for Data that answers a parsed Interest, and describes it in hit
@@ -79,5 +79,8 @@ func (s *Store) match(now time.Time, interest *ndn.Interest, p packet, hit *Hit)
 
 func (s *Store) describe(hit *Hit, p packet) {
 	hit.Wire, hit.ID, hit.Class = p.wire, chunking.Identify(p.nameIn(p.wire)), p.class
-	hit.ref, hit.pool = p.ref, s.layout.Pools[p.class]
+	hit.ref, hit.holder = p.ref, p.holder
+	if len(s.former) > 0 && s.holders[p.holder].former {
+		hit.Class = s.classOf(p.nameIn(p.wire))
+	}
 }

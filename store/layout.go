@@ -1,6 +1,6 @@
 package store
 
-import "github.com/chestore/chestore/ndn"
+import "github.com/chestore/chestore/internal/policy"
 
 // NoPool is the pool of a class that bypasses the store.
 const NoPool = -1
@@ -26,51 +26,54 @@ func (u Usage) Add(v Usage) Usage {
 	return Usage{u.Packets + v.Packets, u.Bytes + v.Bytes, u.WireBytes + v.WireBytes}
 }
 
-// Usage is what a class holds.
-func (s *Store) Usage(class int) Usage { return s.classes[class] }
+// Usage is what a class holds. While the store is being rearranged, class 0 also
+// has the packets that have not been sorted yet.
+func (s *Store) Usage(class int) Usage {
+	u := s.classes[class]
+	for _, p := range s.former {
+		if class == 0 {
+			u = u.Add(p.usage)
+		}
+	}
+	return u
+}
+
+// pool is the packets that compete for one budget.
+type pool struct {
+	policy.Pool
+	id       uint8
+	overhead int // of each packet, in the table and the policy
+	usage    Usage
+	// former is set once its packets are to move, of which it then had began.
+	former bool
+	began  int64
+}
 
 // account adds a packet to the totals, or with a sign of -1 takes it away.
 func (s *Store) account(e *entry, sign int64) {
-	charge := sign * int64(s.Charge(int(e.size)))
-	s.classes[e.class] = s.classes[e.class].Add(Usage{sign, charge, sign * int64(e.size)})
-	s.used[s.layout.Pools[e.class]] += charge
+	p, change := s.holders[e.holder], Usage{sign, sign * s.chargeOf(e), sign * int64(e.size)}
+	p.usage = p.usage.Add(change)
+	p.Used = p.usage.Bytes
+	if !p.former {
+		s.classes[e.class] = s.classes[e.class].Add(change)
+	}
 }
-
-// load is what counts against a pool's budget.
-func (s *Store) load(pool int) int64 { return s.used[pool] + s.evictor.spent(pool) }
 
 // Resize changes the budgets of the same pools. It evicts nothing: call
 // [Store.Trim] until that is done.
 func (s *Store) Resize(budgets []int64) { s.layout.Budgets = budgets }
 
-// Trim evicts up to limit packets from pools that are over their budgets, and
-// reports whether all are within them now.
+// Trim goes on with any rearranging, and then evicts from the pools that are over
+// their budgets. It deals with up to limit packets, and reports whether that was all.
 func (s *Store) Trim(limit int) (done bool) {
-	for pool, budget := range s.layout.Budgets {
-		for ; s.load(pool) > budget; limit-- {
+	limit -= s.refile(limit)
+	for i, p := range s.pools {
+		for ; p.Load() > s.layout.Budgets[i]; limit-- {
 			if limit == 0 {
 				return false
 			}
-			s.evict(s.evictor.victim(pool, nil))
+			s.evict(p.Victim(nil))
 		}
 	}
-	return true
-}
-
-// Rearrange applies a new layout, in which classOf gives each packet's class.
-// It visits every packet, and drops those whose class bypasses the store.
-// Call [Store.Trim] afterwards.
-func (s *Store) Rearrange(layout Layout, classOf func(ndn.Name) uint8) {
-	for r := s.table.entries.Len(); r > 0; r-- { // downwards, as removal renumbers the last
-		if layout.Pools[classOf(s.table.name(r))] == NoPool {
-			s.remove(r)
-		}
-	}
-	s.layout, s.used, s.classes = layout, make([]int64, len(layout.Budgets)), make([]Usage, len(layout.Pools))
-	s.evictor.regroup(len(layout.Budgets), func(r ref) int {
-		e := s.table.entries.At(r)
-		e.class = classOf(s.table.name(r))
-		s.account(e, 1)
-		return layout.Pools[e.class]
-	})
+	return len(s.former) == 0
 }

@@ -2,8 +2,6 @@ package store
 
 import (
 	"testing"
-
-	"github.com/chestore/chestore/ndn"
 )
 
 func TestLFUKeepsPopularPacketsThroughAScan(t *testing.T) {
@@ -20,7 +18,7 @@ func TestLFUAdaptsWhenPopularityShifts(t *testing.T) {
 	for range 100 {
 		c.read(before, 0, 100)
 	}
-	for range 2 * agePeriod {
+	for range 2 * 24 { // counts are halved after 24 requests for each packet
 		c.read(after, 0, 100)
 	}
 	c.expect("hits within two periods", c.read(after, 0, 100), 95, 100)
@@ -37,16 +35,4 @@ func TestLFULooksPastAPopularPacketForOneToEvict(t *testing.T) {
 	}
 	c.expect("packets asked for three times", c.held(newcomer, 0, 50), 48, 50)
 	c.expect("the popular packets", c.held(popular, 0, 5), 5, 5)
-}
-
-func TestSketchFollowsTheSizeOfItsPool(t *testing.T) {
-	c := newCache(t, LFU, 4000)
-	popular, sketch := numbered("popular", 0), &c.evictor.(*lfu).sketches[0]
-	for range 9 {
-		c.get(popular, ndn.Component{})
-	}
-	c.read(newFile("f", 0, 3000), 0, 3000)
-	c.expect("a count taken while the sketch was small", int(sketch.count(c.table.hash(popular))), 9, 10)
-	c.Erase(numbered("f", 0), 3000)
-	c.expect("blocks for one packet", int(sketch.blocks.Len()), leastBlocks, 2*leastBlocks)
 }

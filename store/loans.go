@@ -15,6 +15,9 @@ type loans struct {
 // they can go to a socket after the caller's lock is released. It may run
 // whenever Find may. The hits must stay as they are until [Store.Return].
 func (s *Store) Lend(hits []Hit) {
+	if len(hits) == 0 {
+		return
+	}
 	l := s.table.loans
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -23,6 +26,9 @@ func (s *Store) Lend(hits []Hit) {
 
 // Return ends a loan. It may run at any time.
 func (s *Store) Return(hits []Hit) {
+	if len(hits) == 0 {
+		return
+	}
 	l := s.table.loans
 	l.mu.Lock()
 	defer l.mu.Unlock()

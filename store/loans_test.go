@@ -10,7 +10,7 @@ import (
 
 func TestLentPacketsOutlastEvictionErasureAndReplacement(t *testing.T) {
 	const names = 300
-	for _, policy := range []Policy{LRU, OPC, LFU} {
+	for _, policy := range allPolicies() {
 		s, random := newStore(t, policy, 400_000), rand.New(rand.NewPCG(1, 2))
 		churn := func() {
 			for range 200 {
@@ -44,5 +44,18 @@ func TestLentPacketsOutlastEvictionErasureAndReplacement(t *testing.T) {
 		if n := len(s.table.loans.batches); n != 0 {
 			t.Errorf("%s: %d loans are left", policy, n)
 		}
+	}
+}
+
+func TestLendingNothingDoesNothing(t *testing.T) {
+	s := newStore(t, LRU, 1<<20)
+	none := s.FindAll(start, []*ndn.Interest{{Name: numbered("a", 0)}}, nil)
+	s.Lend(none)
+	s.Return(none)
+	insert(s, start, ndn.Data{Name: numbered("a", 0)}, 0)
+	one := s.FindAll(start, []*ndn.Interest{{Name: numbered("a", 0)}}, nil)
+	s.Lend(one)
+	if s.Return(none); len(s.table.loans.batches) != 1 {
+		t.Errorf("%d loans are out", len(s.table.loans.batches))
 	}
 }

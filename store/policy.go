@@ -1,6 +1,10 @@
 package store
 
-import "github.com/chestore/chestore/ndn"
+import (
+	"github.com/chestore/chestore/chunking"
+	"github.com/chestore/chestore/internal/policy"
+	"github.com/chestore/chestore/ndn"
+)
 
 // Policy names a way of choosing what to keep.
 type Policy string
@@ -12,36 +16,29 @@ const (
 	LFU Policy = "lfu" // admit a packet only in place of a less popular one
 )
 
-// candidate is a packet on offer to a pool.
-type candidate struct {
-	name ndn.Name
-	// final is the last component of the object's last chunk, if stated.
-	final ndn.Component
-	pool  int
-	// crowded is whether the pool is full, or very nearly.
-	crowded bool
+// host is the store as its policies see it. Their keys are the table's hashes,
+// whose seed is secret, so nobody can choose a name that passes for a popular one.
+type host struct{ *Store }
+
+func (h host) Key(r ref) uint64 { return uint64(h.table.entries.At(r).hash) }
+
+func (h host) Object(r ref) uint64 { return chunking.Identify(h.table.name(r)).Object }
+
+func (h host) Size(r ref) int64 { return h.chargeOf(h.table.entries.At(r)) }
+
+func segmentOf(id chunking.ID) uint32 {
+	if id.Segmented() {
+		return id.Segment
+	}
+	return policy.Loose
 }
 
-// evictor is a policy at work on all the pools of one store. It mirrors the
-// table's rows, and is told of every change to them.
-type evictor interface {
-	// overhead is the bytes that it spends on each packet.
-	overhead() int
-	// spent is the bytes that it spends in a pool beyond that: 0 if it is empty.
-	spent(pool int) int64
-	// offer records a miss, and reports whether the packet may be stored. If so,
-	// calls of victim and add for that candidate follow.
-	offer(c *candidate) bool
-	// add records that the candidate has become the table's last row.
-	add(r ref, c *candidate)
-	// touch records hits. Calls do not overlap each other, but do overlap Find.
-	touch(hits []Hit)
-	// victim is the packet to evict now from a pool that has some, or 0 if the
-	// candidate is worth less. c is nil when the pool is being trimmed.
-	victim(pool int, c *candidate) ref
-	// remove forgets r, and then gives the last row that number, as the table does.
-	remove(r ref, pool int)
-	// regroup moves every packet to the pool that poolOf gives, out of the given
-	// number of pools, keeping the order of eviction as far as it can.
-	regroup(pools int, poolOf func(ref) int)
+// itemOf describes a packet of a given hash and charge to a policy.
+func itemOf(data *ndn.Data, hash uint32, charge int64) policy.Item {
+	id := chunking.Identify(data.Name)
+	item := policy.Item{Key: uint64(hash), Object: id.Object, Segment: segmentOf(id), Size: charge}
+	if final, ok := chunking.SegmentNumber(data.FinalBlock); ok {
+		item.Ends, item.Last = true, uint64(id.Segment) >= final
+	}
+	return item
 }

@@ -11,10 +11,10 @@ import (
 // BenchmarkPolicies measures the store alone. Compare policies within one run.
 func BenchmarkPolicies(b *testing.B) {
 	for _, chunks := range []int{1, 100} {
-		for _, policy := range []Policy{LRU, OPC, LFU} {
+		for _, policy := range allPolicies() {
 			b.Run(fmt.Sprintf("hit/%d-chunk objects/%s", chunks, policy), func(b *testing.B) { benchmarkHits(b, policy, chunks) })
 		}
-		for _, policy := range []Policy{LRU, OPC, LFU} {
+		for _, policy := range allPolicies() {
 			b.Run(fmt.Sprintf("miss/%d-chunk objects/%s", chunks, policy), func(b *testing.B) { benchmarkMisses(b, policy, chunks) })
 		}
 	}

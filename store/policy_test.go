@@ -9,15 +9,17 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/chestore/chestore/chunking"
+	"github.com/chestore/chestore/internal/policy"
 	"github.com/chestore/chestore/ndn"
 )
 
 // machine does anything that a daemon may do to a store of three classes.
 type machine struct {
-	store  *Store
-	layout Layout
-	shift  int               // changes which names are in which class
-	latest map[string][]byte // the last Data offered for each name
+	store   *Store
+	layout  Layout
+	shift   int // changes which names are in which class
+	trimmed bool
+	latest  map[string][]byte // the last Data offered for each name
 }
 
 // classOf splits objects too, as a class prefix that ends in a segment would.
@@ -70,86 +72,64 @@ func (m *machine) Erase(t *rapid.T) {
 func (m *machine) Reconfigure(t *rapid.T) {
 	m.layout.Budgets = rapid.SliceOfN(rapid.Int64Range(0, 40_000), 2, 2).Draw(t, "budgets")
 	if rapid.Bool().Draw(t, "rearrange") {
+		m.store.Trim(math.MaxInt)
 		m.shift++
 		m.layout.Pools = rapid.SliceOfN(rapid.IntRange(NoPool, 1), 3, 3).Draw(t, "pools")
-		m.store.Rearrange(m.layout, m.classOf)
+		if err := m.store.BeginRearranging(rapid.SampledFrom(allPolicies()).Draw(t, "policy"), m.layout, m.classOf); err != nil {
+			t.Fatal(err)
+		}
 	} else {
 		m.store.Resize(m.layout.Budgets)
 	}
-	m.store.Trim(math.MaxInt)
+	m.trimmed = false
 }
+
+func (m *machine) Trim(t *rapid.T) { m.trimmed = m.store.Trim(rapid.IntRange(1, 100).Draw(t, "limit")) }
 
 func (m *machine) Check(t *rapid.T) {
-	s, packets := m.store, make([]int64, 2)
+	s, byClass := m.store, make([]int64, 3)
 	for r := s.table.entries.Len(); r > 0; r-- {
-		packets[m.layout.Pools[m.classOf(s.table.name(r))]]++
+		name := s.table.name(r)
+		var hit Hit
+		if s.Find(start, &ndn.Interest{Name: name}, &hit); hit.Class != m.classOf(name) {
+			t.Fatalf("%s is found in class %d", name, hit.Class)
+		}
+		byClass[hit.Class]++
 	}
-	for pool, budget := range m.layout.Budgets {
-		if s.used[pool] > budget || s.load(pool) > budget+int64(objectCost) {
-			t.Fatalf("pool %d takes %d of %d bytes", pool, s.load(pool), budget)
+	total := int64(0)
+	for class, want := range byClass {
+		got := s.Usage(class).Packets
+		if total += got; m.trimmed && (got != want || got > 0 && m.layout.Pools[class] == NoPool) {
+			t.Fatalf("class %d counts %d of its %d packets", class, got, want)
 		}
-		var listed int64
-		switch e := s.evictor.(type) {
-		case *lru:
-			listed = int64(len(items(t, &e.recency, pool)))
-		case *lfu:
-			listed = int64(len(items(t, &e.recency, pool)))
-			check(t, e.sketches[pool].packets == listed, "the sketch is sized for its pool")
-		case *opc:
-			listed = checkOPC(t, e, pool)
+	}
+	if total != int64(s.table.entries.Len()) {
+		t.Fatalf("%d of %d packets are counted", total, s.table.entries.Len())
+	}
+	for i, budget := range m.layout.Budgets {
+		if m.trimmed && s.pools[i].Used > budget {
+			t.Fatalf("pool %d takes %d of %d bytes", i, s.pools[i].Used, budget)
 		}
-		check(t, listed == packets[pool], "every packet of a pool can be evicted from it")
 	}
 }
 
-func check(t *rapid.T, ok bool, invariant string) {
-	t.Helper()
-	if !ok {
-		t.Fatalf("broken: %s", invariant)
+func allPolicies() (all []Policy) {
+	for _, name := range policy.Names() {
+		all = append(all, Policy(name))
 	}
-}
-
-func items(t *rapid.T, l *recency, list int) (all []item) {
-	l.drain(l.anchors[list], func(i item) {
-		check(t, l.at(l.at(i).newer).older == i && l.at(l.at(i).older).newer == i, "links go both ways")
-		all = append(all, i)
-	})
 	return all
 }
 
-// checkOPC returns the number of packets that the policy has in a pool.
-func checkOPC(t *rapid.T, o *opc, pool int) int64 {
-	var want opcPool
-	for _, i := range items(t, &o.recency, heldList(pool)) {
-		if i < groupFlag {
-			want.packets++
-			continue
-		}
-		obj := o.objects.At(i - groupFlag)
-		var segments []uint32
-		o.drainTree(obj.root, func(r ref) {
-			id := chunking.Identify(o.table.name(r))
-			check(t, id.Object == obj.hash && id.Segment == *o.segments.At(r), "a packet is filed under its name")
-			check(t, len(segments) == 0 || id.Segment > segments[len(segments)-1], "a tree is in order")
-			segments = append(segments, id.Segment)
-		})
-		check(t, len(segments) == int(obj.chunks) && obj.head == segments[0] && obj.tail == segments[len(segments)-1], "a record describes its tree")
-		check(t, o.objects.byHash[obj.hash] == i-groupFlag && int(obj.pool) == pool, "an object can be found")
-		want.objects++
-		want.packets += int64(obj.chunks)
-		want.stream(obj, int64(obj.chunks))
-	}
-	p, ghosts := &o.pools[pool], int64(len(items(t, &o.recency, ghostList(pool))))
-	check(t, p.packets == want.packets && p.objects == want.objects && p.streaming == want.streaming && p.ghosts == ghosts, "a pool's totals add up")
-	return want.packets
-}
-
 func TestEveryPolicyKeepsTheStoresInvariants(t *testing.T) {
-	for _, policy := range []Policy{LRU, OPC, LFU} {
+	for _, policy := range allPolicies() {
 		t.Run(string(policy), rapid.MakeCheck(func(t *rapid.T) {
 			m := &machine{layout: Layout{Budgets: []int64{30_000, 10_000}, Pools: []int{0, 0, 1}}, latest: map[string][]byte{}}
 			m.store, _ = New(policy, m.layout)
 			t.Repeat(rapid.StateMachineActions(m))
+			m.store.Resize([]int64{0, 0})
+			if m.store.Trim(math.MaxInt); m.store.table.entries.Len() > 0 {
+				t.Fatal("some packets cannot be evicted")
+			}
 		}))
 	}
 }
@@ -158,7 +138,7 @@ func TestEveryPolicyKeepsTheStoresInvariants(t *testing.T) {
 // as every one needs a record and then leaves a ghost.
 func TestPoliciesAreChargedForTheirMemory(t *testing.T) {
 	const budget = 16 << 20
-	for _, policy := range []Policy{OPC, LFU} {
+	for _, policy := range allPolicies() {
 		before, s := heapInUse(), newStore(t, policy, budget)
 		wire, d := packetOf(ndn.Name{}, ndn.Component{})
 		for i := range 100_000 {
@@ -179,7 +159,7 @@ func TestPoliciesAreChargedForTheirMemory(t *testing.T) {
 }
 
 func TestHitsAllocateNothing(t *testing.T) {
-	for _, policy := range []Policy{LRU, OPC, LFU} {
+	for _, policy := range allPolicies() {
 		c, f := newCache(t, policy, 100), newFile("f", 0, 10)
 		c.read(f, 0, 10)
 		interest, hits := ndn.Interest{Name: f.segment(5)}, make([]Hit, 1)

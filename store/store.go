@@ -2,60 +2,59 @@ package store
 
 import (
 	"bytes"
-	"fmt"
-	"math"
 	"sync"
 	"time"
 
+	"github.com/chestore/chestore/internal/policy"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/store/internal/discovery"
 )
 
-// maxPackets keeps row numbers, and those of their buckets, within 31 bits.
-const maxPackets = math.MaxInt32 / bucketsPerPacket
-
 // Store is the memory tier.
 type Store struct {
-	table    table
-	evictor  evictor
-	overhead int       // per packet, in the table and the evictor
-	epoch    time.Time // the time of the first insertion
+	table table
+	rows  policy.Rows
+	kind  policy.Kind // of the pools that are made next
+	epoch time.Time   // the time of the first insertion
 
-	layout    Layout
-	used      []int64 // by pool
-	classes   []Usage
-	evictions uint64
+	layout Layout
+	// pools has those of the layout. holders has them too, by their IDs, and those
+	// in former, whose packets are on their way to the others.
+	pools, former []*pool
+	holders       [2 * maxPools]*pool
+	classOf       func(ndn.Name) uint8
+	classes       []Usage
+	evictions     uint64
 	// These are scratch, so that inserting allocates nothing.
 	renewed [1]Hit
-	offered candidate
+	offered policy.Item
 
 	// touching is written by every batch of hits, so it has a cache line to itself.
 	_        [64]byte
 	touching sync.Mutex
 	_        [64]byte
+	touched  [searchWidth]policy.Hit
 }
 
 // New returns an empty store. It takes memory only as packets come.
-func New(policy Policy, layout Layout) (*Store, error) {
+func New(p Policy, layout Layout) (*Store, error) {
 	s := &Store{table: newTable()}
-	switch policy {
-	case LRU:
-		s.evictor = new(lru)
-	case OPC:
-		s.evictor = newOPC(&s.table)
-	case LFU:
-		s.evictor = &lfu{table: &s.table}
-	default:
-		return nil, fmt.Errorf("unknown policy %q", policy)
+	s.rows.Host = host{s}
+	if err := s.BeginRearranging(p, layout, nil); err != nil {
+		return nil, err
 	}
-	s.overhead = tableOverhead + s.evictor.overhead()
-	s.Rearrange(layout, nil)
 	return s, nil
 }
 
 // Charge is what holding a packet of this size costs. The size is at most
 // [ndn.MaxPacketSize].
-func (s *Store) Charge(size int) int { return s.table.arena.Cost(size) + s.overhead }
+func (s *Store) Charge(size int) int {
+	return s.table.arena.Cost(size) + tableOverhead + s.kind.Overhead
+}
+
+func (s *Store) chargeOf(e *entry) int64 {
+	return int64(s.table.arena.Cost(int(e.size)) + s.holders[e.holder].overhead)
+}
 
 // Evictions is how many packets have made way for others.
 func (s *Store) Evictions() uint64 { return s.evictions }
@@ -64,7 +63,18 @@ func (s *Store) Evictions() uint64 { return s.evictions }
 func (s *Store) Touch(hits []Hit) {
 	lockEagerly(&s.touching)
 	defer s.touching.Unlock()
-	s.evictor.touch(hits)
+	s.touch(hits)
+}
+
+func (s *Store) touch(hits []Hit) {
+	for len(hits) > 0 {
+		n, holder := 0, hits[0].holder
+		for ; n < min(len(hits), len(s.touched)) && hits[n].holder == holder; n++ {
+			s.touched[n] = policy.Hit{Ref: hits[n].ref, Segment: segmentOf(hits[n].ID), Object: hits[n].ID.Object}
+		}
+		s.holders[holder].Touch(s.touched[:n])
+		hits = hits[n:]
+	}
 }
 
 // lockEagerly spins for longer than a mutex would. Another batch's turn takes
@@ -81,41 +91,39 @@ func lockEagerly(mu *sync.Mutex) {
 // Insert offers the store a copy of wire, which data was parsed from. The
 // policy may decline it. A packet of the same name is renewed or replaced.
 func (s *Store) Insert(now time.Time, wire []byte, data *ndn.Data, class uint8) {
-	pool, charge := s.layout.Pools[class], int64(s.Charge(len(wire)))
-	if pool == NoPool || s.renew(now, wire, data) || charge > s.layout.Budgets[pool] {
+	at, hash := s.layout.Pools[class], s.table.hash(data.Name)
+	if s.renew(now, wire, data, hash) || at == NoPool {
 		return
 	}
-	// While a pool is being trimmed, make room for this packet and no more.
-	ceiling := max(s.layout.Budgets[pool], s.used[pool])
-	// Evicting a large packet for a small one leaves a gap, which is not room to spare.
-	crowded := s.load(pool)+charge > ceiling-ceiling/64
-	c := &s.offered
-	*c = candidate{name: data.Name, final: data.FinalBlock, pool: pool, crowded: crowded}
-	if s.evictor.offer(c) && s.makeRoom(c, ceiling-charge) {
-		r := s.table.add(wire, class, s.freshUntil(now, data))
-		s.account(s.table.entries.At(r), 1)
-		s.evictor.add(r, c)
+	p, item := s.pools[at], &s.offered
+	*item = itemOf(data, hash, int64(s.Charge(len(wire))))
+	s.evictFormer(item.Size)
+	if p.Admit(item, s.layout.Budgets[at], s.evict) && s.table.entries.Len() < policy.MaxItems {
+		r := s.table.add(wire, hash, s.freshUntil(now, data))
+		s.rows.Push()
+		s.file(r, item, class, p)
 	}
-	*c = candidate{} // it points into the caller's buffer
 }
 
-// makeRoom evicts until the candidate's pool takes no more than target, unless
-// the policy prefers what it has.
-func (s *Store) makeRoom(c *candidate, target int64) bool {
-	for s.load(c.pool) > target {
-		r := s.evictor.victim(c.pool, c)
-		if r == 0 {
-			return false
-		}
-		s.evict(r)
+// file gives a packet that is in no pool to one.
+func (s *Store) file(r ref, item *policy.Item, class uint8, p *pool) {
+	e := s.table.entries.At(r)
+	e.class, e.holder = class, p.id
+	s.account(e, 1)
+	p.Add(r, item)
+}
+
+// Remove drops the packet of a name, if there is one.
+func (s *Store) Remove(name ndn.Name) {
+	if held := s.table.exact(name); held.ref != 0 {
+		s.remove(held.ref)
 	}
-	return s.table.entries.Len() < maxPackets
 }
 
 // renew reports whether the store has these very bytes, which then count as
 // just arrived. It drops other Data of that name.
-func (s *Store) renew(now time.Time, wire []byte, data *ndn.Data) bool {
-	held := s.table.exact(data.Name)
+func (s *Store) renew(now time.Time, wire []byte, data *ndn.Data, hash uint32) bool {
+	held := s.table.hashed(data.Name, hash)
 	if held.ref == 0 {
 		return false
 	}
@@ -126,7 +134,7 @@ func (s *Store) renew(now time.Time, wire []byte, data *ndn.Data) bool {
 	held.freshUntil = s.freshUntil(now, data)
 	s.table.refresh(held.branch)
 	s.describe(&s.renewed[0], held)
-	s.evictor.touch(s.renewed[:])
+	s.touch(s.renewed[:])
 	return true
 }
 
@@ -158,8 +166,22 @@ func (s *Store) evict(r ref) {
 }
 
 func (s *Store) remove(r ref) {
+	s.unfile(r)
+	s.drop(r)
+}
+
+// unfile takes a packet out of its pool.
+func (s *Store) unfile(r ref) {
 	e := s.table.entries.At(r)
+	s.holders[e.holder].Remove(r)
 	s.account(e, -1)
-	s.evictor.remove(r, s.layout.Pools[e.class])
+}
+
+// drop ends the row of a packet that is in no pool. The last row takes its number.
+func (s *Store) drop(r ref) {
+	if last := s.table.entries.Len(); last != r {
+		s.holders[s.table.entries.At(last).holder].Renumber(last, r)
+	}
+	s.rows.Pop()
 	s.table.remove(r)
 }

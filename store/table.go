@@ -5,9 +5,9 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/chestore/chestore/internal/dense"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/tlv"
-	"github.com/chestore/chestore/store/internal/dense"
 	"github.com/chestore/chestore/store/internal/slab"
 )
 
@@ -32,6 +32,7 @@ type entry struct {
 	nameLen    uint16
 	nameAt     uint8
 	class      uint8
+	holder     uint8 // its pool's ID
 }
 
 // tableOverhead is what the table spends on a packet beyond its slot.
@@ -79,12 +80,12 @@ func (t *table) name(r ref) ndn.Name {
 }
 
 // add stores a well-formed Data whose name the table does not have.
-func (t *table) add(wire []byte, class uint8, freshUntil instant) ref {
+func (t *table) add(wire []byte, hash uint32, freshUntil instant) ref {
 	_, _, outer := tlv.Header(wire)
 	_, nameLen, inner := tlv.Header(wire[outer:])
-	e := entry{freshUntil: freshUntil, size: uint16(len(wire)), nameAt: uint8(outer + inner), nameLen: uint16(nameLen), class: class}
+	e := entry{freshUntil: freshUntil, size: uint16(len(wire)), nameAt: uint8(outer + inner), nameLen: uint16(nameLen), hash: hash}
 	name := e.nameIn(wire)
-	e.hash, e.slot = t.hash(name), t.arena.Add(wire, t.entries.Len()+1)
+	e.slot = t.arena.Add(wire, t.entries.Len()+1)
 	r := t.entries.Push(e)
 	t.hashInsert(r)
 	t.treeInsert(r, name)

@@ -2,8 +2,8 @@ package store
 
 import (
 	"hash/maphash"
-	"math/bits"
 
+	"github.com/chestore/chestore/internal/dense"
 	"github.com/chestore/chestore/ndn"
 )
 
@@ -15,28 +15,15 @@ const bucketsPerPacket = 2
 func (t *table) hash(name ndn.Name) uint32 { return uint32(maphash.Bytes(t.seed, name)) }
 
 // bucket is where the chain for a hash starts. There must be a bucket.
-func (t *table) bucket(hash uint32) *ref { return t.buckets.At(linearRow(hash, t.buckets.Len())) }
-
-// linearRow is the row for a hash in a linear hash table of n rows.
-func linearRow(hash, n uint32) uint32 {
-	mask := uint32(1)<<bits.Len32(n) - 1
-	i := hash & mask
-	if i >= n { // that row is not split off yet
-		i &= mask >> 1
-	}
-	return i + 1
-}
-
-// splitRow is the row that the one after n takes half the hashes of: the same
-// but for its highest bit.
-func splitRow(n uint32) uint32 { return n&^(1<<(bits.Len32(n)-1)) + 1 }
+func (t *table) bucket(hash uint32) *ref { return t.buckets.At(dense.LinearRow(hash, t.buckets.Len())) }
 
 // exact finds the packet of a name, or none.
-func (t *table) exact(name ndn.Name) packet {
+func (t *table) exact(name ndn.Name) packet { return t.hashed(name, t.hash(name)) }
+
+func (t *table) hashed(name ndn.Name, hash uint32) packet {
 	if t.buckets.Len() == 0 {
 		return packet{}
 	}
-	hash := t.hash(name)
 	p := t.packet(t.withHash(*t.bucket(hash), hash))
 	for p.ref != 0 && !name.Equal(p.nameIn(p.wire)) {
 		p = t.packet(t.withHash(p.chain, hash))
@@ -69,7 +56,7 @@ func (t *table) hashInsert(r ref) {
 	for t.buckets.Len() < bucketsPerPacket*t.entries.Len() {
 		n := t.buckets.Len()
 		if t.buckets.Push(0); n > 0 {
-			from := t.buckets.At(splitRow(n))
+			from := t.buckets.At(dense.SplitRow(n))
 			chain := *from
 			*from = 0
 			t.rehash(chain)

@@ -1,8 +1,8 @@
 package store
 
 import (
+	"github.com/chestore/chestore/internal/prefetch"
 	"github.com/chestore/chestore/ndn"
-	"github.com/chestore/chestore/store/internal/prefetch"
 )
 
 const searchWidth = 64

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/chestore/chestore/internal/prefetch"
 	"github.com/chestore/chestore/store/flash/internal/format"
-	"github.com/chestore/chestore/store/internal/prefetch"
 )
 
 const (

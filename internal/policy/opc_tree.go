@@ -1,42 +1,40 @@
-package store
-
-import "github.com/chestore/chestore/chunking"
+package policy
 
 // An object's packets form a treap by segment, so chunks that come in any order
 // cost logarithmic time, and no memory beyond the two links that a packet has
 // anyway: newer leads to higher segments, and older to lower ones.
 
 // priority is a keyed hash, so no choice of segments makes a tree deep.
-func (o *opc) priority(r ref) uint64 { return chunking.Chunk(o.secret, *o.segments.At(r)).Key }
+func (o *opc) priority(r Ref) uint64 { return mix(o.secret + uint64(*o.marks.At(r))) }
 
 // towards is the link of packet r on the side of a segment.
-func (o *opc) towards(r ref, segment uint32) *ref {
-	if segment > *o.segments.At(r) {
-		return &o.rows.At(r).newer
+func (o *opc) towards(r Ref, segment uint32) *Ref {
+	if segment > *o.marks.At(r) {
+		return &o.links.At(r).newer
 	}
-	return &o.rows.At(r).older
+	return &o.links.At(r).older
 }
 
 // linkTo is the link that refers to a segment's packet, or to 0 if there is none.
-func (o *opc) linkTo(obj *object, segment uint32) *ref {
+func (o *opc) linkTo(obj *object, segment uint32) *Ref {
 	link := &obj.root
-	for *link != 0 && *o.segments.At(*link) != segment {
+	for *link != 0 && *o.marks.At(*link) != segment {
 		link = o.towards(*link, segment)
 	}
 	return link
 }
 
-func (o *opc) treeInsert(obj *object, r ref) {
-	segment, priority := *o.segments.At(r), o.priority(r)
+func (o *opc) treeInsert(obj *object, r Ref) {
+	segment, priority := *o.marks.At(r), o.priority(r)
 	link := &obj.root
 	for *link != 0 && o.priority(*link) > priority {
 		link = o.towards(*link, segment)
 	}
 	// What hung there is split into r's two subtrees.
-	lower, higher := &o.rows.At(r).older, &o.rows.At(r).newer
+	lower, higher := &o.links.At(r).older, &o.links.At(r).newer
 	for rest := *link; rest != 0; {
 		next := o.towards(rest, segment)
-		if *o.segments.At(rest) < segment {
+		if *o.marks.At(rest) < segment {
 			*lower, lower = rest, next
 		} else {
 			*higher, higher = rest, next
@@ -47,16 +45,16 @@ func (o *opc) treeInsert(obj *object, r ref) {
 	obj.chunks++
 }
 
-func (o *opc) treeRemove(obj *object, r ref) {
-	segment := *o.segments.At(r)
+func (o *opc) treeRemove(obj *object, r Ref) {
+	segment := *o.marks.At(r)
 	link := o.linkTo(obj, segment)
-	lower, higher := o.rows.At(r).older, o.rows.At(r).newer
+	lower, higher := o.links.At(r).older, o.links.At(r).newer
 	for lower != 0 && higher != 0 {
 		if o.priority(lower) > o.priority(higher) {
-			*link, link = lower, &o.rows.At(lower).newer
+			*link, link = lower, &o.links.At(lower).newer
 			lower = *link
 		} else {
-			*link, link = higher, &o.rows.At(higher).older
+			*link, link = higher, &o.links.At(higher).older
 			higher = *link
 		}
 	}
@@ -68,7 +66,7 @@ func (o *opc) treeRemove(obj *object, r ref) {
 	case obj.head:
 		obj.head = o.extreme(obj, 0)
 	case obj.tail:
-		obj.tail = o.extreme(obj, loose)
+		obj.tail = o.extreme(obj, Loose)
 	}
 }
 
@@ -78,16 +76,5 @@ func (o *opc) extreme(obj *object, end uint32) uint32 {
 	for next := r; next != 0; next = *o.towards(r, end) {
 		r = next
 	}
-	return *o.segments.At(r)
-}
-
-// drainTree visits a tree in order of segment. visit may relink the packet.
-func (o *opc) drainTree(r ref, visit func(ref)) {
-	if r == 0 {
-		return
-	}
-	children := *o.rows.At(r)
-	o.drainTree(children.older, visit)
-	visit(r)
-	o.drainTree(children.newer, visit)
+	return *o.marks.At(r)
 }

@@ -1,4 +1,4 @@
-package store
+package policy
 
 import "unsafe"
 
@@ -16,7 +16,7 @@ type refusals []refusal
 
 // repeat records that a chunk is being refused, and reports whether it was
 // so lately that it would have been a hit, with room to spare.
-func (r *refusals) repeat(hash uint64, p *opcPool) bool {
+func (r *refusals) repeat(hash uint64, p *opc) bool {
 	if want := leastRefusals + int(p.packets/packetsPerRefusal); len(*r) < want || len(*r) > 2*want {
 		*r = make(refusals, want*3/2)
 	}

@@ -1,9 +1,9 @@
-package store
+package policy
 
 import (
 	"unsafe"
 
-	"github.com/chestore/chestore/store/internal/dense"
+	"github.com/chestore/chestore/internal/dense"
 )
 
 const (
@@ -44,7 +44,7 @@ func (s *sketch) resize(change int64) {
 	for s.blocks.Len() < want {
 		var split block
 		if n := s.blocks.Len(); n > 0 {
-			split = *s.blocks.At(splitRow(n))
+			split = *s.blocks.At(dense.SplitRow(n))
 		}
 		s.blocks.Push(split)
 	}
@@ -63,7 +63,7 @@ func (s *sketch) find(hash uint32) (b *block, counters [countersPerName]counter,
 	if s.blocks.Len() == 0 {
 		s.resize(0)
 	}
-	b = s.blocks.At(linearRow(hash, s.blocks.Len()))
+	b = s.blocks.At(dense.LinearRow(hash, s.blocks.Len()))
 	for b.age = max(b.age+4, s.age) - 4; b.age < s.age; b.age++ { // four halvings leave nothing
 		for i, w := range b.words {
 			b.words[i] = w >> 1 & 0x7777_7777_7777_7777

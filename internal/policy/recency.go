@@ -1,19 +1,19 @@
-package store
+package policy
 
 import (
 	"math"
 
-	"github.com/chestore/chestore/store/internal/dense"
+	"github.com/chestore/chestore/internal/dense"
 )
 
-// An item is anything in a recency list: a packet's ref, a group of packets
+// An item is anything in a recency list: a packet's Ref, a group of packets
 // with groupFlag set, or a list's anchor.
 type item = uint32
 
 const (
 	groupFlag item = 1 << 31
 	// lastGroup is above every group, as there are fewer than packets.
-	lastGroup = groupFlag + maxPackets
+	lastGroup = groupFlag + MaxItems
 )
 
 // anchor is the item at which a list closes: its older neighbour is the most
@@ -26,22 +26,23 @@ type neighbours struct{ newer, older item }
 // recency is a set of lists in order of use. It links items by number, where
 // simplelru would cost the collector several pointers for every packet.
 type recency struct {
-	rows, groups dense.Array[neighbours]
-	anchors      []neighbours
+	*Rows
+	groups  dense.Array[neighbours]
+	anchors []neighbours
 }
 
-// clearLists starts again with so many empty lists.
-func (l *recency) clearLists(lists int) {
-	l.anchors = make([]neighbours, lists)
+func newRecency(rows *Rows, lists int) recency {
+	l := recency{Rows: rows, anchors: make([]neighbours, lists)}
 	for list := range l.anchors {
 		l.anchors[list] = neighbours{anchor(list), anchor(list)}
 	}
+	return l
 }
 
 func (l *recency) at(i item) *neighbours {
 	switch {
 	case i < groupFlag:
-		return l.rows.At(i)
+		return l.links.At(i)
 	case i > lastGroup:
 		return &l.anchors[math.MaxUint32-i]
 	}
@@ -70,14 +71,4 @@ func (l *recency) renumber(from, to item) {
 	n := l.at(to)
 	*n = *l.at(from)
 	l.at(n.newer).older, l.at(n.older).newer = to, to
-}
-
-// drain visits a list from its oldest item on. visit may relink the item, so
-// the list is no use afterwards.
-func (l *recency) drain(from neighbours, visit func(item)) {
-	for i := from.newer; i <= lastGroup; {
-		next := l.at(i).newer
-		visit(i)
-		i = next
-	}
 }

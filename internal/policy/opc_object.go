@@ -1,4 +1,4 @@
-package store
+package policy
 
 const (
 	// lossWindow is how many chunks in a row may be lost or late without the
@@ -18,7 +18,7 @@ const (
 // it is where OPC gains on LRU.
 type object struct {
 	hash   uint64
-	root   ref
+	root   Ref
 	chunks uint32 // 0 in a ghost, which is kept only to know that it is cut
 	// head and tail are the extreme segments held. A ghost keeps its last head.
 	head, tail uint32
@@ -40,7 +40,6 @@ type object struct {
 	rounds uint8
 	chased bool // there was a hit since lead advanced
 
-	pool     uint16
 	cut      bool
 	leading  bool // the last offer advanced lead
 	complete bool // the last offer was the final chunk, and it was taken
@@ -49,11 +48,11 @@ type object struct {
 }
 
 // noteOffer follows the fetching of the object.
-func (o *object) noteOffer(k *chunk, p *opcPool) {
+func (o *object) noteOffer(k *Item, p *opc) {
 	if int64(p.clock-o.offered) > idleTicks*p.packets {
 		o.cut = false
 	}
-	o.offered, o.complete, o.ends = p.clock, false, o.ends || k.ends
+	o.offered, o.complete, o.ends = p.clock, false, o.ends || k.Ends
 	if o.leading = k.Segment > o.lead; !o.leading {
 		return
 	}
@@ -75,10 +74,10 @@ func (o *object) extends(segment uint32) bool {
 }
 
 // noteHeld records a chunk that has been added to the tree.
-func (o *object) noteHeld(k *chunk) {
+func (o *object) noteHeld(k *Item) {
 	o.head, o.tail = min(o.head, k.Segment), max(o.tail, k.Segment)
 	o.cut = o.cut && o.tail < o.lead
-	o.complete = k.last
+	o.complete = k.Last
 }
 
 // noteHit reports whether a hit makes the object recent. Only progress towards

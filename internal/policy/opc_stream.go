@@ -1,4 +1,4 @@
-package store
+package policy
 
 // A live stream is read at its new end, so keeping its prefix would be the
 // worst choice, and its hits would keep it recent while it grew for ever. It
@@ -14,36 +14,34 @@ const (
 
 // reclassify decides whether an object is a live stream.
 func (o *opc) reclassify(obj *object) {
-	p := &o.pools[obj.pool]
-	live := !obj.ends && (obj.rounds == liveRounds || int64(obj.grown) > liveFills*p.packets)
+	live := !obj.ends && (obj.rounds == liveRounds || int64(obj.grown) > liveFills*o.packets)
 	if live == obj.live {
 		return
 	}
-	p.stream(obj, -int64(obj.chunks))
+	o.stream(obj, -int64(obj.chunks))
 	obj.live, obj.cut = live, false
-	p.stream(obj, int64(obj.chunks))
+	o.stream(obj, int64(obj.chunks))
 	o.nominate(obj)
 }
 
 // stream counts packets that an object has gained, if it is live.
-func (p *opcPool) stream(obj *object, packets int64) {
+func (o *opc) stream(obj *object, packets int64) {
 	if obj.live {
-		p.streaming += packets
+		o.streaming += packets
 	}
 }
 
-// oversizedStream returns a large live stream, if they have too much of a pool.
-func (o *opc) oversizedStream(pool int) *object {
-	p := &o.pools[pool]
-	if p.streaming <= p.packets/streamShare {
+// oversizedStream returns a large live stream, if they have too much of the pool.
+func (o *opc) oversizedStream() *object {
+	if o.streaming <= o.packets/streamShare {
 		return nil
 	}
-	return o.largestStream(pool)
+	return o.largestStream()
 }
 
-func (o *opc) largestStream(pool int) *object {
-	_, obj := o.objects.find(o.pools[pool].largest)
-	if obj == nil || !obj.live || obj.chunks == 0 || int(obj.pool) != pool {
+func (o *opc) largestStream() *object {
+	_, obj := o.objects.find(o.largest)
+	if obj == nil || !obj.live || obj.chunks == 0 {
 		return nil
 	}
 	return obj
@@ -55,7 +53,7 @@ func (o *opc) nominate(obj *object) {
 	if !obj.live {
 		return
 	}
-	if largest := o.largestStream(int(obj.pool)); largest == nil || obj.chunks > largest.chunks {
-		o.pools[obj.pool].largest = obj.hash
+	if largest := o.largestStream(); largest == nil || obj.chunks > largest.chunks {
+		o.largest = obj.hash
 	}
 }

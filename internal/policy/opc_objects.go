@@ -1,10 +1,10 @@
-package store
+package policy
 
 import (
 	"maps"
 	"unsafe"
 
-	"github.com/chestore/chestore/store/internal/dense"
+	"github.com/chestore/chestore/internal/dense"
 )
 
 const (
@@ -55,39 +55,36 @@ func (t *objectTable) remove(id uint32) {
 }
 
 // newObject makes a record for the object of k, as a ghost.
-func (o *opc) newObject(k *chunk, pool int) (uint32, *object) {
-	p := &o.pools[pool]
-	p.ghosts++
-	id := o.objects.add(object{hash: k.Object, pool: uint16(pool), lead: k.Segment, offered: p.clock, ends: k.ends})
-	o.pushRecent(groupFlag+id, o.groups.At(o.groups.Push(neighbours{})), ghostList(pool))
+func (o *opc) newObject(k *Item) (uint32, *object) {
+	o.ghosts++
+	id := o.objects.add(object{hash: k.Object, lead: k.Segment, offered: o.clock, ends: k.Ends})
+	o.pushRecent(groupFlag+id, o.groups.At(o.groups.Push(neighbours{})), ghostList)
 	return id, o.objects.At(id)
 }
 
 // revive makes a ghost the most recent object, about to hold a segment.
 func (o *opc) revive(id uint32, obj *object, segment uint32) {
-	p := &o.pools[obj.pool]
-	p.ghosts--
-	p.objects++
+	o.ghosts--
+	o.held++
 	obj.head, obj.tail, obj.reached = segment, segment, 0
 	o.refresh(id, obj)
 }
 
 // bury deals with an object that has lost its last chunk.
 func (o *opc) bury(id uint32, obj *object) {
-	p := &o.pools[obj.pool]
-	p.objects--
+	o.held--
 	if !obj.cut {
 		o.forget(id)
 		return
 	}
-	p.ghosts++
-	o.moveRecent(groupFlag+id, ghostList(int(obj.pool)))
+	o.ghosts++
+	o.moveRecent(groupFlag+id, ghostList)
 }
 
-// forgetGhosts drops the ghosts that a pool is no longer charged for.
-func (o *opc) forgetGhosts(pool int) {
-	for p := &o.pools[pool]; p.ghosts > leastGhosts+p.packets/packetsPerGhost; p.ghosts-- {
-		o.forget(o.oldest(ghostList(pool)) - groupFlag)
+// forgetGhosts drops the ghosts that the pool is no longer charged for.
+func (o *opc) forgetGhosts() {
+	for ; o.ghosts > leastGhosts+o.packets/packetsPerGhost; o.ghosts-- {
+		o.forget(o.oldest(ghostList) - groupFlag)
 	}
 }
 

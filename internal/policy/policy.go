@@ -1,0 +1,137 @@
+// Package policy decides which item a cache gives up next. The memory tier, the
+// shadow caches and the planner all run this code.
+//
+// A policy sees keys, sizes and the numbers of objects: no packets, locks or
+// clocks. Its owner, the [Host], keeps the items in rows numbered from 1, and
+// calls one method at a time.
+//
+// To add a policy, write a file with a type that implements [Policy], and add a
+// line to [Kinds].
+package policy
+
+import "math"
+
+// Kind is a way of choosing.
+type Kind struct {
+	Name string
+	// Overhead is the bytes that it spends on each item.
+	Overhead int
+	// New returns a policy for one pool. Pools may share their rows.
+	New func(*Rows) Policy
+}
+
+// Kinds has the default first.
+var Kinds = []Kind{
+	{"lru", linkBytes, newLRU},
+	{"opc", opcOverhead, newOPC},
+	{"lfu", linkBytes + sketchOverhead, newLFU},
+}
+
+// Named finds a kind.
+func Named(name string) (Kind, bool) {
+	for _, k := range Kinds {
+		if k.Name == name {
+			return k, true
+		}
+	}
+	return Kind{}, false
+}
+
+// Names lists the kinds.
+func Names() (names []string) {
+	for _, k := range Kinds {
+		names = append(names, k.Name)
+	}
+	return names
+}
+
+// Ref is an item's row. 0 is none.
+type Ref = uint32
+
+// MaxItems keeps row numbers within 30 bits.
+const MaxItems = math.MaxInt32 / 2
+
+// Loose is the segment of an item that is an object by itself.
+const Loose = math.MaxUint32
+
+// Item is one that is on offer.
+type Item struct {
+	// Key is a uniform hash, which nobody outside should be able to choose.
+	Key uint64
+	// Object is a hash of the object that it is a Segment of.
+	Object  uint64
+	Segment uint32
+	Size    int64
+	// Ends is whether the object is known to end, and Last whether it does here.
+	Ends, Last bool
+	// Crowded is whether the pool is full, or very nearly.
+	Crowded bool
+	// Adopted marks an item that another policy has held until now.
+	Adopted bool
+}
+
+// Hit is a request for an item that is held.
+type Hit struct {
+	Ref     Ref
+	Segment uint32
+	Object  uint64
+}
+
+// Host tells of the items in its rows what it told when they were offered.
+type Host interface {
+	Key(Ref) uint64
+	Object(Ref) uint64
+	Size(Ref) int64
+}
+
+// Policy orders the items of one pool.
+type Policy interface {
+	// Offer records a miss, and reports whether the item may be stored. If so,
+	// calls of Victim and Add for it follow.
+	Offer(*Item) bool
+	// Victim is the item to evict from a pool that has some, or 0 if the one on
+	// offer is worth less. That is nil when the pool is only being made smaller.
+	Victim(offered *Item) Ref
+	// Add records that the item on offer has a row.
+	Add(Ref, *Item)
+	Touch([]Hit)
+	// Remove forgets an item, which is still in its row.
+	Remove(Ref)
+	// Renumber tells that an item, which is still in its row, will move to a free one.
+	Renumber(from, to Ref)
+	// Spent is the bytes that it takes beyond its kind's Overhead: 0 if it is empty.
+	Spent() int64
+}
+
+// Pool is a policy at work on some bytes.
+type Pool struct {
+	Policy
+	// Used is the sizes of its items. The host keeps it up to date.
+	Used int64
+}
+
+// Load is what counts against the pool's budget.
+func (p *Pool) Load() int64 { return p.Used + p.Spent() }
+
+// Admit offers an item, and evicts until that fits the budget, unless the policy
+// prefers what it has. If it reports true, [Policy.Add] must follow.
+func (p *Pool) Admit(item *Item, budget int64, evict func(Ref)) bool {
+	if item.Size > budget {
+		return false
+	}
+	// While a pool is being trimmed, make room for this item and no more.
+	ceiling := max(budget, p.Used)
+	// Evicting a large item for a small one leaves a gap, which is not room to spare.
+	item.Crowded = p.Load()+item.Size > ceiling-ceiling/64
+	if !p.Offer(item) {
+		return false
+	}
+	for p.Load() > ceiling-item.Size {
+		r := p.Victim(item)
+		if r == 0 {
+			return false
+		}
+		evict(r)
+	}
+	return true
+}
