@@ -8,6 +8,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/store"
 	"github.com/chestore/chestore/store/flash/internal/format"
 )
@@ -33,12 +34,17 @@ type Config struct {
 	// IndexLimit limits the RAM of the index, unless it is 0. Once it binds,
 	// the store evicts by LRU, however much of the disk is free.
 	IndexLimit int64
+	// PoolOf, unless it is nil, tells the position of a name's pool, or -1. It lets
+	// the store keep what it has when names pass to other pools. Layout is a digest
+	// that changes when they do. PoolOf is called on another goroutine.
+	PoolOf func(ndn.Name) int
+	Layout uint64
 }
 
 // Pool is a share of the store, with a log of its own.
 type Pool struct {
 	// Name ties the pool to its files across restarts. The files of a name that
-	// is gone pass to the first pool with a budget.
+	// is gone pass to the pool of their content, or else to the first with a budget.
 	Name string
 	// Budget is the disk space in bytes, or 0 for a pool without flash.
 	Budget int64
@@ -89,12 +95,12 @@ func (c Config) total() (bytes int64) {
 	return bytes
 }
 
-// capacity is [Usage.Capacity] while the index has room.
-func (p Pool) capacity() int64 {
-	if p.Budget == 0 {
+// capacityOf is [Usage.Capacity] while the index has room.
+func capacityOf(budget int64) int64 {
+	if budget == 0 {
 		return 0
 	}
-	g := geometryOf(p.Budget)
+	g := geometryOf(budget)
 	// A region ends with about a third of a block unused.
 	return g.limit - g.limit/int64(g.region)*(format.Block/3)
 }
@@ -114,7 +120,7 @@ type geometry struct {
 }
 
 func geometryOf(budget int64) geometry {
-	region := format.Align(min(max(budget/256, min(budget/32, 128<<10)), format.MaxRegion))
+	region := format.Align(min(max(budget/256, min(budget/32, 128<<10), 32<<10), format.MaxRegion))
 	ceiling := budget - 48<<10 - budget/1024 - min(budget/256, 256*format.Block)
 	return geometry{region: int(region), ceiling: ceiling, limit: ceiling - region}
 }

@@ -1,10 +1,12 @@
 package flash
 
 import (
+	"cmp"
 	"io/fs"
 	"maps"
 	"slices"
 	"sync"
+	"syscall"
 
 	"github.com/chestore/chestore/store/flash/internal/format"
 )
@@ -19,6 +21,7 @@ type fakeDevice struct {
 	wrote func(name string, b []byte, offset int)
 
 	size, peak    int // of all files, in whole blocks
+	capacity      int // beyond which writes fail; 0 for no limit
 	reads, writes int
 }
 
@@ -114,6 +117,11 @@ func (d *fakeDevice) ReadAt(name string, b []byte, offset int) (n int, err error
 
 func (d *fakeDevice) WriteAt(name string, b []byte, offset int) error {
 	mustAlign(b, offset)
+	var full bool
+	d.locked(func() { full = d.capacity > 0 && offset+len(b)-len(d.files[name]) > max(d.capacity-d.size, 0) })
+	if full {
+		return syscall.ENOSPC
+	}
 	return d.do("write", name, func() {
 		if d.writes++; d.wrote != nil {
 			d.wrote(name, b, offset)
@@ -131,6 +139,13 @@ func (d *fakeDevice) Remove(name string) error {
 		d.set(name, nil)
 		delete(d.files, name)
 	})
+}
+
+func (d *fakeDevice) Space() (free, total int64, err error) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	total = cmp.Or(int64(d.capacity), 1<<50)
+	return max(total-int64(d.size), 0), total, nil
 }
 
 func (d *fakeDevice) Sync(name string) error { return d.do("sync", name, func() {}) }

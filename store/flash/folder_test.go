@@ -60,7 +60,7 @@ func TestAFolderThatIsNotOursIsRefusedUntouched(t *testing.T) {
 		`"notes.txt", which is not`: {"notes.txt": []byte("mine")},
 		"not a chestore header":     {headerA: []byte("#include <stdio.h>")},
 		"no chestore header":        {format.Region{Sequence: 1}.FileName(): []byte("mine")},
-		"it has format 2":           {headerA: newer, headerB: newer},
+		"it has format 3":           {headerA: newer, headerB: newer},
 	} {
 		dir := t.TempDir()
 		for name, b := range files {
@@ -88,6 +88,7 @@ func TestAFolderHasOneUserAtATime(t *testing.T) {
 
 // TestEveryFormatVersionOpens reads stores that earlier releases wrote. Each has
 // sealed regions, one that a crash left open, and an erasure not yet swept.
+// From format 2 on, one record is retired.
 // Never rewrite one: a new format adds a folder.
 func TestEveryFormatVersionOpens(t *testing.T) {
 	if *writeFixture {
@@ -103,7 +104,7 @@ func TestEveryFormatVersionOpens(t *testing.T) {
 		s, c := openFolder(t, dir, budget(mib))
 		for i := range fixturePackets {
 			want := packet(mixed(i), 200+i%5, 0)
-			if mixed(i).HasPrefix(objectName(2)) {
+			if mixed(i).HasPrefix(objectName(2)) || i == fixtureRetired && !strings.HasSuffix(fixture, "-1") {
 				want = nil
 			}
 			if got := c.ask(t, s, ndn.Interest{Name: mixed(i)}).Wire; !bytes.Equal(got, want) {
@@ -113,13 +114,15 @@ func TestEveryFormatVersionOpens(t *testing.T) {
 	}
 }
 
-const fixturePackets = 150
+const fixturePackets, fixtureRetired = 150, 0
 
 func makeFixture(t *testing.T, dir string) {
 	simulate(t, budget(mib), func(r *rig) {
 		for i := range fixturePackets {
 			r.Offer(0, chunking.Identify(mixed(i)), packet(mixed(i), 200+i%5, 0))
 		}
+		r.pass(5 * time.Second)
+		r.Offer(-1, chunking.Identify(mixed(fixtureRetired)), nil)
 		r.pass(5 * time.Second)
 		files := r.disk.crash().files
 		r.erase(objectName(2))

@@ -1,6 +1,7 @@
 package flash
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/chestore/chestore/store/flash/internal/device"
@@ -29,10 +30,13 @@ type pending struct {
 	size int // of the packet
 }
 
-// origin is fresh for an offer, and otherwise the idle laps of a copied record.
-type origin int
+// origin is where a record was copied from. It is zero for an offer.
+type origin struct {
+	region *region
+	idle   int // laps without a hit
+}
 
-const fresh origin = -1
+func (o origin) fresh() bool { return o.region == nil }
 
 // growth is how much the head's file would grow if it were sealed with n more bytes of records.
 func (h *head) growth(n int) int {
@@ -130,6 +134,13 @@ func withFooter(records, footer []byte) []byte {
 	return b
 }
 
+func (w *writer) commitAll() (err error) {
+	for _, p := range w.pools {
+		err = errors.Join(err, w.commit(p))
+	}
+	return err
+}
+
 func (w *writer) sealAll() {
 	for _, p := range w.pools {
 		w.report(w.seal(p))
@@ -147,8 +158,10 @@ func (w *writer) writeHead(p *pool, b []byte) error {
 		w.locked(func() {
 			r.resize(max(r.size, format.Align(int(size))))
 			for _, e := range h.pending {
-				if e.origin == fresh {
+				w.retireRecord(r, e.Offset)
+				if e.fresh() {
 					w.counts.SkippedFailing++
+					w.retireUnloaded(chunk{e.Object, e.First})
 				}
 			}
 		})
@@ -168,15 +181,26 @@ func (w *writer) writeHead(p *pool, b []byte) error {
 	return nil
 }
 
+// publish points the index at records, unless they were outdated on their way.
 func (w *writer) publish(p *pool, written []pending) {
 	for _, e := range written {
-		if e.origin == fresh {
+		c := chunk{e.Object, e.First}
+		var current bool
+		if e.fresh() {
 			w.counts.StoredBytes += int64(e.size)
+			current = !w.staging.withdrawn[c]
+			w.supersede(c)
 		} else {
 			w.counts.CopiedBytes += int64(e.Stride)
+			original, held := w.index.Find(c.object, c.segment)
+			current = held && original.Place.Region() == e.region.number()
 		}
-		w.index.Remove(e.Object, e.First)
-		w.index.Add(p.head.region.number(), e.Extent, max(int(e.origin), 0))
+		if current {
+			w.index.Remove(c.object, c.segment)
+			w.index.Add(p.head.region.number(), e.Extent, e.idle)
+		} else {
+			w.retireRecord(p.head.region, e.Offset)
+		}
 		p.position += int64(e.Stride)
 		p.credit += int64(e.Stride) // append charged it ahead of the write
 	}

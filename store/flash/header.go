@@ -33,7 +33,7 @@ func inspect(d device.Device, log *slog.Logger) (format.Header, []format.Region,
 			regions = append(regions, region)
 		case name == headerA || name == headerB:
 			copies = append(copies, name)
-		case name != "lost+found":
+		case name != journalName && name != "lost+found":
 			return format.Header{}, nil, fmt.Errorf("it holds %q, which is not a chestore file", name)
 		}
 	}
@@ -91,7 +91,7 @@ func (s *Store) saveHeader() error {
 	s.mu.Lock()
 	h := format.Header{
 		Salt: s.salt, Moment: s.clock.machine(), Time: s.clock.tick(), StaleBefore: s.clock.staleBefore,
-		PaidUntil: s.allowance.paidUntil, Erased: s.erased,
+		PaidUntil: s.allowance.paidUntil, Layout: s.layout, MixedBefore: s.mixedBefore, Erased: s.erased,
 	}
 	s.mu.Unlock()
 	err := s.writeHeader(&h)

@@ -23,6 +23,14 @@ type region struct {
 	// position is where the region starts, counted as pool.position is.
 	position       int64
 	packets, bytes int64 // that the index points to
+
+	// The rest is the writer's alone. owner is the ID of the pool that has the region
+	// now, which is not the one in its name if that has gone.
+	owner uint32
+	// The records that end by cleaned have left the store. The journal knows of savedCleaned.
+	cleaned, savedCleaned int
+	// retired has the offsets of the records that the journal lists, until the region is loaded.
+	retired []uint32
 }
 
 // number is what the index knows the region by. No two regions share one.
@@ -68,7 +76,7 @@ func (s *Store) tally(place index.Place, packets int) {
 }
 
 func (w *writer) newRegion(id format.Region) *region {
-	return &region{Region: id, name: id.FileName(), seed: id.Seed(w.salt)}
+	return &region{Region: id, name: id.FileName(), seed: id.Seed(w.salt), owner: id.Pool}
 }
 
 // exists reports whether a region is still part of the store.
@@ -84,17 +92,43 @@ func (r *region) resize(size int) {
 // out to them, if it has changed.
 func (w *writer) arrange() {
 	var needed bool
-	if w.locked(func() { needed = w.reconfigured }); !needed {
+	w.locked(func() { needed, w.reconfigured = w.reconfigured, false })
+	if !needed {
 		return
 	}
 	w.sealAll()
 	byAge := slices.SortedFunc(maps.Values(w.regions), func(a, b *region) int { return cmp.Compare(a.Sequence, b.Sequence) })
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.reconfigured = false
+	w.locked(func() {
+		w.applied = w.config
+		if w.applied.Layout != w.layout {
+			w.layout, w.mixedBefore = w.applied.Layout, w.sequence+1
+			w.clock.anchor = 0 // so that the header is saved
+		}
+		w.staging.configure(w.config, w.usable)
+		w.deal(byAge)
+	})
+	if w.findOwners(byAge) {
+		w.locked(func() { w.deal(byAge) })
+	}
+}
+
+// findOwners gives each region of a pool that has gone to the pool of its first
+// record, so that renaming a class moves no byte. It reports whether there were any.
+func (w *writer) findOwners(regions []*region) (found bool) {
+	for _, r := range regions {
+		if w.pools[r.owner] != nil || len(w.pools) == 1 {
+			continue
+		}
+		r.owner, found = cmp.Or(w.homeAt(r, 0), r.pool).id, true
+	}
+	return found
+}
+
+// deal makes the pools, and gives them their regions. The caller holds the mutex.
+func (w *writer) deal(byAge []*region) {
 	heir := w.makePools()
 	for _, r := range byAge {
-		r.pool = cmp.Or(w.pools[r.Pool], heir)
+		r.pool = cmp.Or(w.pools[r.owner], heir)
 		p := r.pool
 		p.log = append(p.log, r)
 		p.disk, p.packets, p.bytes = p.disk+int64(r.size), p.packets+r.packets, p.bytes+r.bytes
@@ -114,7 +148,7 @@ func (w *writer) arrange() {
 func (w *writer) makePools() (first *pool) {
 	old := w.pools
 	w.pools = map[uint32]*pool{}
-	for _, configured := range w.config.Pools {
+	for _, configured := range w.applied.Pools {
 		if configured.Budget == 0 {
 			continue
 		}
@@ -123,10 +157,10 @@ func (w *writer) makePools() (first *pool) {
 		if p == nil {
 			p = &pool{id: id}
 		}
-		if p.rule == nil || p.policy != w.config.Policy {
-			p.policy, p.rule = w.config.Policy, newRule(w.config.Policy)
+		if p.rule == nil || p.policy != w.applied.Policy {
+			p.policy, p.rule = w.applied.Policy, newRule(w.applied.Policy)
 		}
-		p.geometry = geometryOf(configured.Budget)
+		p.geometry = geometryOf(w.share(configured))
 		p.log, p.disk, p.packets, p.bytes, p.indexBound = nil, 0, 0, 0, false
 		w.pools[id], first = p, cmp.Or(first, p)
 	}

@@ -38,13 +38,19 @@ func (w *writer) recoverSome() {
 		r := w.unloaded[len(w.unloaded)-1]
 		w.unloaded = w.unloaded[:len(w.unloaded)-1]
 		var fits bool
-		w.locked(func() { fits = w.indexFill() < 1 && r.pool.position-r.position-int64(r.size) < r.pool.ceiling })
-		if fits && w.exists(r) {
-			w.load(r)
+		w.locked(func() {
+			inBudget := w.isMixed(r) || r.pool.position-r.position-int64(r.size) < r.pool.ceiling
+			fits = inBudget && w.indexFill() < 1 && len(w.retired.early) < maxEarly
+		})
+		if w.exists(r) && (!fits || !w.load(r)) {
+			r.cleaned = format.MaxRegion // what comes now would not retire its records
 		}
+		r.retired = nil
 	}
-	w.unloaded = nil
-	close(w.recovered)
+	w.locked(func() {
+		w.unloaded, w.retired.early = nil, nil
+		close(w.recovered)
+	})
 	if len(w.relisting.left) == 0 {
 		close(w.ready)
 	}
@@ -56,7 +62,8 @@ func (w *writer) recoverSome() {
 	w.client.Log.Info("flash is ready", "packets", packets, "bytes_read", stats.RecoveryBytes, "direct_io", stats.Direct)
 }
 
-func (w *writer) load(r *region) {
+// load reports whether it could read the region.
+func (w *writer) load(r *region) bool {
 	extents, ok, err := w.readFooter(r)
 	if !ok && err == nil {
 		var s *scan
@@ -67,7 +74,7 @@ func (w *writer) load(r *region) {
 	}
 	if err != nil {
 		w.readFailed(err)
-		return
+		return false
 	}
 	var list []format.Extent
 	for e, ok := extents.Next(); ok; e, ok = extents.Next() {
@@ -78,9 +85,9 @@ func (w *writer) load(r *region) {
 	for some := range slices.Chunk(list, atOnce) {
 		w.locked(func() {
 			for _, e := range some {
-				w.index.Add(r.number(), e, 0)
-				w.relisting.note(r, e)
+				w.recoverExtent(r, e)
 			}
 		})
 	}
+	return true
 }

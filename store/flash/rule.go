@@ -58,6 +58,7 @@ const (
 	drop verdict = iota
 	keep
 	decline
+	wait // for the write budget; never a rule's verdict
 )
 
 // earn grants the writes that an offer pays for. Credit can be saved up to a

@@ -10,14 +10,13 @@ func (w *writer) shrink() (more bool) {
 		if p == nil {
 			break
 		}
-		_, err := w.clean(p, judge)
-		if more = w.report(err); !more || w.copied > maxCopied {
+		decision, err := w.clean(p, judge)
+		more = w.report(err) && decision != wait
+		if !more || w.copied > maxCopied {
 			break
 		}
 	}
-	for _, p := range w.pools {
-		w.report(w.commit(p))
-	}
+	w.report(w.commitAll())
 	return more
 }
 
@@ -28,7 +27,7 @@ func (w *writer) oversized() (*pool, func(victim) verdict) {
 	var densest *pool
 	for _, p := range w.pools {
 		if p.disk > p.ceiling {
-			return p, p.whileShrinking
+			return p, func(v victim) verdict { return w.whileShrinking(p, v) }
 		}
 		if densest == nil || float64(p.packets)/float64(p.limit) > float64(densest.packets)/float64(densest.limit) {
 			densest = p
@@ -52,8 +51,9 @@ func (s *Store) indexFill() float64 {
 
 // whileShrinking drops what no longer fits. A region written under a much
 // larger budget may also hold much that does, which is copied before it goes.
-func (p *pool) whileShrinking(v victim) verdict {
-	if p.lacksDisk(v.Stride) || int64(p.tail.region.size) < p.limit/16 {
+// The caller holds the mutex.
+func (w *writer) whileShrinking(p *pool, v victim) verdict {
+	if w.health.resting() || p.lacksDisk(v.Stride) || int64(p.tail.region.size) < p.limit/16 {
 		return drop
 	}
 	return keep

@@ -45,6 +45,7 @@ type batch struct {
 	items  []item
 	latest map[chunk]int32
 	since  time.Time
+	layout uint64 // at its first offer
 }
 
 func (b *batch) record(it item) format.Record {
@@ -58,9 +59,12 @@ func (b *batch) reset() {
 
 // sorted returns the latest offer of each chunk, with each object's chunks
 // together and in order. Objects are shuffled, so none is always last in line.
-func (b *batch) sorted(dst []item) []item {
+// Each goes to the pool that poolOf says.
+func (b *batch) sorted(dst []item, poolOf func(item) uint32) []item {
 	for _, i := range b.latest {
-		dst = append(dst, b.items[i])
+		it := b.items[i]
+		it.pool = poolOf(it)
+		dst = append(dst, it)
 	}
 	shuffle := rand.Uint64()
 	slices.SortFunc(dst, func(x, y item) int {
@@ -72,18 +76,20 @@ func (b *batch) sorted(dst []item) []item {
 // staging holds offers until they are on disk, and answers for them meanwhile.
 type staging struct {
 	filling, writing *batch
-	pools            []uint32 // the ID at each position of the configuration
+	// withdrawn has the chunks of writing that have been outdated since it was taken.
+	withdrawn map[chunk]bool
+	pools     []uint32 // the ID at each position of the configuration
 	// enough is the size at which a batch is written. For a small store it is
 	// small, or the batch would be a cache of its own that the model lacks.
 	enough int
 }
 
-func (g *staging) configure(config Config) {
+func (g *staging) configure(config Config, usable int64) {
 	g.pools = g.pools[:0]
 	for _, p := range config.Pools {
 		g.pools = append(g.pools, format.PoolID(p.Name))
 	}
-	g.enough = int(min(config.total()/32, batchBytes*3/4))
+	g.enough = int(min(usable/32, batchBytes*3/4))
 }
 
 func (g *staging) full() bool {
@@ -96,25 +102,36 @@ func (g *staging) due() bool {
 
 func (g *staging) find(c chunk) (format.Record, uint32, bool) {
 	for _, b := range [...]*batch{g.filling, g.writing} {
-		if i, ok := b.latest[c]; ok {
+		if i, ok := b.latest[c]; ok && (b == g.filling || !g.withdrawn[c]) {
 			return b.record(b.items[i]), b.items[i].pool, true
 		}
 	}
 	return format.Record{}, 0, false
 }
 
+// withdraw keeps the offers of a chunk so far from answering, and from being stored.
+func (g *staging) withdraw(c chunk) {
+	delete(g.filling.latest, c)
+	if _, ok := g.writing.latest[c]; ok {
+		g.withdrawn[c] = true
+	}
+}
+
 // Offer hands a pool a copy of Data that has just arrived, whose name has this
 // ID. It replaces what the store had of that name. If the device is behind or
-// failing, or the write budget is spent, the packet is skipped and counted.
+// failing, or the write budget is spent, the packet is skipped and counted. A packet
+// that is skipped, or that has no pool with a budget, still retires the older one.
 func (s *Store) Offer(pool int, id chunking.ID, wire []byte) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.closed || pool < 0 || pool >= len(s.config.Pools) || s.config.Pools[pool].Budget == 0 || len(wire) > ndn.MaxPacketSize {
+	if s.closed {
 		return
 	}
 	g, c, now := &s.staging, chunkOf(id), s.clock.tick()
 	b := g.filling
+	s.retired.offered = true
 	switch {
+	case pool < 0 || pool >= len(s.config.Pools) || s.config.Pools[pool].Budget == 0 || len(wire) > ndn.MaxPacketSize:
 	case s.health.resting():
 		s.counts.SkippedFailing++
 	case len(b.bytes)+len(wire) > batchBytes || len(b.items) == batchItems:
@@ -122,6 +139,9 @@ func (s *Store) Offer(pool int, id chunking.ID, wire []byte) {
 	case !s.allowance.allows(len(g.writing.bytes)+len(b.bytes)+len(wire), now):
 		s.counts.SkippedBudget++
 	default:
+		if len(b.items) == 0 {
+			b.layout = s.config.Layout
+		}
 		b.add(item{chunk: c, pool: g.pools[pool], at: len(b.bytes), size: len(wire), arrival: now}, wire)
 		if c.segment == 0 {
 			s.list(c, wire, now)
@@ -131,7 +151,7 @@ func (s *Store) Offer(pool int, id chunking.ID, wire []byte) {
 		}
 		return
 	}
-	s.index.Remove(c.object, c.segment) // an older copy must not answer in its place
+	s.retire(c)
 }
 
 func (b *batch) add(it item, wire []byte) {

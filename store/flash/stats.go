@@ -9,6 +9,8 @@ type Stats struct {
 	Pools []Usage `json:"pools"`
 	// IndexBytes is the RAM that grows with the content.
 	IndexBytes int64 `json:"index_bytes"`
+	// UsableBytes is the budget, or as much of it as the disk has room for.
+	UsableBytes int64 `json:"usable_bytes"`
 	// Direct is whether I/O bypasses the page cache.
 	Direct bool `json:"direct_io"`
 	// Recovering is whether regions of an earlier run are still being loaded.
@@ -74,10 +76,10 @@ func (s *Store) Stats() Stats {
 		Counts: s.counts, Pools: make([]Usage, len(s.config.Pools)),
 		IndexBytes: s.index.Bytes() + int64(len(s.regions))*regionCost,
 		Direct:     s.device.Direct(), Recovering: s.recovering(), Erasing: len(s.erased),
-		Failure: s.health.failure(),
+		UsableBytes: s.usable, Failure: s.health.failure(),
 	}
 	for i, configured := range s.config.Pools {
-		u := Usage{Capacity: configured.capacity()}
+		u := Usage{Capacity: capacityOf(s.share(configured))}
 		if p := s.pools[format.PoolID(configured.Name)]; p != nil {
 			u.Packets, u.Bytes, u.DiskBytes = p.packets, p.bytes, p.disk
 			stats.IndexBytes += p.rule.bytes()

@@ -2,7 +2,6 @@ package flash
 
 import (
 	"errors"
-	"fmt"
 	"log/slog"
 	"slices"
 	"sync"
@@ -38,19 +37,23 @@ type Store struct {
 
 	mu           sync.Mutex
 	config       Config
-	reconfigured bool // the writer has yet to apply config
-	closed       bool
-	clock        clock
-	allowance    allowance
-	erased       tombstones
-	index        *index.Index
-	directory    *directory
-	pools        map[uint32]*pool   // by ID; only the writer changes it
-	regions      map[uint32]*region // by number; likewise
-	staging      staging
-	reads        reads
-	health       health
-	counts       Counts
+	reconfigured bool  // the writer has yet to apply config
+	usable       int64 // the part of the budget that there is room for
+	// The regions before mixedBefore were written under another layout. Only the writer sets these.
+	layout, mixedBefore uint64
+	retired             retirements
+	closed              bool
+	clock               clock
+	allowance           allowance
+	erased              tombstones
+	index               *index.Index
+	directory           *directory
+	pools               map[uint32]*pool   // by ID; only the writer changes it
+	regions             map[uint32]*region // by number; likewise
+	staging             staging
+	reads               reads
+	health              health
+	counts              Counts
 }
 
 // Open opens the store in a folder, or starts one if the folder is empty or
@@ -70,7 +73,7 @@ func Open(dir string, config Config, client Client) (*Store, error) {
 		}
 		err = errors.Join(err, folder.Close())
 	}
-	return nil, fmt.Errorf("cannot use %s for flash: %w; give this daemon a folder of its own", dir, err)
+	return nil, refusal(dir, err)
 }
 
 func open(d device.Device, machine func() format.Moment, config Config, client Client) (*Store, error) {
@@ -92,11 +95,20 @@ func open(d device.Device, machine func() format.Moment, config Config, client C
 		clock:     resumeClock(header, machine),
 		allowance: allowance{paidUntil: header.PaidUntil},
 		erased:    header.Erased,
-		pools:     map[uint32]*pool{}, regions: map[uint32]*region{},
-		staging: staging{filling: new(batch), writing: new(batch)},
+		usable:    config.total(), layout: header.Layout, mixedBefore: header.MixedBefore,
+		retired: retirements{early: map[chunk]uint64{}, condemned: map[*region]bool{}},
+		pools:   map[uint32]*pool{}, regions: map[uint32]*region{},
+		staging: staging{filling: new(batch), writing: new(batch), withdrawn: map[chunk]bool{}},
 		reads:   reads{loads: map[*load]struct{}{}, windows: map[index.Place]*load{}, buffers: device.Arena{Size: bufferBytes}},
 	}
-	s.index = index.New(config.total(), s.tally)
+	for _, r := range found {
+		s.retired.newestFound = max(s.retired.newestFound, r.Sequence)
+	}
+	largest := config.total()
+	if _, disk, err := d.Space(); err == nil {
+		largest = min(largest, disk)
+	}
+	s.index = index.New(largest, s.tally)
 	s.setConfig(config)
 	s.running.Go(func() { (&writer{Store: s}).run(found) })
 	s.running.Go(s.watchReads)
@@ -118,6 +130,9 @@ func (s *Store) Reconfigure(config Config) error {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if s.usable == s.config.total() {
+		s.usable = config.total()
+	}
 	s.setConfig(config)
 	s.nudge()
 	return nil
@@ -125,10 +140,10 @@ func (s *Store) Reconfigure(config Config) error {
 
 func (s *Store) setConfig(config Config) {
 	config.Pools = slices.Clone(config.Pools)
-	s.reconfigured = s.reconfigured || config.Policy != s.config.Policy || !slices.Equal(config.Pools, s.config.Pools)
-	s.config = config
+	s.reconfigured = s.reconfigured || config.Policy != s.config.Policy || config.Layout != s.config.Layout || !slices.Equal(config.Pools, s.config.Pools)
+	s.config, s.usable = config, min(s.usable, config.total())
 	s.allowance.setRate(config.WritesPerDay, s.clock.now())
-	s.staging.configure(config)
+	s.staging.configure(config, s.usable)
 }
 
 func (s *Store) nudge() {

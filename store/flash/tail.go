@@ -34,20 +34,25 @@ func (p *pool) lacksDisk(n int) bool {
 // overflows reports whether n more bytes would take the files past the budget.
 func (p *pool) overflows(n int) bool { return p.disk+int64(p.head.growth(n)) > p.ceiling }
 
-// makeRoom cleans until the log can take a record, unless the rule prefers what it has.
-func (w *writer) makeRoom(p *pool, candidate chunk, stride int) (bool, error) {
-	for len(p.log) > 0 && (p.lacksDisk(stride) || p.overflows(stride)) {
-		if w.copied > maxCopied {
+// makeRoom cleans until the log can take a record, unless the rule prefers what it
+// has. A record that replaces one has earned its place already.
+func (w *writer) makeRoom(p *pool, candidate chunk, stride int, replaces bool) (bool, error) {
+	for len(p.log) > 0 && !p.takes(stride) {
+		// What is not loaded yet would be dropped unseen, though it may fit another pool.
+		if w.copied > maxCopied || w.recovering() && p.disk > p.ceiling && w.isMixed(p.log[0]) {
 			w.locked(func() { w.counts.SkippedBusy++ })
 			return false, nil
 		}
 		v, err := w.clean(p, func(v victim) verdict {
 			if p.disk > p.ceiling {
-				return p.whileShrinking(v)
+				return w.whileShrinking(p, v)
 			}
-			return p.rule.judge(p, v, candidate)
+			if decision := p.rule.judge(p, v, candidate); decision != decline || !replaces {
+				return decision
+			}
+			return drop
 		})
-		if v == decline || err != nil {
+		if v == decline || v == wait || err != nil {
 			return false, err
 		}
 	}
@@ -63,38 +68,55 @@ func (w *writer) clean(p *pool, judge func(victim) verdict) (verdict, error) {
 			return drop, err
 		}
 	}
-	after := t.extents
+	r, after := t.region, t.extents
 	e, ok := after.Next()
 	if !ok {
-		if err := w.commit(p); err != nil { // copies must be on disk before their originals go
+		if err := w.commitAll(); err != nil { // copies must be on disk before their originals go
 			return drop, err
 		}
-		return drop, w.removeRegion(t.region)
+		return drop, w.removeRegion(r)
+	}
+	decision, v, to, err := w.decide(p, e, judge)
+	if decision == decline || decision == wait || err != nil {
+		return decision, err
+	}
+	t.extents, t.cleaned, r.cleaned = after, e.End(), max(r.cleaned, e.End())
+	if decision == keep {
+		return keep, w.copyForward(to, r, v)
+	}
+	return drop, nil
+}
+
+// decide judges an extent at a log's tail, and evicts it if that is the verdict.
+// It also tells the pool that is to keep it otherwise.
+func (w *writer) decide(p *pool, e format.Extent, judge func(victim) verdict) (decision verdict, v victim, to *pool, err error) {
+	r := p.tail.region
+	if w.isMixed(r) {
+		w.locked(func() { v = victim{e, w.index.Held(r.number(), e)} })
+		if v.Mask() != 0 {
+			decision, to, err = w.judgeMixed(p, v)
+		}
 	}
 	w.mu.Lock()
-	v, decision := victim{e, w.index.Held(t.region.number(), e)}, drop
-	if v.Mask() != 0 {
-		decision = judge(v)
-	}
-	if decision == keep && p.disk <= p.ceiling && p.overflows(e.Count*e.Stride) {
+	defer w.mu.Unlock()
+	v = victim{e, w.index.Held(r.number(), e)}
+	switch {
+	case v.Mask() == 0:
 		decision = drop
+	case to == nil:
+		decision, to = judge(v), p
+		if decision == keep && p.disk <= p.ceiling && p.overflows(e.Count*e.Stride) {
+			decision = drop
+		}
 	}
 	switch decision {
 	case drop:
 		w.counts.Evictions += int64(v.Mask().Len())
-		w.index.RemoveExtent(t.region.number(), e)
+		w.index.RemoveExtent(r.number(), e)
 	case decline:
 		w.counts.SkippedByPolicy++
 	}
-	w.mu.Unlock()
-	if decision == decline {
-		return decline, nil
-	}
-	t.extents, t.cleaned = after, e.End()
-	if decision == keep {
-		return keep, w.copyForward(p, t.region, v)
-	}
-	return drop, nil
+	return decision, v, to, err
 }
 
 func (w *writer) startTail(p *pool) error {
@@ -128,9 +150,9 @@ func (w *writer) copyForward(p *pool, r *region, v victim) error {
 		w.readFailed(err)
 	}
 	w.copied += len(b)
-	idle := origin(v.Idle() + 1)
+	from := origin{r, v.Idle() + 1}
 	if v.Hits() > 0 {
-		idle = 0
+		from.idle = 0
 	}
 	var erased tombstones
 	w.locked(func() { erased = w.erased })
@@ -142,7 +164,7 @@ func (w *writer) copyForward(p *pool, r *region, v victim) error {
 		record, n := format.ParseRecord(b[min(i*v.Stride, len(b)):], r.seed, offset)
 		if n != v.Stride || erased.coverRecord(record) {
 			w.forget(r, c.extent(offset, v.Stride), n != v.Stride && err == nil)
-		} else if err := w.append(p, c, record, v.Stride, idle); err != nil {
+		} else if err := w.append(p, c, record, v.Stride, from); err != nil {
 			return err
 		}
 	}
@@ -155,6 +177,7 @@ func (s *Store) forget(r *region, e format.Extent, damaged bool) {
 	defer s.mu.Unlock()
 	s.index.RemoveExtent(r.number(), e)
 	if damaged {
+		s.retireRecord(r, e.Offset) // it might read as sound another time
 		s.counts.Damaged++
 	}
 }

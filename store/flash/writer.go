@@ -15,6 +15,10 @@ const tick = 250 * time.Millisecond
 // writer is the state of the one goroutine that changes the regions.
 type writer struct {
 	*Store
+	applied   Config // the one that the pools follow
+	journal   journal
+	cramped   bool // the disk has less room than the budget
+	fittedAt  time.Time
 	sequence  uint64    // of the newest region
 	unloaded  []*region // for recovery, newest last
 	relisting relisting
@@ -26,6 +30,7 @@ type writer struct {
 
 func (w *writer) run(found []format.Region) {
 	w.survey(found)
+	w.loadJournal()
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
 	for {
@@ -44,7 +49,12 @@ func (w *writer) run(found []format.Region) {
 
 // step does a little of everything that is due, and reports whether more is.
 func (w *writer) step() (more bool) {
+	if time.Since(w.fittedAt) >= tick/2 {
+		w.fittedAt = time.Now()
+		w.fitDisk()
+	}
 	w.arrange()
+	w.removeCondemned()
 	w.mu.Lock()
 	due, resting := w.staging.due(), w.health.resting()
 	unanchored := w.clock.anchor == 0 || w.clock.stepped()
@@ -60,15 +70,17 @@ func (w *writer) step() (more bool) {
 	for _, p := range w.pools {
 		p.rule.maintain(w.Store, p)
 	}
-	switch {
-	case w.recovering():
+	if w.recovering() {
 		w.recoverSome()
-		return true
-	case resting:
-		return w.relistSome()
+		more = true
+	} else {
+		relisting, shrinking := w.relistSome(), w.shrink()
+		more = !resting && w.sweepSome() || shrinking || relisting
 	}
-	relisting, shrinking := w.relistSome(), w.shrink()
-	return w.sweepSome() || shrinking || relisting
+	if !resting && time.Since(w.journal.savedAt) >= batchAge {
+		w.report(w.saveRetirements())
+	}
+	return more
 }
 
 // finish leaves the store so that the next start finds everything, from footers alone.
@@ -80,6 +92,7 @@ func (w *writer) finish() {
 			w.report(w.device.Sync(r.name))
 		}
 	}
+	w.closeJournal()
 	w.report(w.saveHeader())
 }
 
@@ -99,7 +112,14 @@ func (w *writer) flush() {
 	b, covered, written := g.writing, w.clock.covers(), w.counts.WrittenBytes
 	w.mu.Unlock()
 
-	w.items = b.sorted(w.items[:0])
+	w.items = b.sorted(w.items[:0], func(it item) uint32 {
+		if b.layout != w.applied.Layout || w.pools[it.pool] == nil { // the classes have changed since the offer
+			if home := w.homeOf(b.record(it)); home != nil {
+				return home.id
+			}
+		}
+		return it.pool
+	})
 	var err error
 	if !covered && len(w.items) > 0 {
 		err = w.saveHeader()
@@ -110,16 +130,16 @@ func (w *writer) flush() {
 		n, err = w.writeRun(b, left)
 		left = left[n:]
 	}
-	for _, p := range w.pools {
-		err = errors.Join(err, w.commit(p))
-	}
+	err = errors.Join(err, w.commitAll())
 
 	w.mu.Lock()
 	for _, it := range left {
-		w.index.Remove(it.object, it.segment)
+		w.supersede(it.chunk)
+		w.retireUnloaded(it.chunk)
 	}
 	w.counts.SkippedFailing += int64(len(left))
 	b.reset()
+	clear(g.withdrawn)
 	wrote := w.counts.WrittenBytes > written
 	w.mu.Unlock()
 	if w.report(err) && wrote {
@@ -132,17 +152,17 @@ func (w *writer) flush() {
 func (w *writer) writeRun(b *batch, items []item) (int, error) {
 	n, stride := nextRun(items)
 	p := w.pools[items[0].pool]
-	if p == nil { // gone since the offer
-		return n, nil
-	}
 	for i, it := range items[:n] {
 		record := b.record(it)
 		ok, err := w.admit(p, it.chunk, record, stride)
 		if ok {
-			err = w.append(p, it.chunk, record, stride, fresh)
+			err = w.append(p, it.chunk, record, stride, origin{})
 		}
 		if err != nil {
 			return i, err
+		}
+		if !ok {
+			w.locked(func() { w.retireUnloaded(it.chunk) })
 		}
 	}
 	return n, nil
@@ -166,13 +186,14 @@ func nextRun(items []item) (n, stride int) {
 	return n, format.RecordHeader + most
 }
 
-// admit decides whether an offer is to be written, and makes room if so.
+// admit decides whether an offer is to be written, and makes room if so. Its pool
+// is nil if that has gone since.
 func (w *writer) admit(p *pool, c chunk, record format.Record, stride int) (bool, error) {
 	w.mu.Lock()
-	w.index.Remove(c.object, c.segment)
-	wanted, erased := p.rule.offered(p, c, stride), w.erased
+	replaces := w.supersede(c)
+	wanted, erased := p != nil && p.rule.offered(p, c, stride), w.erased
 	w.mu.Unlock()
-	if erased.coverRecord(record) {
+	if p == nil || erased.coverRecord(record) {
 		return false, nil
 	}
 	p.earn(len(record.Wire))
@@ -180,7 +201,7 @@ func (w *writer) admit(p *pool, c chunk, record format.Record, stride int) (bool
 		w.locked(func() { w.counts.SkippedByPolicy++ })
 		return false, nil
 	}
-	return w.makeRoom(p, c, stride)
+	return w.makeRoom(p, c, stride, replaces)
 }
 
 // nameOf is the name of a stored packet. The rest may be malformed: an earlier

@@ -6,7 +6,6 @@ import (
 
 	"github.com/chestore/chestore/analysis/model"
 	"github.com/chestore/chestore/daemon/config"
-	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/store"
 	"github.com/chestore/chestore/testbed/scenario"
 )
@@ -46,11 +45,12 @@ func (c caches) misses(arriving flow) (local, whole flow) {
 	local, whole = slices.Clone(arriving), slices.Clone(arriving)
 	part := float64(c.joined) / float64(c.Count)
 	division := c.Config.Divide()
+	classOf := division.Classifier()
 	for pool, budget := range division.Pools {
 		var members []int
 		var competing model.Popularity
 		for i, class := range c.scenario.Workload.Classes {
-			if poolOf(division, c.scenario.ClassPrefix(class.Name)) == pool {
+			if division.Members[classOf(c.scenario.ClassPrefix(class.Name))].Pool == pool {
 				members = append(members, i)
 				competing = append(competing, c.charged(class.Name, arriving[i].Scale(part, 1))...)
 			}
@@ -102,17 +102,4 @@ func (c caches) charged(class string, p model.Popularity) model.Popularity {
 		}
 	}
 	return p
-}
-
-// poolOf is the pool of the class with the longest prefix of name.
-func poolOf(division config.Division, name ndn.Name) int {
-	pool, longest := division.Members[0].Pool, -1
-	for i, class := range division.Classes {
-		for _, prefix := range class.Prefixes {
-			if name.HasPrefix(prefix) && len(prefix) > longest {
-				pool, longest = division.Members[i].Pool, len(prefix)
-			}
-		}
-	}
-	return pool
 }

@@ -17,6 +17,8 @@ type Device interface {
 	// Sync makes the file and its name outlast a power cut.
 	Sync(name string) error
 	Remove(name string) error
+	// Space is the bytes that the file system has left for this user, and has in all.
+	Space() (free, total int64, err error)
 	// Direct reports whether I/O bypasses the page cache.
 	Direct() bool
 	Close() error

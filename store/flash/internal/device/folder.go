@@ -28,8 +28,8 @@ func Open(path string) (Device, error) {
 	if err := os.MkdirAll(path, 0o700); err != nil {
 		return nil, err
 	}
-	if err := unix.Access(path, unix.W_OK); errors.Is(err, fs.ErrPermission) {
-		return nil, &fs.PathError{Op: "write to", Path: path, Err: err}
+	if err := Writable(path); errors.Is(err, fs.ErrPermission) {
+		return nil, err
 	}
 	lock, err := os.Open(path)
 	if err != nil {
@@ -47,6 +47,41 @@ func Open(path string) (Device, error) {
 func (f *folder) Close() error {
 	f.reader.close()
 	return f.lock.Close()
+}
+
+func (f *folder) Space() (free, total int64, err error) { return Space(f.path) }
+
+// Space is [Device.Space] of the file system that has a path.
+func Space(path string) (free, total int64, err error) {
+	var stat unix.Statfs_t
+	if err := unix.Statfs(path, &stat); err != nil {
+		return 0, 0, &fs.PathError{Op: "measure", Path: path, Err: err}
+	}
+	if stat.Blocks == 0 { // as a tmpfs without a size says
+		return 0, 0, errors.ErrUnsupported
+	}
+	bytes := func(blocks uint64) int64 { return int64(min(float64(blocks)*float64(stat.Bsize), 1<<62)) }
+	return bytes(stat.Bavail), bytes(stat.Blocks), nil
+}
+
+// Peek opens a folder for reading alone. It neither makes nor keeps it locked, but
+// tells whether another process has it.
+func Peek(path string) (_ Device, inUse bool, err error) {
+	dir, err := os.Open(path)
+	if err != nil {
+		return nil, false, err
+	}
+	inUse = errors.Is(unix.Flock(int(dir.Fd()), unix.LOCK_SH|unix.LOCK_NB), unix.EWOULDBLOCK)
+	_ = unix.Flock(int(dir.Fd()), unix.LOCK_UN)
+	return &folder{path: path, lock: dir}, inUse, nil
+}
+
+// Writable fails if this user may not make files in a folder.
+func Writable(path string) error {
+	if err := unix.Access(path, unix.W_OK); err != nil {
+		return &fs.PathError{Op: "write to", Path: path, Err: err}
+	}
+	return nil
 }
 
 func (f *folder) Direct() bool { return !f.buffered.Load() }

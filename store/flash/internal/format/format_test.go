@@ -83,12 +83,12 @@ func TestBytesAreSoundOnlyWhereTheyWereWritten(t *testing.T) {
 
 func TestANewerHeaderIsToldFromADamagedOne(t *testing.T) {
 	b := sampleHeader.Encode()
-	b[8] = 2
+	b[8] = Version + 1
 	for _, sound := range []bool{false, true} {
-		if _, err := ParseHeader(b); !errors.Is(err, NewerError{2, sound}) {
+		if _, err := ParseHeader(b); !errors.Is(err, NewerError{Version + 1, sound}) {
 			t.Errorf("got %#v", err)
 		}
-		le.PutUint32(b[12:], checksum(2, b[16:le.Uint32(b[16:])]))
+		le.PutUint32(b[12:], checksum(Version+1, b[16:le.Uint32(b[16:])]))
 	}
 }
 

@@ -9,13 +9,14 @@ import (
 	"time"
 )
 
-// Version is the format that this package reads and writes.
-const Version = 1
+// Version is the format that this package writes. It reads all earlier ones too.
+const Version = 2
 
 const (
-	magic    = "chestore"
-	envelope = len(magic) + 4 + 4 + 4 // magic, version, checksum, length
-	fixed    = 4 + 16 + 5*8
+	magic          = "chestore"
+	envelope       = len(magic) + 4 + 4 + 4 // magic, version, checksum, length
+	fixed          = 4 + 16 + 5*8
+	addedInFormat2 = 2 * 8
 	// MaxHeader is the size of the largest header file.
 	MaxHeader = 256 << 10
 )
@@ -57,6 +58,9 @@ type Header struct {
 	StaleBefore time.Duration
 	// PaidUntil is when the write budget will have covered all that was written.
 	PaidUntil time.Duration
+	// Layout is a digest of which names belong to which pool, or 0 if that is unknown.
+	// The regions before the sequence MixedBefore were written under another.
+	Layout, MixedBefore uint64
 	// Erased maps encoded name prefixes to when they were erased.
 	Erased map[string]time.Duration
 }
@@ -69,6 +73,7 @@ func (h *Header) Encode() []byte {
 	for _, t := range h.times() {
 		b = le.AppendUint64(b, uint64(*t))
 	}
+	b = le.AppendUint64(le.AppendUint64(b, h.Layout), h.MixedBefore)
 	for _, prefix := range slices.Sorted(maps.Keys(h.Erased)) {
 		b = le.AppendUint64(b, uint64(h.Erased[prefix]))
 		b = append(le.AppendUint16(b, uint16(len(prefix))), prefix...)
@@ -99,17 +104,23 @@ func ParseHeader(b []byte) (Header, error) {
 	if version > Version {
 		return Header{}, NewerError{Version: version, Sound: sound}
 	}
-	if !sound || version != Version || length < int64(envelope+fixed) {
+	if !sound || version == 0 || length < int64(envelope+fixed) {
 		return Header{}, ErrDamaged
 	}
-	return parseBody(b[envelope:length])
+	return parseBody(b[envelope:length], version)
 }
 
-func parseBody(b []byte) (Header, error) {
+func parseBody(b []byte, version uint32) (Header, error) {
 	h := Header{Salt: le.Uint32(b), Erased: map[string]time.Duration{}}
 	b = b[4+copy(h.Moment.Boot[:], b[4:]):]
 	for _, t := range h.times() {
 		*t, b = time.Duration(le.Uint64(b)), b[8:]
+	}
+	if version >= 2 {
+		if len(b) < addedInFormat2 {
+			return Header{}, ErrDamaged
+		}
+		h.Layout, h.MixedBefore, b = le.Uint64(b), le.Uint64(b[8:]), b[addedInFormat2:]
 	}
 	for len(b) > 0 {
 		if len(b) < 10 || len(b) < 10+int(le.Uint16(b[8:])) {

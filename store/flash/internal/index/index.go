@@ -92,7 +92,8 @@ func (x *Index) Held(region uint32, e format.Extent) Entry {
 }
 
 // Add points to an extent, for those of its chunks that are not held elsewhere.
-func (x *Index) Add(region uint32, e format.Extent, idle int) {
+// It returns those.
+func (x *Index) Add(region uint32, e format.Extent, idle int) (added Mask) {
 	place, mask, same := placeOf(region, e), MaskOf(e.First, e.Count), -1
 	t, tag := x.locate(e.Object, e.First)
 	for i, end := t.run(tag); i < end; i++ {
@@ -103,7 +104,7 @@ func (x *Index) Add(region uint32, e format.Extent, idle int) {
 	}
 	switch {
 	case mask == 0:
-		return
+		return 0
 	case same >= 0:
 		t.slots[same].word |= uint64(mask)
 	default:
@@ -113,14 +114,19 @@ func (x *Index) Add(region uint32, e format.Extent, idle int) {
 		x.entries++
 	}
 	x.tally(place, mask.Len())
+	return mask
 }
 
-// Remove forgets a chunk, wherever it is.
-func (x *Index) Remove(object uint64, segment uint32) {
-	if t, i := x.find(object, segment); i >= 0 {
-		x.clear(t, i, MaskOf(segment, 1))
-		x.trim(t)
+// Remove forgets a chunk, and tells where it was, if anywhere.
+func (x *Index) Remove(object uint64, segment uint32) (was Place, held bool) {
+	t, i := x.find(object, segment)
+	if i < 0 {
+		return 0, false
 	}
+	was = t.slots[i].Place
+	x.clear(t, i, MaskOf(segment, 1))
+	x.trim(t)
+	return was, true
 }
 
 // RemoveExtent forgets the chunks of an extent, but not copies of them elsewhere.
