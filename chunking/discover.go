@@ -24,6 +24,12 @@ var errAbsent = errors.New("the producer says that it has no such object")
 // that may draw an older version from a cache, and tells no digest.
 func (f *fetch) discover(ctx context.Context, name ndn.Name) (object, *ndn.Data, error) {
 	if _, last := name.Last(); isVersion(last) {
+		// What looks like a marked version may be a file's name, which then has metadata.
+		if last.Type == ndn.Generic {
+			if data, err := f.probe(ctx, metadataName(name), min(2*firstProbe, f.options.Timeout)); err == nil {
+				return objectOf(name, data)
+			}
+		}
 		return object{name: name, convention: conventionOf(last), last: unknown, size: unknown}, nil, nil
 	}
 	trouble, deadline := client.ErrTimeout, time.Now().Add(f.options.Timeout)

@@ -61,6 +61,11 @@ func (f files) open(relative ndn.Name) (file *os.File, state fileState, err erro
 	return file, state, nil
 }
 
+func (f files) has(relative ndn.Name) bool {
+	file, _, err := f.open(relative)
+	return err == nil && file.Close() == nil
+}
+
 // relativePath takes each component as exactly one step down, so that a path
 // has one name. The root is what keeps symbolic links inside the folder.
 func relativePath(name ndn.Name) (path string, ok bool) {

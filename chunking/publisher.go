@@ -84,7 +84,8 @@ func NewPublisher(ctx context.Context, prefix ndn.Name, path string, options Pub
 }
 
 func (o *PublishOptions) check(prefix ndn.Name) error {
-	_, versioned := cutVersion(prefix)
+	_, last := prefix.Last()
+	versioned := isVersion(last) && last.Type != ndn.Generic
 	_, _, segmented := cutSegment(prefix)
 	switch {
 	case versioned || segmented:
@@ -119,7 +120,14 @@ func (p *Publisher) Respond(dst []byte, interest *ndn.Interest) []byte {
 		return p.appendMetadata(dst, file)
 	}
 	versioned, segment, _ := cutSegment(name)
-	fileName, _ := cutVersion(versioned)
+	if !versioned.HasPrefix(p.prefix) {
+		return dst
+	}
+	// A file's name may look like a version, so only a segment is sure to have one.
+	fileName, hasVersion := cutVersion(versioned)
+	if !hasVersion || !fileName.HasPrefix(p.prefix) || len(versioned) == len(name) && p.files.has(name[len(p.prefix):]) {
+		fileName = versioned
+	}
 	file, state, err := p.files.open(fileName[len(p.prefix):])
 	if err != nil {
 		return dst

@@ -67,6 +67,21 @@ func TestNothingOutsideTheFolderIsServed(t *testing.T) {
 	}
 }
 
+func TestAFilesNameMayHoldAnyBytes(t *testing.T) {
+	folder := t.TempDir()
+	at := listen(t, client.Serve(publish(t, folder, PublishOptions{}).Respond))
+	marked := listen(t, client.Serve(publish(t, folder, PublishOptions{Convention: Markers}).Respond))
+	for _, path := range []string{"\xfda", "\xfdab", "\xfdabcd", "\xfdabcdefgh", "\xfd", "\xfdd/\xfdf", "\xff\xfe\x01", "32=metadata", "v=1", "...", "a\nb"} {
+		writeFile(t, filepath.Join(folder, path), []byte(path))
+		name := ndn.MustParseName("/p")
+		for step := range strings.SplitSeq(path, "/") {
+			name = name.Append(ndn.Generic, []byte(step))
+		}
+		mustFetch(t, at, name.String(), FetchOptions{}, []byte(path))
+		mustFetch(t, marked, name.String(), FetchOptions{}, []byte(path))
+	}
+}
+
 func TestOneFileHidesItsNeighbours(t *testing.T) {
 	dir := t.TempDir()
 	writeFile(t, filepath.Join(dir, "other"), []byte("secret"))
