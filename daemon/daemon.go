@@ -37,10 +37,11 @@ type Addresses struct {
 
 // Daemon is one cache node.
 type Daemon struct {
-	log       *slog.Logger
-	version   string
-	started   time.Time
-	addresses Addresses
+	log         *slog.Logger
+	version     string
+	started     time.Time
+	addresses   Addresses
+	descriptors descriptors
 
 	memory    *store.Store // used only inside forwarder.Update
 	estimator *live.Estimator
@@ -97,8 +98,13 @@ func assemble(c *config.Config, options Options) (*Daemon, error) {
 		served = options.tamper(memory)
 	}
 	d.forwarder = forward.New(served, d.estimator)
+	d.descriptors = shareDescriptors(c)
+	if room := d.descriptors.faces; room > 0 && room < c.Limits.Faces {
+		d.log.Warn("the limit on open files allows fewer connections than limits.faces: raise it with ulimit -n or LimitNOFILE",
+			"open_files", d.descriptors.limit, "connections", room)
+	}
 	d.faces = face.NewSet(faceEvents{d.forwarder, d}, face.Limits{
-		PacketSize: int(c.Limits.PacketSize), Faces: c.Limits.Faces,
+		PacketSize: int(c.Limits.PacketSize), Faces: c.Limits.Faces, Descriptors: d.descriptors.faces,
 		Fragments: c.Limits.Fragments, QueueBytes: int(c.Limits.QueuePerFace),
 	})
 	d.manager = d.newManager()
@@ -111,7 +117,7 @@ func (d *Daemon) open(c *config.Config) error {
 	if err := d.openFlash(d.settings.Load()); err != nil {
 		return err
 	}
-	if err := d.listen(c.Listen); err != nil {
+	if err := d.listen(c); err != nil {
 		return err
 	}
 	d.connectUpstreams(c, true)

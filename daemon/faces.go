@@ -34,42 +34,21 @@ func (e faceEvents) Changed(f *face.Face, down error) {
 	}
 }
 
-func (d *Daemon) listen(listeners []config.Listener) error {
-	if len(listeners) == 0 {
-		return d.listenByDefault()
-	}
-	for _, l := range listeners {
+func (d *Daemon) listen(c *config.Config) error {
+	for _, l := range c.Listeners() {
 		options := l.Options()
 		options.Log = d.log
 		bound, err := d.faces.Listen(l.URI, options)
-		if err != nil {
+		switch {
+		case err == nil:
+			d.addresses.Listen = append(d.addresses.Listen, bound)
+			d.manager.Listening(bound)
+		case !l.Optional:
 			return err
-		}
-		d.addresses.Listen = append(d.addresses.Listen, bound)
-		d.manager.Listening(bound)
-	}
-	return nil
-}
-
-// listenByDefault takes NFD's places on this machine. Not every host has IPv6,
-// nor may every user write to /run, so those are tried and not required.
-func (d *Daemon) listenByDefault() error {
-	for _, at := range []struct {
-		face.URI
-		required bool
-	}{
-		{face.URI{Scheme: "tcp4", Address: "127.0.0.1:6363"}, true},
-		{face.URI{Scheme: "udp4", Address: "127.0.0.1:6363"}, true},
-		{face.URI{Scheme: "tcp6", Address: "[::1]:6363"}, false},
-		{face.URI{Scheme: "udp6", Address: "[::1]:6363"}, false},
-		{face.URI{Scheme: "unix", Address: "/run/nfd/nfd.sock"}, false},
-	} {
-		err := d.listen([]config.Listener{{Link: config.Link{URI: at.URI}}})
-		if err != nil && at.required {
-			return err
-		}
-		if err != nil {
+		case len(c.Listen) == 0:
 			d.log.Warn("not listening on a default address; applications can set NDN_CLIENT_TRANSPORT=tcp://127.0.0.1:6363", "reason", err)
+		default:
+			d.log.Warn("not listening on an optional address", "reason", err)
 		}
 	}
 	return nil

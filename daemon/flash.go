@@ -42,6 +42,8 @@ func (f flashByClass) Put(_ time.Time, wire []byte, _ *ndn.Data, id chunking.ID,
 	f.Offer(f.settings.Load().division.Members[class].Pool, id, wire)
 }
 
+func (f flashByClass) Retire(id chunking.ID) { f.Offer(analysis.NoPool, id, nil) }
+
 func (f flashByClass) Touch(hits []store.Hit) {
 	classes := f.settings.Load().division.Members
 	for i := range hits {

@@ -40,7 +40,7 @@ func (d *Daemon) serveHTTP(c *config.Config) error {
 		IdleTimeout:       90 * time.Second,
 		MaxHeaderBytes:    32 << 10,
 	}
-	d.running.Go(func() { _ = server.Serve(netutil.LimitListener(listener, maxHTTPConnections)) })
+	d.running.Go(func() { _ = server.Serve(netutil.LimitListener(listener, d.descriptors.http)) })
 	d.running.Go(func() {
 		<-d.ctx.Done()
 		grace, cancel := context.WithTimeout(context.Background(), time.Second)

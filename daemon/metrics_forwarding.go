@@ -1,6 +1,9 @@
 package daemon
 
-import "github.com/chestore/chestore/ndn/face"
+import (
+	"github.com/chestore/chestore/daemon/internal/forward"
+	"github.com/chestore/chestore/ndn/face"
+)
 
 func (d *Daemon) forwardingMetrics() []metric {
 	counters := &d.forwarder.Counters
@@ -29,7 +32,7 @@ func (d *Daemon) forwardingMetrics() []metric {
 		{"packet_bytes_total", counter, []string{"direction"}, "Bytes of those packets, without link headers.",
 			byDirection(func(t face.Traffic, direction string, emit emitter) { emit(float64(t.Bytes), direction) })},
 		{"faces", gauge, []string{"transport"}, "Open faces.", d.collectFaces},
-		{"upstream_up", gauge, []string{"upstream"}, "Whether a configured next hop is connected.", d.collectUpstreams},
+		{"upstream_up", gauge, []string{"upstream"}, "Whether a configured next hop is connected, and answers.", d.collectUpstreams},
 		{"pit_entries", gauge, nil, "Entries in the PIT.",
 			func(s *Status, emit emitter) { emit(float64(s.PendingInterests)) }},
 		{"pit_satisfied_total", counter, nil, "Pending Interests that got their Data.",
@@ -51,6 +54,8 @@ func (d *Daemon) collectFaces(_ *Status, emit emitter) {
 
 func (d *Daemon) collectUpstreams(_ *Status, emit emitter) {
 	for link, f := range *d.upstreams.Load() {
-		emit(boolValue(f.Up()), link.URI.String())
+		var answers bool
+		d.forwarder.Update(func(t *forward.Tables) { answers = t.Answers(f) })
+		emit(boolValue(f.Up() && answers), link.URI.String())
 	}
 }

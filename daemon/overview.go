@@ -88,6 +88,9 @@ func (s *Status) faults() (faults []string) {
 	if s.Flash != nil && s.Flash.Failure != "" {
 		faults = append(faults, "Flash is failing: "+s.Flash.Failure+".")
 	}
+	if s.Flash != nil && s.Flash.UsableBytes < s.Flash.BudgetBytes/10*9 {
+		faults = append(faults, fmt.Sprintf("The disk has room for only %s of the flash budget.", size(s.Flash.UsableBytes)))
+	}
 	for _, f := range s.Faces {
 		if !f.Up && slices.ContainsFunc(s.Routes, func(r RouteStatus) bool { return r.Face == f.ID }) {
 			faults = append(faults, "Upstream "+f.Remote.String()+" is down.")

@@ -45,7 +45,7 @@ func (d *Daemon) applyPeers(c *config.Config) error {
 	}
 	d.warnOfIsolation(c)
 	return d.peers.Configure(peering.Config{
-		Mode: string(c.Peering), Self: self, Peers: c.Peer, MTU: c.PeerMTU,
+		Mode: string(c.Peering), Group: c.Group, Self: self, Peers: c.Peer, MTU: c.PeerMTU,
 		// What is in memory is on flash too.
 		Capacity: uint64(max(c.Memory, c.Flash)),
 		Gossip:   c.Gossip, Join: c.Join, Secret: secret,

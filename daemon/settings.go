@@ -19,7 +19,7 @@ import (
 	"github.com/chestore/chestore/store"
 )
 
-// evictionStep is how many packets are dropped between chances to forward.
+// evictionStep is how many packets are moved or dropped between chances to forward.
 const evictionStep = 2048
 
 // settings is a configuration in force, with what follows from it.
@@ -27,6 +27,7 @@ type settings struct {
 	config.Config
 	division config.Division
 	classes  []forward.Class // in the order of division
+	classOf  func(ndn.Name) uint8
 }
 
 // Reload applies a new configuration, keeping the store's contents as far as
@@ -52,7 +53,6 @@ func (d *Daemon) Reload(c config.Config) error {
 		return err
 	}
 	d.apply(c)
-	d.resizeFlash(d.settings.Load())
 	d.log.Info("reloaded", "memory", c.Memory.String(), "classes", len(c.Classes))
 	return nil
 }
@@ -61,7 +61,7 @@ func (d *Daemon) Reload(c config.Config) error {
 func keepFixed(c, old *config.Config) (keys []string) {
 	keep(&keys, "level", &c.Level, old.Level)
 	keep(&keys, "listen", &c.Listen, old.Listen)
-	keep(&keys, "policy", &c.Policy, old.Policy)
+	keep(&keys, "allow", &c.Allow, old.Allow)
 	keep(&keys, "flash-dir", &c.FlashDir, old.FlashDir)
 	if old.Flash == 0 || c.Flash == 0 { // the tier can be resized, but not added or removed
 		keep(&keys, "flash", &c.Flash, old.Flash)
@@ -85,20 +85,22 @@ func keep[T any](keys *[]string, key string, value *T, old T) {
 func (d *Daemon) apply(c config.Config) {
 	old := d.settings.Load()
 	s := newSettings(c, old)
+	layout, sameClasses := s.layout(), old != nil && s.classifiesLike(old) && s.Policy == old.Policy
 	d.forwarder.Update(func(t *forward.Tables) {
 		t.Configure(forward.Limits{
 			Components: c.Limits.NameComponents, Lifetime: time.Duration(c.Limits.InterestLifetime),
 			PIT: pit.Limits{Total: c.Limits.PITEntries, PerFace: c.Limits.PITEntriesPerFace},
-		}, s.classes)
-		if layout := s.layout(); old != nil && s.classifiesLike(old) {
+		}, s.classes, s.classOf)
+		if sameClasses {
 			d.memory.Resize(layout.Budgets)
 		} else {
-			d.memory.Rearrange(layout, t.ClassOf)
+			_ = d.memory.BeginRearranging(s.Policy, layout, s.classOf) // the configuration has been checked
 		}
 		t.Strategies().Configure(strategiesOf(&c))
 		d.settings.Store(s)
 		d.estimator.Reconfigure(d.modelConfig(s))
 	})
+	d.resizeFlash(s)
 	d.trim()
 	d.manager.Allow(config.Prefixes(c.ManageFrom))
 	d.connectUpstreams(&c, false)
@@ -111,7 +113,7 @@ func strategiesOf(c *config.Config) (choices []strategy.Choice) {
 	return choices
 }
 
-// trim evicts down to the budgets, and lets packets through between its steps.
+// trim moves packets to their pools and evicts down to the budgets, and lets packets through between its steps.
 func (d *Daemon) trim() {
 	for done := false; !done; {
 		d.forwarder.Update(func(*forward.Tables) { done = d.memory.Trim(evictionStep) })
@@ -121,17 +123,15 @@ func (d *Daemon) trim() {
 // newSettings carries each class's counters over by its name.
 func newSettings(c config.Config, old *settings) *settings {
 	s := &settings{Config: c, division: c.Divide()}
+	s.classOf = s.division.Classifier()
 	counters := map[string]*forward.Results{}
 	if old != nil {
-		for _, class := range old.classes {
-			counters[class.Name] = class.Results
+		for i, class := range old.division.Classes {
+			counters[class.Name] = old.classes[i].Results
 		}
 	}
-	for i, class := range s.division.Classes {
-		s.classes = append(s.classes, forward.Class{
-			Name: class.Name, Prefixes: class.Prefixes, Bypass: s.division.Members[i].Pool == analysis.NoPool,
-			Results: cmp.Or(counters[class.Name], new(forward.Results)),
-		})
+	for _, class := range s.division.Members {
+		s.classes = append(s.classes, forward.Class{Bypass: class.Pool == analysis.NoPool, Results: cmp.Or(counters[class.Name], new(forward.Results))})
 	}
 	return s
 }
@@ -152,7 +152,7 @@ func (s *settings) layout() (layout store.Layout) {
 // classifiesLike reports whether every packet keeps its class and pool.
 func (s *settings) classifiesLike(old *settings) bool {
 	return slices.Equal(s.division.Members, old.division.Members) &&
-		slices.EqualFunc(s.classes, old.classes, func(a, b forward.Class) bool {
+		slices.EqualFunc(s.division.Classes, old.division.Classes, func(a, b config.Class) bool {
 			return slices.EqualFunc(a.Prefixes, b.Prefixes, ndn.Name.Equal)
 		})
 }

@@ -61,13 +61,14 @@ type Results struct {
 
 // FaceStatus is one face.
 type FaceStatus struct {
-	ID         uint64       `json:"id"`
-	Remote     face.URI     `json:"remote"`
-	Local      bool         `json:"local"`
-	Persistent bool         `json:"persistent"`
-	Up         bool         `json:"up"`
-	In         face.Traffic `json:"in"`
-	Out        face.Traffic `json:"out"`
+	ID         uint64   `json:"id"`
+	Remote     face.URI `json:"remote"`
+	Local      bool     `json:"local"`
+	Persistent bool     `json:"persistent"`
+	// Up is false also for an upstream that is connected but answers nothing.
+	Up  bool         `json:"up"`
+	In  face.Traffic `json:"in"`
+	Out face.Traffic `json:"out"`
 }
 
 // RouteStatus is one route.
@@ -83,11 +84,12 @@ type RouteStatus struct {
 func (d *Daemon) status() *Status {
 	status := d.summary()
 	status.Faces, status.Routes = []FaceStatus{}, []RouteStatus{}
-	for _, f := range d.faces.Faces() {
-		in, out := f.Traffic()
-		status.Faces = append(status.Faces, FaceStatus{f.ID(), f.Remote(), f.Local(), f.Persistent(), f.Up(), in, out})
-	}
+	faces := d.faces.Faces()
 	d.forwarder.Update(func(t *forward.Tables) {
+		for _, f := range faces {
+			in, out := f.Traffic()
+			status.Faces = append(status.Faces, FaceStatus{f.ID(), f.Remote(), f.Local(), f.Persistent(), f.Up() && t.Answers(f), in, out})
+		}
 		for _, r := range t.FIB().Routes(time.Now()) {
 			status.Routes = append(status.Routes, RouteStatus{r.Prefix, r.Face.ID(), r.Cost, r.Origin == originConfig})
 		}
@@ -106,7 +108,7 @@ func (d *Daemon) summary() *Status {
 			usage := d.memory.Usage(i)
 			status.Memory.Usage = status.Memory.Add(usage)
 			status.Classes = append(status.Classes, ClassStatus{
-				Name: class.Name, Prefixes: class.Prefixes, Pool: s.division.Members[i].Pool,
+				Name: s.division.Classes[i].Name, Prefixes: s.division.Classes[i].Prefixes, Pool: s.division.Members[i].Pool,
 				Memory: usage, Requests: resultsOf(class.Results), LoopedReads: class.Results.Looped.Load(),
 			})
 		}

@@ -13,6 +13,8 @@ import (
 type Config struct {
 	// Mode is how the members use their stores. Only those of one mode form a ring.
 	Mode string
+	// Group, which may be empty, keeps members of other groups out.
+	Group string
 	// Self is where the others reach this node. Its address is the node's name.
 	Self face.URI
 	// Capacity, in bytes, sets the node's share of the names.
@@ -41,6 +43,9 @@ func (g *Group) Configure(c Config) error {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	g.self = &member{Name: c.Self.Address, Instance: g.instance, Mode: c.Mode, Capacity: c.Capacity}
+	if c.Mode != "" && c.Group != "" {
+		g.self.Mode += inGroup + c.Group
+	}
 	g.fixed, g.mtu = c.Peers, c.MTU
 	switch {
 	case c.Mode != "" && g.timer == nil:
@@ -62,7 +67,7 @@ func (g *Group) Close() {
 // likely to want the same port.
 func (g *Group) configureGossip(c Config) error {
 	wanted := c.Gossip != "" || len(c.Join) > 0
-	settings, old := gossip.Config{Listen: c.Gossip, Self: c.Self, Secret: c.Secret}, g.gossip
+	settings, old := gossip.Config{Listen: c.Gossip, Self: c.Self, Secret: c.Secret, Group: c.Group}, g.gossip
 	if old != nil && wanted && old.Config() == settings {
 		old.SetSeeds(c.Join)
 		return nil

@@ -17,6 +17,9 @@ const ProbePrefix = "/localhop/chestore/peer"
 // maxText bounds what a member may say of itself.
 const maxText = 300
 
+// inGroup stands between a mode and a group's name.
+const inGroup = " in group "
+
 // member is what a node says of itself.
 type member struct {
 	// Name seeds its bids. It outlasts a restart, as does its flash tier.
@@ -24,7 +27,8 @@ type member struct {
 	// Instance is drawn at each start. It tells whether two addresses lead to
 	// the same process.
 	Instance string `json:"instance"`
-	// Mode is empty while its peering is off.
+	// Mode is empty while its peering is off. It ends in the name of its group, if
+	// that has one, so that a release which knows of no groups stays out too.
 	Mode     string `json:"mode,omitempty"`
 	Capacity uint64 `json:"capacity,omitempty"`
 	// View is a digest of its ring.

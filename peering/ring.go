@@ -2,6 +2,7 @@ package peering
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/chestore/chestore/ndn/face"
 )
@@ -28,7 +29,8 @@ func (r *Ring) Share(index int) float64 {
 // returns a name that several members go by, if there is one. They bid under
 // their instances instead, which works, but only until they restart.
 func newRing(self *member, peers []*peer) (r *Ring, ambiguous string) {
-	r = &Ring{Mode: self.Mode, Faces: []*face.Face{nil}}
+	mode, _, _ := strings.Cut(self.Mode, inGroup)
+	r = &Ring{Mode: mode, Faces: []*face.Face{nil}}
 	members, named := []*member{self}, map[string]int{self.Name: 1}
 	for _, p := range peers {
 		seen := func(m *member) bool { return m.Instance == p.member.Instance }

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/chestore/chestore/daemon/config"
+	"github.com/chestore/chestore/store/flash"
 )
 
 func newConfigCommand() *cobra.Command {
@@ -25,6 +26,17 @@ func newConfigCommand() *cobra.Command {
 		c, err := config.Load(cmd.Flags())
 		if err != nil {
 			return err
+		}
+		warnings := c.Warnings()
+		if c.Flash > 0 {
+			ofFolder, err := flash.Check(c.FlashDir, c.FlashConfig())
+			if err != nil {
+				return err
+			}
+			warnings = append(warnings, ofFolder...)
+		}
+		for _, warning := range warnings {
+			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
 		}
 		if *asJSON {
 			return printJSON(cmd.OutOrStdout(), c)

@@ -91,6 +91,9 @@ func (s *service) reload(flags *pflag.FlagSet) {
 
 func (s *service) configureProcess(c *config.Config) {
 	_ = s.level.UnmarshalText([]byte(c.LogLevel)) // Load has checked it
+	for _, warning := range c.Warnings() {
+		s.log.Warn(warning)
+	}
 	s.memory.setBudget(int64(c.Memory))
 	if ram, full := availableRAM(os.DirFS("/")), residentBound(int64(c.Memory)); ram > 0 && full > ram {
 		s.log.Warn("a full store may not fit in the RAM of this machine or control group: lower the memory budget",

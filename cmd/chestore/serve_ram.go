@@ -40,14 +40,17 @@ func availableRAM(root fs.FS) int64 {
 func limitFiles(line string) (files []string) {
 	_, line, _ = strings.Cut(line, ":")
 	controllers, group, _ := strings.Cut(line, ":")
-	mount, name := "sys/fs/cgroup", "memory.max"
+	mount, names := "sys/fs/cgroup", []string{"memory.max", "memory.high"}
 	if slices.Contains(strings.Split(controllers, ","), "memory") {
-		mount, name = "sys/fs/cgroup/memory", "memory.limit_in_bytes"
+		mount, names = "sys/fs/cgroup/memory", []string{"memory.limit_in_bytes"}
 	} else if controllers != "" {
 		return nil
 	}
 	for group = path.Join("/", group); ; group = path.Dir(group) {
-		if files = append(files, path.Join(mount, group, name)); group == "/" {
+		for _, name := range names {
+			files = append(files, path.Join(mount, group, name))
+		}
+		if group == "/" {
 			return files
 		}
 	}

@@ -17,6 +17,7 @@ func TestAvailableRAMIsTheTightestLimit(t *testing.T) {
 			"proc/meminfo": machine, "proc/self/cgroup": "0::/a.slice/b.service\n",
 			"sys/fs/cgroup/a.slice/memory.max": "1000\n", "sys/fs/cgroup/a.slice/b.service/memory.max": "2000\n",
 		},
+		500: {"proc/self/cgroup": "0::/a\n", "sys/fs/cgroup/a/memory.max": "max\n", "sys/fs/cgroup/a/memory.high": "500\n"},
 		3000: { // in a container, version 1 shows the host's path and mounts only the group
 			"proc/meminfo": machine, "proc/self/cgroup": "5:cpu:/a\n4:memory,pids:/docker/b\n",
 			"sys/fs/cgroup/memory/memory.limit_in_bytes": "3000\n", "sys/fs/cgroup/a/memory.max": "1\n",

@@ -91,6 +91,7 @@ func (l Link) check(p *problems, key string) {
 }
 
 func (c *Config) checkListeners(p *problems) {
+	p.require(len(c.Allow) == 0 || len(c.Listen) > 0, "allow", "without listen, only loopback is served: add a listener, such as udp://0.0.0.0:6363")
 	for i, l := range c.Listen {
 		key, transport := fmt.Sprintf("listen[%d]", i), l.URI.Transport()
 		l.check(p, key)

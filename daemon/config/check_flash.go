@@ -3,7 +3,10 @@ package config
 import (
 	"fmt"
 
+	"github.com/cespare/xxhash/v2"
+
 	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/store/flash"
 )
 
@@ -28,7 +31,29 @@ func (c *Config) FlashConfig() flash.Config {
 			pools[pool].Budget = d.Pools[pool].Flash
 		}
 	}
-	return flash.Config{Policy: c.Policy, Pools: pools, WritesPerDay: int64(c.FlashWritesPerDay), IndexLimit: FreeIndex + int64(c.Memory)/2}
+	classOf := d.Classifier()
+	return flash.Config{
+		Policy: c.Policy, Pools: pools, WritesPerDay: int64(c.FlashWritesPerDay), IndexLimit: FreeIndex + int64(c.Memory)/2,
+		PoolOf: func(name ndn.Name) int { return d.Members[classOf(name)].Pool }, Layout: d.digest(pools),
+	}
+}
+
+// digest changes when a name passes to a pool of another name, in whatever order
+// the classes and their prefixes are written.
+func (d Division) digest(pools []flash.Pool) (sum uint64) {
+	for i, class := range d.Classes {
+		pool := ""
+		if at := d.Members[i].Pool; at != analysis.NoPool {
+			pool = pools[at].Name
+		}
+		if i == 0 {
+			sum += xxhash.Sum64String(pool)
+		}
+		for _, prefix := range class.Prefixes {
+			sum += xxhash.Sum64String(pool + "/" + string(prefix))
+		}
+	}
+	return sum
 }
 
 func (c *Config) checkFlash(p *problems) {

@@ -21,8 +21,10 @@ func (c *Config) checkPeers(p *problems) {
 		p.require(len(c.Peer) == 0, "peer", unused)
 		p.require(len(c.Join) == 0, "join", unused)
 		p.require(c.Gossip == "", "gossip", unused)
+		p.require(c.Group == "", "group", unused)
 		return
 	}
+	p.require(c.Group == "" || plainName.MatchString(c.Group), "group", `%q will not do: use up to 63 letters, digits, "-", "_" and "."`, c.Group)
 	checkMember(p, "self", c.Self)
 	for i, peer := range c.Peer {
 		key := fmt.Sprintf("peer[%d]", i)

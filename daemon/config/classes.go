@@ -8,6 +8,8 @@ import (
 
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/analysis/input"
+	"github.com/chestore/chestore/daemon/internal/prefixes"
+	"github.com/chestore/chestore/ndn"
 )
 
 // defaultClass has the names that no other class has.
@@ -21,6 +23,18 @@ type Division struct {
 	Classes []Class
 	Members []analysis.Class
 	Pools   []analysis.Pool
+}
+
+// Classifier returns a function that gives a name's index in Classes. Its cost does
+// not depend on the number of prefixes, and it is safe for concurrent use.
+func (d Division) Classifier() func(ndn.Name) uint8 {
+	var classes prefixes.Map[uint8]
+	for i, class := range d.Classes {
+		for _, prefix := range class.Prefixes {
+			classes.Set(prefix, uint8(i))
+		}
+	}
+	return classes.Longest
 }
 
 func (c Class) dedicated() bool { return c.Memory > 0 || c.Flash > 0 }
@@ -77,14 +91,14 @@ func (c *Config) leftOver() analysis.Pool {
 	return rest
 }
 
-var className = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.-]{0,62}$`)
+var plainName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.-]{0,62}$`)
 
 func (c *Config) checkClasses(p *problems) {
 	p.require(len(c.Classes) < maxClasses, "classes", "there are %d; the most is %d", len(c.Classes), maxClasses-1)
 	owners := map[string]string{}
 	for i, class := range c.Classes {
 		key := fmt.Sprintf("classes[%d]", i)
-		p.require(className.MatchString(class.Name) && class.Name != "all", key+".name",
+		p.require(plainName.MatchString(class.Name) && class.Name != "all", key+".name",
 			`%q will not do: use up to 63 letters, digits, "-", "_" and ".", and not "all"`, class.Name)
 		p.require(!slices.ContainsFunc(c.Classes[:i], func(other Class) bool { return other.Name == class.Name }), key+".name",
 			"there is already a class %q; list all its prefixes in one place", class.Name)

@@ -2,6 +2,7 @@ package config
 
 import (
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/chestore/chestore/analysis/input"
@@ -12,8 +13,10 @@ import (
 
 // Config is a daemon's settings. Start from [Default] or [Load].
 type Config struct {
-	Level      int              `json:"level"`
-	Listen     []Listener       `json:"listen"`
+	Level  int        `json:"level"`
+	Listen []Listener `json:"listen"`
+	// Allow is for the listeners that have no networks of their own.
+	Allow      []Network        `json:"allow"`
 	Upstream   []Upstream       `json:"upstream"`
 	Routes     []Route          `json:"routes"`
 	Strategies []StrategyChoice `json:"strategies"`
@@ -27,6 +30,7 @@ type Config struct {
 	FlashWritesPerDay input.Size `json:"flash-writes-per-day"`
 
 	Peering       Peering    `json:"peering"`
+	Group         string     `json:"group"`
 	Self          face.URI   `json:"self"`
 	Peer          []face.URI `json:"peer"`
 	PeerMTU       int        `json:"peer-mtu"`
@@ -43,6 +47,9 @@ type Config struct {
 	Limits    Limits   `json:"limits"`
 	LogLevel  string   `json:"log-level"`
 	LogFormat string   `json:"log-format"`
+
+	// oddities is what [Load] has found in the sources, for [Config.Warnings].
+	oddities []string
 }
 
 // Off turns a setting off.
@@ -76,6 +83,29 @@ type Listener struct {
 	// ReplyRate is in bytes a second, and 0 for no limit. See [Listener.Options].
 	ReplyRate *input.Size `json:"reply-rate,omitempty"`
 	Origins   []string    `json:"origins,omitempty"`
+	// Optional lets the daemon start without this listener.
+	Optional bool `json:"optional,omitempty"`
+}
+
+// Listeners are those of Listen with Allow applied or, if there are none, NFD's
+// places on this machine. Not every host has IPv6, nor may every user write to /run.
+func (c *Config) Listeners() []Listener {
+	listeners := slices.Clone(c.Listen)
+	if len(listeners) == 0 {
+		for i, at := range []face.URI{
+			{Scheme: "tcp4", Address: "127.0.0.1:6363"}, {Scheme: "udp4", Address: "127.0.0.1:6363"},
+			{Scheme: "tcp6", Address: "[::1]:6363"}, {Scheme: "udp6", Address: "[::1]:6363"}, {Scheme: "unix", Address: "/run/nfd/nfd.sock"},
+		} {
+			listeners = append(listeners, Listener{Link: Link{URI: at}, Optional: i >= 2})
+		}
+		return listeners
+	}
+	for i, l := range listeners {
+		if len(l.Allow) == 0 && l.URI.Transport() != "unix" {
+			listeners[i].Allow = c.Allow
+		}
+	}
+	return listeners
 }
 
 // defaultReplyRate is 100 Mb/s.

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/go-viper/mapstructure/v2"
 
@@ -60,7 +61,7 @@ func convert(from, to reflect.Type, value any) (any, error) {
 	case list && isGroup:
 		return []any{group}, nil
 	case list:
-		return strings.FieldsFunc(text(value), func(r rune) bool { return r == ',' || r == ' ' }), nil
+		return strings.FieldsFunc(text(value), func(r rune) bool { return r == ',' || unicode.IsSpace(r) }), nil
 	case from.Kind() == reflect.Slice:
 		return nil, errors.New("this takes one value, not a list")
 	case to.Kind() == reflect.Struct && !isText(to):

@@ -7,6 +7,7 @@ import "github.com/spf13/pflag"
 func AddFlags(flags *pflag.FlagSet) {
 	flags.String("config", "", "read settings from this YAML, TOML or JSON `FILE`")
 	flags.StringArray("listen", nil, "accept faces at this `URI`: tcp://, udp://, unix:// or ws:// (repeats; default loopback and NFD's socket)")
+	flags.StringArray("allow", nil, "have the listeners serve only this `NETWORK`, such as 192.0.2.0/24 (repeats; default all)")
 	flags.StringArray("upstream", nil, "send misses to this `URI` (repeats; several share the names by hash)")
 	flags.String("level", "", "`1` faces users, 2 serves the misses of level-1 caches (default 1)")
 	flags.String("memory", "", "RAM budget, index included, as a `SIZE` (default 256MiB at level 1, 1GiB at level 2)")
@@ -15,6 +16,7 @@ func AddFlags(flags *pflag.FlagSet) {
 	flags.String("flash-writes-per-day", "", "write at most this `SIZE` to flash a day (default no limit)")
 	flags.String("policy", "", "`POLICY` for what to keep: lru, opc or lfu (default lru)")
 	flags.String("peering", "", "`MODE`: off, load-sharing or cooperative (default off)")
+	flags.String("group", "", "the `NAME` of the peer group, which keeps members of others out")
 	flags.String("self", "", "the `URI` at which peers reach this daemon")
 	flags.StringArray("peer", nil, "a fixed peer's `URI` (repeats)")
 	flags.StringArray("join", nil, "find peers by gossip with this member, as `HOST[:PORT]` (repeats)")

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -21,23 +22,34 @@ const envPrefix = "CHESTORE_"
 
 // Load reads the file, the environment and the flags of [AddFlags], and checks
 // the result.
-func Load(flags *pflag.FlagSet) (Config, error) { return read(flags, true) }
+func Load(flags *pflag.FlagSet) (Config, error) {
+	c, err := read(flags, true)
+	return c, shorten(err)
+}
 
 // LoadAgain is [Load] for a daemon that is running. It refuses an empty file,
 // whose defaults would cost the daemon its routes and most of its store.
-func LoadAgain(flags *pflag.FlagSet) (Config, error) { return read(flags, false) }
+func LoadAgain(flags *pflag.FlagSet) (Config, error) {
+	c, err := read(flags, false)
+	return c, shorten(err)
+}
 
-func read(flags *pflag.FlagSet, mayBeEmpty bool) (Config, error) {
-	v := viper.New()
+func variableOf(key string) string {
+	return envPrefix + strings.ToUpper(strings.NewReplacer("-", "_", ".", "_").Replace(key))
+}
+
+func read(flags *pflag.FlagSet, mayBeEmpty bool) (c Config, err error) {
+	v, allKeys := viper.New(), keys(reflect.TypeFor[Config](), "")
 	flagged, _ := flags.GetString("config")
-	path := cmp.Or(flagged, os.Getenv(envPrefix+"CONFIG"))
+	path := cmp.Or(flagged, strings.TrimSpace(os.Getenv(envPrefix+"CONFIG")))
+	var oddities []string
 	if path != "" {
-		if err := mergeFile(v, path, mayBeEmpty); err != nil {
+		if oddities, err = mergeFile(v, path, mayBeEmpty); err != nil {
 			return Config{}, err
 		}
 	}
-	for _, key := range keys(reflect.TypeFor[Config](), "") {
-		err := v.BindEnv(key, envPrefix+strings.ToUpper(strings.NewReplacer("-", "_", ".", "_").Replace(key)))
+	for _, key := range allKeys {
+		err := v.BindEnv(key, variableOf(key))
 		if flag := flags.Lookup(key); flag != nil && flag.Changed {
 			err = errors.Join(err, v.BindPFlag(key, flag))
 		}
@@ -45,9 +57,10 @@ func read(flags *pflag.FlagSet, mayBeEmpty bool) (Config, error) {
 			return Config{}, err
 		}
 	}
-	c := Default(max(v.GetInt("level"), 1))
-	err := decode(v.AllSettings(), &c)
-	if err == nil {
+	level, _ := strconv.Atoi(strings.TrimSpace(v.GetString("level"))) // decode judges it
+	c = Default(max(level, 1))
+	c.oddities = append(unknownVariables(allKeys), oddities...)
+	if err = decode(v.AllSettings(), &c); err == nil {
 		c.foldCase()
 		err = c.Check()
 	}
@@ -57,25 +70,29 @@ func read(flags *pflag.FlagSet, mayBeEmpty bool) (Config, error) {
 	return c, err
 }
 
-func mergeFile(v *viper.Viper, path string, mayBeEmpty bool) error {
+func mergeFile(v *viper.Viper, path string, mayBeEmpty bool) (oddities []string, _ error) {
 	text, err := input.ReadText(path)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	settings, err := parse(text, strings.ToLower(strings.TrimPrefix(filepath.Ext(path), ".")))
+	ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+	settings, err := parse(text, ending)
 	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	if len(settings) == 0 && !mayBeEmpty {
-		return fmt.Errorf("%s has no settings, as if it were still being written: for the defaults, keep one, such as the level", path)
+		return nil, fmt.Errorf("%s has no settings, as if it were still being written: for the defaults, keep one, such as the level", path)
 	}
 	// The keys get their one spelling before viper sees them. Otherwise a flag
 	// would not override them, and one of two spellings would be lost unsaid.
 	settings, err = respell(settings, reflect.TypeFor[Config]())
 	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return v.MergeConfigMap(settings)
+	if ending == "json" {
+		oddities = repeatedKeys(path, text)
+	}
+	return oddities, v.MergeConfigMap(settings)
 }
 
 // parse reads the format that a file's ending names, or else YAML.

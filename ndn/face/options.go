@@ -16,6 +16,8 @@ type Limits struct {
 	// Faces is the most faces that listeners accept. A UDP listener takes at
 	// most half of them, since anyone can forge a source address.
 	Faces int
+	// Descriptors, unless it is 0, is the most that the faces of listeners take.
+	Descriptors int
 	// Fragments is the most fragments awaiting reassembly. One face may hold
 	// an eighth of them.
 	Fragments int

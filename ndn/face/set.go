@@ -67,6 +67,7 @@ type Set struct {
 	faces           map[uint64]*Face
 	udpListeners    []*udpListener
 	nextID          uint64
+	descriptors     int     // of accepted faces
 	pastIn, pastOut Traffic // of the faces that have gone
 }
 
@@ -177,15 +178,44 @@ func (s *Set) add(remote URI, options *Options, how origin) (*Face, error) {
 
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if how == accepted && len(s.faces) >= s.limits.Faces {
+	if how == accepted && (len(s.faces) >= s.limits.Faces || !s.hasDescriptors(f.descriptors())) {
 		s.drop(DropFaceLimit)
 		return nil, errTooManyFaces
 	}
+	s.descriptors += f.descriptors()
 	f.ctx, f.cancel = context.WithCancelCause(s.ctx)
 	f.id = s.nextID
 	s.nextID++
 	s.faces[f.id] = f
 	return f, nil
+}
+
+// descriptors is how many an accepted face takes for as long as it lasts.
+func (f *Face) descriptors() int {
+	switch transport := f.remote.Transport(); {
+	case f.persistent || transport == "udp":
+		return 0
+	case transport == "unix":
+		return 2
+	}
+	return 1
+}
+
+// hasDescriptors needs the mutex.
+func (s *Set) hasDescriptors(n int) bool {
+	return s.limits.Descriptors == 0 || s.descriptors+n <= s.limits.Descriptors
+}
+
+// borrowDescriptors takes n more, or gives them back if n is negative. It reports
+// whether there were enough.
+func (s *Set) borrowDescriptors(n int) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	enough := s.hasDescriptors(n)
+	if enough {
+		s.descriptors += n
+	}
+	return enough
 }
 
 func (s *Set) raise(f *Face, l *link) {
@@ -201,6 +231,7 @@ func (s *Set) remove(f *Face, reason error) {
 
 	s.mu.Lock()
 	delete(s.faces, f.id)
+	s.descriptors -= f.descriptors()
 	s.pastIn, s.pastOut = s.pastIn.plus(f.in.load()), s.pastOut.plus(f.out.load())
 	s.mu.Unlock()
 	s.handler.Changed(f, f.Err())

@@ -39,13 +39,8 @@ func (g *udpGuest) linkFor(f *Face, shared *link, size int) *link {
 	case apart >= freeSockets && l.outbox.writer.backlog() == 0:
 		return shared
 	}
-	conn, err := dialFrom(g.local, g.remote)
-	if err != nil {
-		return shared
-	}
-	socket, err := newDatagramSocket(l.set, conn)
-	if err != nil || !l.set.join() {
-		_ = conn.Close()
+	socket := g.dial()
+	if socket == nil {
 		return shared
 	}
 	ctx, end := context.WithCancelCause(f.ctx)
@@ -53,9 +48,10 @@ func (g *udpGuest) linkFor(f *Face, shared *link, size int) *link {
 	own.mtu, own.bucket, own.shared = shared.mtu, shared.bucket, shared.outbox
 	l.apart[f] = end
 	f.link.CompareAndSwap(shared, own)
-	context.AfterFunc(ctx, func() { _ = conn.Close() })
+	context.AfterFunc(ctx, func() { _ = socket.conn.Close() })
 	go func() {
 		defer l.set.running.Done()
+		defer l.set.borrowDescriptors(-1)
 		end(l.set.deliverDatagrams(socket, &l.turn, l.faceFor))
 		f.link.CompareAndSwap(own, shared)
 		own.outbox.close()
@@ -64,4 +60,21 @@ func (g *udpGuest) linkFor(f *Face, shared *link, size int) *link {
 		delete(l.apart, f)
 	}()
 	return own
+}
+
+// dial returns nil if no socket can be had. One that it returns counts among the
+// set's descriptors, and its reader among the set's goroutines.
+func (g *udpGuest) dial() *datagramSocket {
+	set := g.listener.set
+	if !set.borrowDescriptors(1) {
+		return nil
+	}
+	if conn, err := dialFrom(g.local, g.remote); err == nil {
+		if socket, err := newDatagramSocket(set, conn); err == nil && set.join() {
+			return socket
+		}
+		_ = conn.Close()
+	}
+	set.borrowDescriptors(-1)
+	return nil
 }

@@ -36,6 +36,10 @@ func (b *batch) onData(p *face.Packet) {
 	if !b.admitName(p, b.data.Name, b.data.Components()) {
 		return
 	}
+	if b.data.Name.Equal(stillFetching) {
+		b.onReassurance(p.Face)
+		return
+	}
 	b.matched = b.pit.Match(b.matched[:0], &b.data, p.Wire)
 	if !b.takesDataFrom(p.Face) {
 		b.drop(DropUnsolicited)
@@ -44,6 +48,8 @@ func (b *batch) onData(p *face.Packet) {
 	d := delivery{p.Wire, p.Face, p.Link, chunking.Identify(b.data.Name), b.classOf(b.data.Name)}
 	if !p.Link.NoCache && slices.ContainsFunc(b.matched, wantedHere) {
 		b.keep(&d)
+	} else {
+		b.retire(&d)
 	}
 	if b.group.has(p.Face) {
 		b.Counters.Group.BytesFromPeers.Add(uint64(len(p.Wire)))
@@ -56,7 +62,7 @@ func (b *batch) onData(p *face.Packet) {
 func (b *batch) takesDataFrom(from *face.Face) bool {
 	for _, e := range b.matched {
 		if out := e.OutTo(from); out != nil {
-			b.measure(out)
+			b.noteAnswered(out)
 			return true
 		}
 	}
@@ -78,8 +84,17 @@ func wantedHere(e *pit.Entry) bool {
 
 func (b *batch) keep(d *delivery) {
 	b.keepInMemory(d)
-	if b.flash != nil && !b.classes[d.class].Bypass {
+	if b.flash != nil {
 		b.flash.Put(b.now, d.wire, &b.data, d.id, d.class)
+	}
+}
+
+// retire drops any older packet of a name whose latest one is not stored.
+func (b *batch) retire(d *delivery) {
+	b.touch()
+	b.memory.Remove(b.data.Name)
+	if b.flash != nil {
+		b.flash.Retire(d.id)
 	}
 }
 

@@ -47,7 +47,8 @@ func (b *batch) fetchFor(e *pit.Entry, in *pit.In, why occasion) (waits bool) {
 	}
 	r := b.requestOf(e, in, why)
 	var refusal ndn.NackReason
-	b.chosen, refusal = b.strategies.For(e.Name).Choose(b.chosen[:0], r)
+	chooser := b.strategies.For(e.Name)
+	b.chosen, refusal = chooser.Choose(b.chosen[:0], r)
 	switch {
 	case len(b.chosen) > 0:
 		if slices.ContainsFunc(b.chosen, (*face.Face).Persistent) {
@@ -56,6 +57,9 @@ func (b *batch) fetchFor(e *pit.Entry, in *pit.In, why occasion) (waits bool) {
 			in.Held = false // a producer is back
 		}
 		b.ask(e, in, why, false, b.chosen...)
+		for i := 0; chooser.ExpectsAnswers() && i < len(b.chosen); i++ {
+			b.noteAsked(b.chosen[i])
+		}
 	case refusal == 0 || in.Held:
 	case len(r.NextHops) > 0:
 		b.reject(e, in, refusal)
@@ -79,6 +83,9 @@ func (b *batch) requestOf(e *pit.Entry, in *pit.In, why occasion) *strategy.Requ
 			hop.Standing = strategy.Refused
 		case route.Face.Up():
 			hop.Standing, hop.Asked = b.standing(e, in, route.Face, why)
+			if h := b.hops[route.Face]; h != nil && h.silent {
+				hop.Silent, hop.ProbeDue = true, b.now.Sub(h.lastAsked) >= probeInterval
+			}
 		case isForPeer(in): // it has upstreams of its own to try
 			continue
 		default:

@@ -23,6 +23,8 @@ type Flash interface {
 	Outranks(now time.Time, interest *ndn.Interest, name ndn.Name) bool
 	// Put offers it a Data that has been fetched.
 	Put(now time.Time, wire []byte, data *ndn.Data, id chunking.ID, class uint8)
+	// Retire tells it of one that is not to be stored, but outdates what it has.
+	Retire(id chunking.ID)
 	// Touch tells it of hits in memory. Calls are concurrent.
 	Touch(hits []store.Hit)
 }

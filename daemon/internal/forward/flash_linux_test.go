@@ -21,6 +21,8 @@ type readAhead struct{ released chan int }
 
 func (readAhead) Put(time.Time, []byte, *ndn.Data, chunking.ID, uint8) {}
 
+func (readAhead) Retire(chunking.ID) {}
+
 func (readAhead) Flush() {}
 
 func (readAhead) Touch([]store.Hit) {}
@@ -41,7 +43,7 @@ func (r readAhead) Release(answers []flash.Answer) {
 func TestAChunkReadAheadIsSentPromotedAndThenReleased(t *testing.T) {
 	r, tier := newRig(t, false), readAhead{make(chan int, 2)}
 	r.forwarder.Update(func(t *Tables) {
-		t.Configure(Limits{Components: 8, PIT: pit.Limits{Total: 1, PerFace: 1}}, t.Classes())
+		t.Configure(Limits{Components: 8, PIT: pit.Limits{Total: 1, PerFace: 1}}, t.batch.classes, oneClass)
 		t.SetFlash(tier)
 	})
 	conn, err := net.Dial(r.at.Scheme, r.at.Address)
@@ -64,7 +66,7 @@ func TestAChunkReadAheadIsSentPromotedAndThenReleased(t *testing.T) {
 		}
 	}
 	r.forwarder.Update(func(tables *Tables) {
-		results := &tables.Classes()[0].Results.ByOutcome
+		results := &tables.batch.classes[0].Results.ByOutcome
 		if fromFlash, fromMemory := results[analysis.FlashHit].Load(), results[analysis.MemoryHit].Load(); fromFlash != 1 || fromMemory != 1 {
 			t.Errorf("%d hits in flash and %d in memory, want one each", fromFlash, fromMemory)
 		}

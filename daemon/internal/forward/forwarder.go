@@ -8,7 +8,6 @@ import (
 	"github.com/chestore/chestore/daemon/internal/fib"
 	"github.com/chestore/chestore/daemon/internal/pit"
 	"github.com/chestore/chestore/daemon/internal/strategy"
-	"github.com/chestore/chestore/internal/rtt"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/store"
@@ -22,6 +21,7 @@ type Memory interface {
 	Lend(hits []store.Hit)
 	Return(hits []store.Hit)
 	Insert(now time.Time, wire []byte, data *ndn.Data, class uint8)
+	Remove(name ndn.Name)
 	Charge(size int) int
 	Looped(name ndn.Name) bool
 }
@@ -68,24 +68,25 @@ type Forwarder struct {
 	mu sync.RWMutex
 	_  [64]byte
 
-	limits     Limits
-	classes    []Class
-	flash      Flash
-	group      *Group
-	pit        *pit.Table
-	dead       pit.DeadNonces
-	fib        fib.Table
-	strategies strategy.Table
-	// roundTrips has the faces that have answered an Interest.
-	roundTrips map[*face.Face]*rtt.Estimator
-	ticking    bool
+	limits           Limits
+	classes          []Class
+	classOf          func(ndn.Name) uint8
+	flash            Flash
+	group            *Group
+	pit              *pit.Table
+	dead             pit.DeadNonces
+	fib              fib.Table
+	strategies       strategy.Table
+	hops             map[*face.Face]*hopRecord
+	silenceCheckedAt time.Time
+	ticking          bool
 }
 
 // New returns a forwarder, which needs [Tables.Configure] before its first
 // packet, and [Forwarder.Run] to notice timeouts.
 func New(memory Memory, observer Observer) *Forwarder {
 	f := &Forwarder{memory: memory, observer: observer, pit: pit.New(), wake: make(chan struct{}, 1)}
-	f.roundTrips = map[*face.Face]*rtt.Estimator{}
+	f.hops = map[*face.Face]*hopRecord{}
 	f.batches.New = func() any { return &batch{Forwarder: f} }
 	return f
 }

@@ -67,7 +67,7 @@ func newRig(tb testing.TB, analysed bool) rig {
 		go r.analysis.Run(tb.Context())
 	}
 	f := New(memory, r.analysis)
-	f.Update(func(t *Tables) { t.Configure(Limits{Components: 8}, []Class{{Results: new(Results)}}) })
+	f.Update(func(t *Tables) { t.Configure(Limits{Components: 8}, []Class{{Results: new(Results)}}, oneClass) })
 	faces := face.NewSet(f, face.DefaultLimits())
 	tb.Cleanup(faces.Close)
 	r.forwarder, r.faces = f, faces

@@ -62,7 +62,7 @@ func (b *batch) lookAgain(a arrival, seen bool) analysis.Outcome {
 }
 
 func (b *batch) refuseLoop(a arrival) {
-	if b.strategies.For(a.interest.Name).NacksLoops() {
+	if b.strategies.For(a.interest.Name).ExpectsAnswers() {
 		b.refuse(a, DropLoop, ndn.NackDuplicate)
 	} else {
 		b.drop(DropLoop)

@@ -5,7 +5,6 @@ import (
 
 	"github.com/chestore/chestore/daemon/internal/pit"
 	"github.com/chestore/chestore/daemon/internal/strategy"
-	"github.com/chestore/chestore/internal/rtt"
 	"github.com/chestore/chestore/ndn/face"
 )
 
@@ -39,27 +38,13 @@ func (b *batch) looksLost(e *pit.Entry, out *pit.Out) bool {
 // dueBy is when a next hop should have answered.
 func (b *batch) dueBy(e *pit.Entry, out *pit.Out) time.Time {
 	patience := firstPatience
-	if usual := b.roundTrips[out.Face]; usual != nil {
-		patience = usual.Limit(max(usual.Mean()/2, leastMargin))
+	if h := b.hops[out.Face]; h != nil && h.roundTrip.Known() {
+		patience = h.roundTrip.Limit(max(h.roundTrip.Mean()/2, leastMargin))
 	} else if out.ToOwner || anyForPeer(e) {
 		// A group is there to fetch once. A guess would undo that for a slow origin.
 		return out.Expiry
 	}
 	return out.Sent.Add(patience << e.Repeats)
-}
-
-// measure takes the answer to an Interest that was sent. If it was sent more
-// than once, the time since the last is all that is sure.
-func (b *batch) measure(out *pit.Out) {
-	usual := b.roundTrips[out.Face]
-	if usual == nil {
-		if !out.Face.Up() { // its entry would never be removed
-			return
-		}
-		usual = new(rtt.Estimator)
-		b.roundTrips[out.Face] = usual
-	}
-	usual.Add(b.now.Sub(out.Sent))
 }
 
 // settle ends an entry for which nobody waits, or sets when to look at it again.
@@ -71,6 +56,11 @@ func (b *batch) settle(e *pit.Entry) {
 	e.Retry = time.Time{}
 	if e.State == pit.AskedOwner {
 		e.Retry = e.OwnerDeadline
+	}
+	for i := range e.In {
+		if in := &e.In[i]; isForPeer(in) && !in.Reassured {
+			e.Retry = earlier(e.Retry, reassureAt(in))
+		}
 	}
 	joined := anyAsker(e, func(in *pit.In) bool { return !in.Passed })
 	for i := range e.Out {

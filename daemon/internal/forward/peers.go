@@ -13,7 +13,7 @@ import (
 	"github.com/chestore/chestore/peering"
 )
 
-// peerPatience bounds the wait for an owner, which is otherwise half the
+// peerPatience bounds the wait for a word from an owner, which is otherwise half the
 // Interest's lifetime: the other half is for going upstream.
 const peerPatience = 2 * time.Second
 
@@ -88,6 +88,7 @@ func (b *batch) askOwner(e *pit.Entry, in *pit.In, owner *face.Face, why occasio
 	}
 	if standing, _ := b.standing(e, in, owner, why); !in.Passed && standing != strategy.Pending {
 		b.ask(e, in, why, true, owner)
+		b.noteAsked(owner)
 	}
 }
 

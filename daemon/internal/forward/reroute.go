@@ -7,12 +7,8 @@ import (
 )
 
 func (b *batch) onFaceChange(changed *face.Face) {
-	routed := false
-	if changed.Err() != nil {
-		delete(b.roundTrips, changed)
-		routed = b.fib.RemoveFace(changed)
-	}
-	if routed || changed.Persistent() {
+	delete(b.hops, changed) // another program may be at its far end next
+	if changed.Err() != nil && b.fib.RemoveFace(changed) || changed.Persistent() {
 		b.reroute(nil)
 	}
 }

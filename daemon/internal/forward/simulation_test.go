@@ -98,7 +98,7 @@ func (w *world) pass(d time.Duration) {
 		}
 		w.now = next
 		for _, n := range w.nodes {
-			if n.pit.Due(w.now) != nil {
+			if n.pit.Len() > 0 {
 				n.update(func(*batch) {})
 			}
 		}
@@ -120,7 +120,7 @@ func (w *world) node() *simNode {
 	n.ticking = true // the world does that
 	n.update(func(b *batch) {
 		limits := Limits{Components: 8, Lifetime: time.Hour, PIT: pit.Limits{Total: 1000, PerFace: 100}}
-		(&Tables{b}).Configure(limits, []Class{{Results: &n.results}})
+		(&Tables{b}).Configure(limits, []Class{{Results: &n.results}}, oneClass)
 	})
 	w.nodes = append(w.nodes, n)
 	return n
@@ -260,3 +260,5 @@ func connect(a, b *port, delay time.Duration) {
 		from.onFrame = func(f *frame) { a.node.world.after(delay, func() { to.send(f.wire, f.link) }) }
 	}
 }
+
+func oneClass(ndn.Name) uint8 { return 0 }

@@ -8,25 +8,10 @@ import (
 	"github.com/chestore/chestore/ndn"
 )
 
-// Class is a kind of traffic. A name belongs to the class with the longest
-// prefix of it, or else to class 0.
+// Class is a kind of traffic.
 type Class struct {
-	Name     string
-	Prefixes []ndn.Name
-	Bypass   bool
-	Results  *Results
-}
-
-func (f *Forwarder) classOf(name ndn.Name) (class uint8) {
-	longest := -1
-	for i := range f.classes {
-		for _, prefix := range f.classes[i].Prefixes {
-			if len(prefix) > longest && name.HasPrefix(prefix) {
-				class, longest = uint8(i), len(prefix)
-			}
-		}
-	}
-	return class
+	Bypass  bool
+	Results *Results
 }
 
 // Tables is the forwarder's state while no packet is being handled. The memory
@@ -40,17 +25,12 @@ func (f *Forwarder) Update(change func(*Tables)) {
 	b.end()
 }
 
-// Configure sets the limits and the classes.
-func (t *Tables) Configure(limits Limits, classes []Class) {
-	t.batch.report()
-	t.batch.limits, t.batch.pit.Limits, t.batch.classes = limits, limits.PIT, classes
+// Configure sets the limits, and the classes with a way to tell a name's.
+func (t *Tables) Configure(limits Limits, classes []Class, classOf func(ndn.Name) uint8) {
+	b := t.batch
+	b.report()
+	b.limits, b.pit.Limits, b.classes, b.classOf = limits, limits.PIT, classes, classOf
 }
-
-// Classes is the configured classes, which the caller must not change.
-func (t *Tables) Classes() []Class { return t.batch.classes }
-
-// ClassOf is the index of a name's class.
-func (t *Tables) ClassOf(name ndn.Name) uint8 { return t.batch.classOf(name) }
 
 // FIB is the routing table.
 func (t *Tables) FIB() *fib.Table { return &t.batch.fib }

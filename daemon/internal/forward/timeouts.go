@@ -32,8 +32,10 @@ func (f *Forwarder) Run(ctx context.Context) {
 }
 
 func (b *batch) expire() {
+	b.checkSilence()
 	for e := b.pit.Due(b.now); e != nil; e = b.pit.Due(b.now) {
 		b.expireWaiters(e)
+		b.reassurePeers(e)
 		if len(e.In) == 0 || e.State == pit.AskedFlash {
 			b.settle(e)
 			continue

@@ -38,6 +38,8 @@ type In struct {
 	NonceSpent bool
 	// Held is set if its producer has gone. It then gets no Nack, as that may be back.
 	Held bool
+	// Reassured is set once a peer has been told that its Interest takes long.
+	Reassured bool
 
 	refusals []refusal
 	weight   uint8
@@ -80,7 +82,7 @@ func (in *In) Adopt(i *ndn.Interest, token []byte) {
 	if i.Nonce != in.Nonce {
 		in.refusals, in.NonceSpent = in.refusals[:0], false
 	}
-	in.Wire, in.Hint = i.AppendForwarded(in.Wire[:0]), nil
+	in.Wire, in.Hint, in.Reassured = i.AppendForwarded(in.Wire[:0]), nil, false
 	if at := bytes.Index(in.Wire, i.ForwardingHint); at > 0 {
 		in.Hint = in.Wire[at:][:len(i.ForwardingHint)]
 	}

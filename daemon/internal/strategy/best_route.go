@@ -8,18 +8,19 @@ import (
 )
 
 // bestRoute asks one next hop of the longest prefix: the cheapest that has not
-// failed. Those of equal cost share the names by hash.
+// failed. Those of equal cost share the names by hash. One that has fallen silent
+// gets a copy of an Interest now and then.
 type bestRoute struct{}
 
 func (bestRoute) Name() string { return "best-route" }
 
-func (bestRoute) NacksLoops() bool { return true }
+func (bestRoute) ExpectsAnswers() bool { return true }
 
 func (bestRoute) Choose(faces []*face.Face, r *Request) ([]*face.Face, ndn.NackReason) {
 	if r.Passed {
 		return faces, 0
 	}
-	var best *NextHop
+	var best, probed *NextHop
 	var mildest ndn.NackReason
 	mayReturn := false
 	for i := range r.NextHops {
@@ -31,12 +32,20 @@ func (bestRoute) Choose(faces []*face.Face, r *Request) ([]*face.Face, ndn.NackR
 			if mildest == 0 || hop.Refusal < mildest {
 				mildest = hop.Refusal
 			}
-		case best == nil || hop.beats(best, r.Name):
-			best = hop
+		default:
+			if hop.ProbeDue && hop.Standing == Unasked {
+				probed = hop
+			}
+			if best == nil || hop.beats(best, r.Name) {
+				best = hop
+			}
 		}
 	}
 	switch {
 	case best != nil && best.Standing != Pending:
+		if probed != nil && probed.Route.Face != best.Route.Face {
+			faces = append(faces, probed.Route.Face)
+		}
 		return append(faces, best.Route.Face), 0
 	case best != nil || mayReturn:
 		return faces, 0
@@ -54,6 +63,8 @@ func (h *NextHop) failed() bool {
 
 func (h *NextHop) beats(other *NextHop, name ndn.Name) bool {
 	switch {
+	case h.Silent != other.Silent:
+		return other.Silent
 	case h.failed() && other.failed():
 		return h.Asked.Before(other.Asked)
 	case h.failed() != other.failed():

@@ -13,7 +13,7 @@ type multicast struct{}
 
 func (multicast) Name() string { return "multicast" }
 
-func (multicast) NacksLoops() bool { return false }
+func (multicast) ExpectsAnswers() bool { return false }
 
 func (multicast) Choose(faces []*face.Face, r *Request) ([]*face.Face, ndn.NackReason) {
 	for _, hop := range r.NextHops {

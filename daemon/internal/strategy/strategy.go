@@ -19,8 +19,9 @@ type Strategy interface {
 	// Choose appends the faces to send the Interest to now. With none, the
 	// Interest waits, unless there is a reason to return it.
 	Choose(faces []*face.Face, r *Request) ([]*face.Face, ndn.NackReason)
-	// NacksLoops reports whether an Interest that has looped is returned.
-	NacksLoops() bool
+	// ExpectsAnswers reports whether a next hop that stays silent has failed, and
+	// whether an Interest that has looped is returned.
+	ExpectsAnswers() bool
 }
 
 // all has the default first.
@@ -65,6 +66,8 @@ type NextHop struct {
 	// Asked is when, if it is Pending or Overdue, and Refusal why, if it is Refused.
 	Asked   time.Time
 	Refusal ndn.NackReason
+	// Silent is set if it has lately answered nothing, and ProbeDue if it is time to try it again.
+	Silent, ProbeDue bool
 }
 
 // Standing is what has come of asking a next hop for a name.

@@ -34,6 +34,8 @@ type Config struct {
 	Self face.URI
 	// Secret is required off loopback.
 	Secret string
+	// Group may be empty. Agents of different groups ignore each other.
+	Group string
 }
 
 // Agent is one node's part in gossip.
@@ -82,6 +84,9 @@ func Start(c Config, seeds []string, logger *slog.Logger, changed func([]face.UR
 func (a *Agent) settings(bind netip.AddrPort, advertise netip.Addr) *memberlist.Config {
 	c := memberlist.DefaultLANConfig()
 	c.Name, c.Label = a.roster.name, "chestore"
+	if a.config.Group != "" {
+		c.Label += "/" + a.config.Group
+	}
 	c.BindAddr, c.BindPort = bind.Addr().String(), int(bind.Port())
 	c.AdvertiseAddr, c.AdvertisePort = advertise.String(), c.BindPort
 	c.TCPTimeout, c.GossipInterval = streamTimeout, 100*time.Millisecond
