@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"runtime/pprof"
@@ -74,4 +75,24 @@ func TestAReloadToATakenGossipPortLeavesTheGroupAsItWas(t *testing.T) {
 		t.Errorf("the reload gave %v, want an error that names the address", err)
 	}
 	b.waitForGroup(2)
+}
+
+func TestGroupsOfDifferentNamesStayApart(t *testing.T) {
+	outlastMemberlist(t)
+	const key = "one key for both groups"
+	named := func(group string) func(*config.Config) { return func(c *config.Config) { c.Group = group } }
+	east, west := startNode(t, gossiping(t, key), named("east")), startNode(t, gossiping(t, key), named("west"))
+	moved := startNode(t, gossiping(t, key, east.peerStatus().Gossip), named("east"))
+	east.waitForGroup(2)
+	moved.reload(func(c *config.Config) {
+		c.Group, c.Join = "west", []string{east.peerStatus().Gossip, west.peerStatus().Gossip}
+	})
+	for n, members := range map[*node]int{east: 0, west: 1, moved: 1} {
+		eventually(t, "each listed only its own group", func() bool { return len(n.peerStatus().Members) == members })
+	}
+	east.list(west) // nor does a fixed list join them
+	eventually(t, "the other group's node was refused", func() bool { return strings.Contains(fmt.Sprint(east.peerStatus().Members), "west") })
+	if size := east.peerStatus().Size; size != 1 {
+		t.Errorf("the group has %d members", size)
+	}
 }

@@ -226,3 +226,24 @@ func vacantAddress(t *testing.T) face.URI {
 	_ = u.listener.Close()
 	return u.hop().URI
 }
+
+func TestAGroupFetchesOnceFromASlowOrigin(t *testing.T) {
+	origin := newSource(t, func(dst []byte, i *ndn.Interest) []byte {
+		time.Sleep(3 * time.Second)
+		return anything(dst, i)
+	})
+	var apps []*neighbour
+	for _, n := range startGroup(t, 3, inMode(config.LoadSharing), origin.asDefault) {
+		apps = append(apps, n.app())
+	}
+	for _, app := range apps {
+		app.ask("/slow")
+	}
+	for _, app := range apps {
+		app.wantData(chunk("/slow"))
+	}
+	// Any second Interest is queued ahead of this one.
+	if apps[0].read("/next"); origin.asked.Load() != 2 {
+		t.Errorf("the origin was asked %d times for two names", origin.asked.Load())
+	}
+}

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -30,24 +31,23 @@ func videos(seed uint64) Popularity {
 	return p
 }
 
-// The reference values come from one unknown draw, and the byte ratios of
-// draws differ by several points. So some one draw must match all nine at once.
-func TestOneDrawOfTheVideoServiceGivesAllItsReferenceValues(t *testing.T) {
-	reference := []struct{ capacity, lru, opc, looped float64 }{
+// The reference values are those of one catalogue. Another has byte ratios that are
+// several points off, but much the same gain of OPC and share of looped reads.
+func TestTheMedianCatalogueHasTheReferenceGainAndLoops(t *testing.T) {
+	const catalogues = 61
+	for _, want := range []struct{ capacity, lru, opc, looped float64 }{
 		{0.1e12, 0.090, 0.251, 0.245}, {1e12, 0.353, 0.427, 0.066}, {5e12, 0.548, 0.563, 0.014},
-	}
-	const aboutAPoint = 0.01
-	closest := 1.0
-	for seed := uint64(0); seed < 100 && closest > aboutAPoint; seed++ {
-		p := videos(seed)
-		var errors []float64
-		for _, want := range reference {
+	} {
+		var gains, loops []float64
+		for seed := range uint64(catalogues) {
+			p := videos(seed)
 			lru := p.Cache(LRU, want.capacity)
-			errors = append(errors, lru.ByteHitRatio-want.lru, p.Cache(OPC, want.capacity).ByteHitRatio-want.opc, p.LoopedShare(lru.Time)-want.looped)
+			gains, loops = append(gains, p.Cache(OPC, want.capacity).ByteHitRatio-lru.ByteHitRatio), append(loops, p.LoopedShare(lru.Time))
 		}
-		closest = min(closest, max(slices.Max(errors), -slices.Min(errors)))
-	}
-	if closest > aboutAPoint {
-		t.Errorf("the closest draw is off by %.3f", closest)
+		slices.Sort(gains)
+		slices.Sort(loops)
+		if gain, looped := gains[catalogues/2], loops[catalogues/2]; math.Abs(gain-(want.opc-want.lru)) > 0.005 || math.Abs(looped-want.looped) > 0.005 {
+			t.Errorf("OPC gains %.3f and %.3f of the reads loop, want those of %+v", gain, looped, want)
+		}
 	}
 }

@@ -34,17 +34,8 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(
-		newServeCommand(),
-		newStatusCommand(),
-		newConfigCommand(),
-		newPutCommand(),
-		newGetCommand(),
-		newLoadCommand(),
-		newDemoCommand(),
-		newTestbedCommand(),
-		newPlanCommand(),
-	)
+	root.AddCommand(newServeCommand(), newStatusCommand(), newConfigCommand())
+	root.AddCommand(toolCommands()...)
 	completeFlags(root)
 	return root
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"io"
+	"os"
 	"strings"
 	"testing"
 )
@@ -34,5 +35,17 @@ func TestVersionIsThatOfTheRelease(t *testing.T) {
 	defer func() { release = "" }()
 	if got := printed(t, "--version"); got != "chestore version 1.2.3" {
 		t.Error(got)
+	}
+}
+
+func TestTheManualPageHasEveryCommand(t *testing.T) {
+	page, err := os.ReadFile("../../configs/chestore.1")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, command := range newRootCommand().Commands() {
+		if !bytes.Contains(page, []byte(".TP\n.B "+command.Name()+"\n")) {
+			t.Errorf("configs/chestore.1 lacks %s", command.Name())
+		}
 	}
 }

@@ -70,6 +70,9 @@ func TestAFolderThatIsNotOursIsRefusedUntouched(t *testing.T) {
 		if _, err := Open(dir, budget(mib), Client{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+		if _, err := Check(dir, budget(mib)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("a check gave %v, want %q", err, want)
+		}
 		if !maps.Equal(before, contents(t, dir)) {
 			t.Errorf("%s: the folder was changed", want)
 		}
@@ -101,6 +104,8 @@ func TestEveryFormatVersionOpens(t *testing.T) {
 	for _, fixture := range fixtures {
 		dir := filepath.Join(t.TempDir(), "store")
 		check(t, os.CopyFS(dir, os.DirFS(fixture)))
+		s, _ := openFolder(t, dir, budget(mib))
+		check(t, s.Close()) // which leaves it in the current format
 		s, c := openFolder(t, dir, budget(mib))
 		for i := range fixturePackets {
 			want := packet(mixed(i), 200+i%5, 0)
@@ -133,4 +138,19 @@ func makeFixture(t *testing.T, dir string) {
 			check(t, os.WriteFile(filepath.Join(dir, name), b, 0o644))
 		}
 	})
+}
+
+func TestACheckWarnsOfASmallDiskAndOfAnotherUser(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "not", "yet")
+	warnings := func(bytes int64) string { return strings.Join(must(Check(dir, budget(bytes)))(t), "\n") }
+	if got := warnings(mib); got != "" {
+		t.Error(got)
+	}
+	if _, err := os.Stat(dir); err == nil {
+		t.Error("the check made the folder")
+	}
+	openFolder(t, dir, budget(mib))
+	if got := warnings(200 << 40); !strings.Contains(got, "in use") || !strings.Contains(got, "of the flash budget of 220 TB") {
+		t.Error(got)
+	}
 }

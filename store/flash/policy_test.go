@@ -252,8 +252,12 @@ func TestVideoUnderOPC(t *testing.T) {
 				ratio, written, stored, offered := c.measure(func() { v.play(60_000, c.request) })
 				ratios[policy] = ratio
 				held := capacityOf(config.Pools[0].Budget) / int64(len(packet(segment(0, 0), r.size, 0))+Overhead)
+				exact := exactOnVideo(t, policy, held)
 				t.Logf("%d chunks, %s: flash %.3f, exact %.3f; written %.2f of stored, %.2f of offered",
-					held, policy, ratio, exactOnVideo(t, policy, held), written/stored, written/offered)
+					held, policy, ratio, exact, written/stored, written/offered)
+				if math.Abs(ratio-exact) > 0.02 || written/offered > 1.5 {
+					t.Error("want flash within 2 points of the exact policy, and at most 1.5 bytes written for each byte fetched")
+				}
 			})
 		}
 		if ratios[store.OPC] < ratios[store.LRU]+0.04 {

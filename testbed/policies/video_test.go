@@ -1,6 +1,8 @@
 package policies
 
 import (
+	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/chestore/chestore/analysis/live"
@@ -45,12 +47,29 @@ func TestOPCGainsOnVideoInCoarseChunks(t *testing.T) {
 
 func TestOPCGainsOnVideo(t *testing.T) {
 	if !testkit.Long() {
-		t.Skip("takes two minutes: set CHESTORE_LONG=1")
+		t.Skip("takes four minutes: set CHESTORE_LONG=1")
 	}
 	t.Run("0.1 TB", func(t *testing.T) {
-		lru, opc := compare(t, video, holding(chunksPerTB/10), 500_000, 12_000_000)
+		lru, _ := compare(t, video, holding(chunksPerTB/10), 500_000, 12_000_000)
 		checkLoops(t, lru)
-		atLeast(t, "OPC over LRU", opc.measured/lru.measured, 2.4)
+	})
+	t.Run("0.1 TB, over catalogues", func(t *testing.T) {
+		var factors, gains []float64
+		for catalogue := range 21 {
+			spec, err := video.Resolve()
+			if err != nil {
+				t.Fatal(err)
+			}
+			spec.Classes[0].Name = fmt.Sprint("v", catalogue) // the sizes of the videos follow from it
+			lru := measure(t, spec, store.LRU, holding(chunksPerTB/10), 100_000, 1_000_000).measured
+			opc := measure(t, spec, store.OPC, holding(chunksPerTB/10), 100_000, 1_000_000).measured
+			factors, gains = append(factors, opc/lru), append(gains, opc-lru)
+		}
+		slices.Sort(factors)
+		slices.Sort(gains)
+		t.Logf("OPC over LRU: %.2f\nOPC less LRU: %.3f", factors, gains)
+		atLeast(t, "OPC over LRU, in the median catalogue", factors[len(factors)/2], 2)
+		atLeast(t, "OPC less LRU, in the worst", gains[0], 0.06)
 	})
 	t.Run("1 TB", func(t *testing.T) {
 		lru, opc := compare(t, video, holding(chunksPerTB), 500_000, 2_000_000)

@@ -27,7 +27,7 @@ func TestTheIndexBehavesLikeAMap(t *testing.T) {
 		added = append(added, e)
 		old, gone := rng.IntN(len(added)), chunk{rng.Uint64N(700), rng.Uint32N(48)}
 		x.RemoveExtent(regionOf(old), added[old])
-		x.Remove(gone.object, gone.segment)
+		was, held := x.Remove(gone.object, gone.segment)
 
 		for n := range e.Count {
 			if c := (chunk{e.Object, e.First + uint32(n)}); model[c] == (location{}) {
@@ -38,6 +38,12 @@ func TestTheIndexBehavesLikeAMap(t *testing.T) {
 			if c := (chunk{e.Object, e.First + uint32(n)}); model[c] == (location{regionOf(old), e.Offset + n*e.Stride}) {
 				delete(model, c)
 			}
+		}
+		if want, had := model[gone]; held != had || held && want != (location{was.Region(), was.Offset(gone.segment)}) {
+			t.Fatalf("removing %v found it at %v (%v), want %v", gone, was, held, want)
+		}
+		if _, still := x.Find(gone.object, gone.segment); still {
+			t.Fatalf("%v is held after its removal", gone)
 		}
 		delete(model, gone)
 	}
