@@ -23,6 +23,7 @@ type batch struct {
 	arrivals  []arrival // not yet dealt with
 	interests [face.MaxBatch]ndn.Interest
 	sought    []*ndn.Interest // those that memory may answer
+	expected  [][]byte        // the Data
 	hit       store.Hit       // the one in hand
 	data      ndn.Data        // likewise
 

@@ -20,6 +20,7 @@ type Memory interface {
 	Touch(hits []store.Hit)
 	Lend(hits []store.Hit)
 	Return(hits []store.Hit)
+	Expect(wires [][]byte)
 	Insert(now time.Time, wire []byte, data *ndn.Data, class uint8)
 	Remove(name ndn.Name)
 	Charge(size int) int

@@ -20,8 +20,19 @@ func (b *batch) findHits(packets []face.Packet) (lent []store.Hit) {
 		b.memory.Lend(lent)
 		b.answerHits()
 	}
+	b.expectData()
 	b.report()
 	return lent
+}
+
+func (b *batch) expectData() {
+	b.expected = b.expected[:0]
+	for _, a := range b.arrivals {
+		if a.Wire[0] == ndn.TypeData {
+			b.expected = append(b.expected, a.Wire)
+		}
+	}
+	b.memory.Expect(b.expected)
 }
 
 // lookUp searches memory for all the Interests that it may answer.
