@@ -18,12 +18,27 @@ type Request struct {
 	// Class is an index into the configured traffic classes.
 	Class uint8
 	// Outcome is what the node did. It is tallied as the measurement, and no
-	// predictor reads it, with one exception: a request that nothing can hold
-	// is expected to hit exactly when it joined a pending one.
+	// predictor learns from it. A request that joined a pending one is a hit for
+	// the shadow caches, and for all models if nothing can hold its packet.
+	// Stale implies [MustBeFresh].
 	Outcome Outcome
 	// Path is how the request relates to the node's peer group.
 	Path Path
+	// Traits and FreshMillis are for the shadow caches. FreshMillis is the packet's
+	// freshness period, and is needed only with [MustBeFresh].
+	Traits      Traits
+	FreshMillis uint32
 }
+
+// Traits is a set of facts about a request.
+type Traits uint8
+
+// The traits.
+const (
+	MustBeFresh Traits = 1 << iota // only a fresh packet could answer it
+	ObjectEnds                     // its packet names its object's final segment
+	LastChunk                      // its packet is that segment
+)
 
 // Outcome is what a node did with a request.
 type Outcome uint8

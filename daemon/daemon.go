@@ -58,6 +58,8 @@ type Daemon struct {
 	// reloading makes changes of configuration take turns.
 	reloading sync.Mutex
 	upstreams atomic.Pointer[map[config.Link]*face.Face]
+	// policies is changed inside forwarder.Update, by whoever holds reloading.
+	policies []PolicyStatus
 	// settings is replaced inside forwarder.Update, and never changed.
 	settings atomic.Pointer[settings]
 }
@@ -74,6 +76,7 @@ func Start(c config.Config, options Options) (*Daemon, error) {
 	d.apply(c)
 	d.running.Go(func() { d.estimator.Run(d.ctx) })
 	d.running.Go(func() { d.forwarder.Run(d.ctx) })
+	d.running.Go(d.followShadows)
 	if err := d.open(&c); err != nil {
 		return nil, errors.Join(err, d.Close())
 	}
@@ -83,7 +86,7 @@ func Start(c config.Config, options Options) (*Daemon, error) {
 
 // assemble makes the parts, none of which runs or has its settings yet.
 func assemble(c *config.Config, options Options) (*Daemon, error) {
-	memory, err := store.New(c.Policy, store.Layout{})
+	memory, err := store.New(c.FirstPolicy(), store.Layout{})
 	if err != nil {
 		return nil, err
 	}
@@ -134,9 +137,9 @@ func (d *Daemon) Addresses() Addresses { return d.addresses }
 func (d *Daemon) Close() error {
 	d.stop()
 	d.reloading.Lock()
-	defer d.reloading.Unlock()
 	d.peers.Close()
 	d.faces.Close()
+	d.reloading.Unlock() // whoever takes it now finds the daemon stopping
 	d.running.Wait()
 	return d.closeFlash()
 }

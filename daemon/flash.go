@@ -78,7 +78,11 @@ func (d *Daemon) resizeFlash(s *settings) {
 	if tier == nil {
 		return
 	}
-	if err := tier.Reconfigure(s.FlashConfig()); err != nil {
+	c := s.FlashConfig()
+	for _, pool := range d.policies {
+		c.PoolPolicies = append(c.PoolPolicies, pool.Policy)
+	}
+	if err := tier.Reconfigure(c); err != nil {
 		d.log.Error("flash keeps its old settings", "error", err)
 	}
 	d.fitFlash(tier, true)

@@ -30,16 +30,21 @@ func (f flashFit) near(other flashFit) bool {
 func (d *Daemon) keepFlashFitted(tier *flash.Store) {
 	ticker := time.NewTicker(250 * time.Millisecond)
 	defer ticker.Stop()
-	for {
+	for declined := int64(0); ; {
 		select {
 		case <-d.ctx.Done():
 			return
 		case <-ticker.C:
 		}
-		// Whoever has the lock is reloading, and fits flash itself, or waits for this loop to end.
+		// Whoever has the lock is reloading, and fits flash itself, or is stopping the daemon.
 		if d.reloading.TryLock() {
 			d.fitFlash(tier, false)
 			d.reloading.Unlock()
+		}
+		counts := tier.Stats().Counts
+		if all := counts.SkippedBudget + counts.SkippedBusy + counts.SkippedFailing; all > declined {
+			d.estimator.Declined(all - declined)
+			declined = all
 		}
 	}
 }

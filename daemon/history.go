@@ -17,18 +17,22 @@ const (
 	samplesPerWindow = 12
 )
 
-// sample is the window's hit ratios at one time, by model or as "measured".
+// sample is the window's hit ratios at one time, by model, as "measured", or as
+// "expected" of the policy.
 type sample struct {
 	Time   time.Time          `json:"time"`
 	Ratios map[string]float64 `json:"hit_ratio"`
 }
 
-const measuredKey = "measured"
+const measuredKey, expectedKey = "measured", "expected"
 
 func sampleOf(s *live.Snapshot) sample {
 	result := sample{s.Time, map[string]float64{}}
 	if r := s.All.Window.Measured.Ratio; r != nil {
 		result.Ratios[measuredKey] = r.Requests
+	}
+	if r := s.All.Window.Policies[s.Policy].Ratio; r != nil {
+		result.Ratios[expectedKey] = r.Requests
 	}
 	for model, e := range s.All.Window.Predicted {
 		if e.Ratio != nil {
@@ -74,7 +78,7 @@ func historySection(samples []sample, policy live.Policy) view.Section {
 		Ticks:       []view.Tick{{At: 0, Label: "−" + period(span.Seconds())}, {At: 0.5, Label: "−" + period(span.Seconds()/2)}, {At: 1, Label: "now"}},
 	}
 	if policy != live.PolicyLRU {
-		chart.Series = append(chart.Series, view.Series{Name: string(policy), Style: "policy"})
+		chart.Series = append(chart.Series, view.Series{Name: expectedKey, Style: "policy"})
 	}
 	for i := range chart.Series {
 		series := &chart.Series[i]

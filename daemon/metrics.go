@@ -31,7 +31,7 @@ const (
 // metrics lists every family of the daemon's own, in the order of the manual.
 func (d *Daemon) metrics() []metric {
 	return slices.Concat(
-		storeMetrics(), hitCounters(), hitRatios(), gapMetrics(), whatIfMetrics(), groupPredictions(), modelMetrics(), mixMetrics(),
+		storeMetrics(), hitCounters(), hitRatios(), gapMetrics(), policyMetrics(), whatIfMetrics(), groupPredictions(), modelMetrics(), mixMetrics(),
 		loopMetrics(), flashStateMetrics(), flashTrafficMetrics(), peerMetrics(), d.forwardingMetrics(),
 	)
 }

@@ -101,13 +101,20 @@ func hitRatios() []metric {
 
 func gapMetrics() []metric {
 	return []metric{
-		{"hit_ratio_gap", gauge, []string{"class", "cause"}, "The measured hit ratio less Che's, in parts that add up to it: locality, stale, policy and unexplained.",
+		{"hit_ratio_gap", gauge, []string{"class", "cause"}, "The measured hit ratio less Che's, in parts that add up to it: locality, stale, policy, declined and unexplained.",
 			eachWindow(func(p *live.Period, emit emitter) {
 				if g := p.Gap; g != nil {
 					emit(g.Locality, "locality")
 					emit(0-g.Stale, "stale") // unlike -g.Stale, never prints as -0
 					emit(g.PolicyGain, "policy")
+					emit(0-g.Declined, "declined")
 					emit(g.Unexplained, "unexplained")
+				}
+			})},
+		{"hit_ratio_gap_limit", gauge, []string{"class"}, "The unexplained shortfall beyond which the store is taken to be at fault.",
+			eachWindow(func(p *live.Period, emit emitter) {
+				if p.Gap != nil {
+					emit(worryingGap(p))
 				}
 			})},
 	}

@@ -10,9 +10,12 @@ import (
 	"github.com/chestore/chestore/daemon/internal/view"
 )
 
-// worryingGap is the least shortfall that is called a fault, in hit ratio. The
-// alert in configs/prometheus uses the same.
-const worryingGap = 0.03
+// worryingGap is the least shortfall that is called a fault, for a period that has a
+// gap. It is a part of the hits, so that a fault shows also where few requests hit.
+func worryingGap(p *live.Period) float64 {
+	const least, shareOfHits = 0.005, 0.04
+	return max(least, shareOfHits*p.Measured.Ratio.Requests, p.Gap.Uncertainty)
+}
 
 // WriteText prints what the status page shows, for a terminal.
 func (s *Status) WriteText(w io.Writer) error { return s.overview().WriteText(w) }
@@ -32,13 +35,8 @@ func (s *Status) span() string {
 	return "since the start"
 }
 
-// ownModel is the one that describes the store's policy.
-func (s *Status) ownModel() live.Model {
-	if s.Analysis.Policy == live.PolicyLRU {
-		return live.Reuse
-	}
-	return live.Model(s.Analysis.Policy)
-}
+// expected is what the store's policy should hit.
+func (s *Status) expected(p *live.Period) live.Estimate { return p.Policies[s.Analysis.Policy] }
 
 func (s *Status) overview() *view.Report {
 	r := &view.Report{
@@ -48,7 +46,7 @@ func (s *Status) overview() *view.Report {
 	}
 	r.Verdict, r.Trouble = s.verdict()
 	r.Sections = slices.DeleteFunc([]view.Section{
-		s.modelSection(), s.gapSection(), s.whatIfSection(), s.classSection(), s.tierSection(),
+		s.modelSection(), s.gapSection(), s.policySection(), s.whatIfSection(), s.classSection(), s.tierSection(),
 		s.peerSection(), s.faceSection(), s.routeSection(), s.dropSection(),
 	}, func(section view.Section) bool { return section.Title == "" })
 	return r
@@ -60,7 +58,7 @@ func (s *Status) figures() []view.Figure {
 	return []view.Figure{
 		{Label: "Measured hit ratio", Value: ratio(p.Measured), Detail: s.span()},
 		{Label: "Predicted by Che", Value: ratio(p.Predicted[live.Che]), Detail: "for independent requests"},
-		{Label: "Predicted by " + string(s.ownModel()), Value: ratio(p.Predicted[s.ownModel()]), Detail: "for these requests"},
+		{Label: "Expected of " + string(s.Analysis.Policy), Value: ratio(s.expected(p)), Detail: "for these requests"},
 		{Label: "Requests a second", Value: count(window.Traffic.Requests / seconds), Detail: size(window.Traffic.Bytes/seconds) + " a second"},
 	}
 }
@@ -74,7 +72,7 @@ func (s *Status) verdict() (sentence string, trouble bool) {
 		return "No requests yet.", false
 	case p.Gap == nil:
 		return "Warming up: there are too few requests to predict from yet.", false
-	case p.Gap.Unexplained > max(worryingGap, p.Gap.Uncertainty):
+	case p.Gap.Unexplained > worryingGap(p):
 		return "The cache hits more than the models expect. After a restart that is normal: flash is warm while the models start cold.", false
 	}
 	return fmt.Sprintf("The cache hits as it should: %s %s, with %s points that the models do not explain.",
@@ -82,8 +80,8 @@ func (s *Status) verdict() (sentence string, trouble bool) {
 }
 
 func (s *Status) faults() (faults []string) {
-	if gap := latest(&s.Analysis.All).Gap; gap != nil && -gap.Unexplained > max(worryingGap, gap.Uncertainty) {
-		faults = append(faults, fmt.Sprintf("The hit ratio is %.1f points lower than the requests and the budget explain.", -100*gap.Unexplained))
+	if p := latest(&s.Analysis.All); p.Gap != nil && -p.Gap.Unexplained > worryingGap(p) {
+		faults = append(faults, fmt.Sprintf("The hit ratio is %.1f points lower than the requests and the budget explain.", -100*p.Gap.Unexplained))
 	}
 	if s.Flash != nil && s.Flash.Failure != "" {
 		faults = append(faults, "Flash is failing: "+s.Flash.Failure+".")

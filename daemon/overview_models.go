@@ -9,9 +9,6 @@ import (
 	"github.com/chestore/chestore/daemon/internal/view"
 )
 
-// worthwhileGain is the least gain in hit ratio for which OPC is suggested.
-const worthwhileGain = 0.02
-
 func (s *Status) modelSection() view.Section {
 	all := &s.Analysis.All
 	table := view.NewTable("", "requests", "", "bytes", "since start")
@@ -20,18 +17,16 @@ func (s *Status) modelSection() view.Section {
 		table.Add(label, ratio(now), margin(now), byteRatio(now), ratio(of(&all.Total)))
 	}
 	row("measured", func(p *live.Period) live.Estimate { return p.Measured })
-	for _, model := range []live.Model{live.Che, live.Reuse, live.OPC, live.LFU} {
-		if model == live.Che || model == live.Reuse || model == s.ownModel() || model == live.OPC && latest(all).Objects != nil {
-			row("predicted: "+string(model), func(p *live.Period) live.Estimate { return p.Predicted[model] })
-		}
+	for _, model := range []live.Model{live.Che, live.Reuse} {
+		row("predicted: "+string(model), func(p *live.Period) live.Estimate { return p.Predicted[model] })
 	}
+	row("expected of "+string(s.Analysis.Policy), s.expected)
 	section := view.Section{Title: "Hit ratio " + s.span(), Table: table, Half: true}
 	for _, pool := range s.Analysis.Pools {
 		if t, known := pool.Time[live.Che]; known {
 			section.Notes = append(section.Notes, characteristicTime(pool.Classes, t))
 		}
 	}
-	section.Notes = append(section.Notes, s.policyAdvice()...)
 	return section
 }
 
@@ -41,30 +36,6 @@ func characteristicTime(classes []string, t live.Span) string {
 		note += ", or " + period(t.Seconds)
 	}
 	return note + "."
-}
-
-// policyAdvice sets OPC against Che, since both take readers to be independent:
-// against reuse, it would promise a level-2 cache the repeats that level 1 keeps.
-// Readers who mostly loop are the exception, as Che does not describe them.
-func (s *Status) policyAdvice() []string {
-	p, total := latest(&s.Analysis.All), s.Analysis.All.Total.Objects
-	if s.Analysis.Policy != live.PolicyLRU || p.Objects == nil || p.Objects.OPCGain == 0 || p.Gap == nil || total == nil {
-		return nil
-	}
-	var looped float64
-	for _, class := range s.Classes {
-		looped += float64(class.LoopedReads)
-	}
-	gain := p.Objects.OPCGain
-	if looped < total.Reads/2 {
-		gain += p.Gap.Locality
-	}
-	if gain < worthwhileGain {
-		return nil
-	}
-	return []string{fmt.Sprintf("Try --policy opc: it should add %.1f points. So far %s of readers have found an object's start gone "+
-		"and evicted the rest as they fetched it (looped replacement); the model expects %s.",
-		100*gain, share(looped, total.Reads), share(total.Looped, total.Reads))}
 }
 
 func (s *Status) gapSection() view.Section {
@@ -84,7 +55,10 @@ func (s *Status) gapSection() view.Section {
 	section.Table = view.NewTable("cause", "points").With("", view.Prose)
 	section.Table.Add("locality", points(gap.Locality), locality)
 	section.Table.Add("stale", points(-gap.Stale), "Held, but too old for MustBeFresh.")
-	section.Table.Add("policy", points(gap.PolicyGain), "What the policy should gain over plain LRU.")
+	section.Table.Add("policy", points(gap.PolicyGain), "What the policy gains over plain LRU.")
+	if s.Flash != nil {
+		section.Table.Add("declined", points(-gap.Declined), "Flash could not take what was fetched.")
+	}
 	section.Table.Add("unexplained", points(gap.Unexplained), fmt.Sprintf("Chance alone gives up to ±%.1f. Well below that points to a fault.", 100*gap.Uncertainty))
 	section.Table.Add("total", points(gap.Total), "Measured less Che.")
 	return section
@@ -131,7 +105,7 @@ func (s *Status) whatIfSection() view.Section {
 }
 
 func (s *Status) classSection() view.Section {
-	table := view.NewTable("class", "requests", "measured", "che", string(s.ownModel()), "in memory", "predicted", "byte share", "mean object", "Zipf")
+	table := view.NewTable("class", "requests", "measured", "che", string(s.Analysis.Policy), "in memory", "predicted", "byte share", "mean object", "Zipf")
 	for i := range min(len(s.Classes), len(s.Analysis.Classes)) {
 		class, traffic := &s.Classes[i], &s.Analysis.Classes[i]
 		p := &traffic.Total
@@ -150,7 +124,7 @@ func (s *Status) classSection() view.Section {
 				zipf = fmt.Sprintf("%.2f", mix.Zipf)
 			}
 		}
-		table.Add(class.Name, count(p.Traffic.Requests), ratio(p.Measured), ratio(p.Predicted[live.Che]), ratio(p.Predicted[s.ownModel()]),
+		table.Add(class.Name, count(p.Traffic.Requests), ratio(p.Measured), ratio(p.Predicted[live.Che]), ratio(s.expected(p)),
 			held, expected, share, object, zipf)
 	}
 	return view.Section{Title: "Classes", Table: table}

@@ -18,7 +18,7 @@ func (s *Status) tierSection() view.Section {
 	p := latest(&s.Analysis.All)
 	table := view.NewTable("tier", "used", "budget", "packets", "served", "predicted")
 	section := view.Section{Title: "Tiers", Table: table}
-	predicted := p.Predicted[s.ownModel()]
+	predicted := s.expected(p)
 	inMemory, onFlash := ratio(predicted), unknown
 	if s.Flash != nil {
 		part, whole := p.Memory[live.Reuse], p.Predicted[live.Reuse]

@@ -6,7 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/chestore/chestore/analysis/live"
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/peering"
@@ -46,13 +45,19 @@ func TestStatusSuggestsOPCToAReaderInALoop(t *testing.T) {
 	}
 }
 
-func TestStatusDoesNotPromiseOPCTheRepeatsThatLevel1Keeps(t *testing.T) {
-	text := startNode(t).statusText(func(s *Status) {
-		total := &s.Analysis.All.Total
-		total.Objects, total.Gap = &live.ObjectPeriod{Reads: 100, OPCGain: 0.13}, &live.Gap{Locality: -0.125}
-	})
-	if strings.Contains(text, "--policy opc") {
-		t.Errorf("the status is: %s", text)
+func TestStatusSuggestsAPolicyOnlyIfItGainsLatelyAndSinceTheStart(t *testing.T) {
+	n, up := startWithUpstream(t)
+	fill(n.app(), up, "/a", 500)
+	for _, c := range []struct {
+		lately, ever float64
+		suggested    bool
+	}{{0.1, 0.1, true}, {0.1, 0.01, false}, {0.01, 0.1, false}} {
+		text := n.statusText(func(s *Status) {
+			s.Analysis.All.Window.Policies["arc"].Ratio.Requests, s.Analysis.All.Total.Policies["arc"].Ratio.Requests = c.lately, c.ever
+		})
+		if strings.Contains(text, "Try --policy arc") != c.suggested {
+			t.Errorf("%+v: the status is: %s", c, text)
+		}
 	}
 }
 

@@ -94,7 +94,8 @@ func (d *Daemon) apply(c config.Config) {
 		if sameClasses {
 			d.memory.Resize(layout.Budgets)
 		} else {
-			_ = d.memory.BeginRearranging(s.Policy, layout, s.classOf) // the configuration has been checked
+			_ = d.memory.BeginRearranging(s.FirstPolicy(), layout, s.classOf) // the configuration has been checked
+			d.policies = slices.Repeat([]PolicyStatus{{Policy: s.FirstPolicy()}}, len(layout.Budgets))
 		}
 		t.Strategies().Configure(strategiesOf(&c))
 		d.settings.Store(s)
@@ -102,6 +103,7 @@ func (d *Daemon) apply(c config.Config) {
 	})
 	d.resizeFlash(s)
 	d.trim()
+	d.switchPolicies()
 	d.manager.Allow(config.Prefixes(c.ManageFrom))
 	d.connectUpstreams(&c, false)
 }

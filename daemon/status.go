@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"slices"
 	"time"
 
 	"github.com/chestore/chestore/analysis"
@@ -21,6 +22,8 @@ type Status struct {
 	Analysis *live.Snapshot `json:"analysis"`
 	Memory   MemoryStatus   `json:"memory"`
 	Classes  []ClassStatus  `json:"classes"`
+	// Policies has that of each of the analysis's pools.
+	Policies []PolicyStatus `json:"policies"`
 	Flash    *FlashStatus   `json:"flash,omitempty"`
 	Peers    *PeerStatus    `json:"peers,omitempty"`
 
@@ -102,7 +105,7 @@ func (d *Daemon) summary() *Status {
 	status := &Status{Version: d.version, UptimeSeconds: time.Since(d.started).Seconds(), Addresses: d.addresses, Dropped: d.dropped()}
 	d.forwarder.Update(func(t *forward.Tables) {
 		s := d.settings.Load()
-		status.Level, status.PendingInterests = s.Level, t.Pending()
+		status.Level, status.PendingInterests, status.Policies = s.Level, t.Pending(), slices.Clone(d.policies)
 		status.Memory = MemoryStatus{BudgetBytes: int64(s.Memory), Evictions: d.memory.Evictions()}
 		for i, class := range s.classes {
 			usage := d.memory.Usage(i)

@@ -25,6 +25,8 @@ type Hit struct {
 	Wire     []byte
 	ID       chunking.ID
 	Class    uint8
+	// Ends is whether the packet names its object's final segment, and Last whether it is that.
+	Ends, Last bool
 
 	ref    ref
 	holder uint8
@@ -79,7 +81,7 @@ func (s *Store) match(now time.Time, interest *ndn.Interest, p packet, hit *Hit)
 
 func (s *Store) describe(hit *Hit, p packet) {
 	hit.Wire, hit.ID, hit.Class = p.wire, chunking.Identify(p.nameIn(p.wire)), p.class
-	hit.ref, hit.holder = p.ref, p.holder
+	hit.ref, hit.holder, hit.Ends, hit.Last = p.ref, p.holder, p.finality != unknownEnd, p.finality == atEnd
 	if len(s.former) > 0 && s.holders[p.holder].former {
 		hit.Class = s.classOf(p.nameIn(p.wire))
 	}

@@ -9,7 +9,7 @@ import (
 // Policy names a way of choosing what to keep.
 type Policy string
 
-// The policies.
+// Some of the policies. The manual lists them all.
 const (
 	LRU Policy = "lru" // evict the least recently used packet
 	OPC Policy = "opc" // trim the tail of the least recently used object
@@ -41,4 +41,23 @@ func itemOf(data *ndn.Data, hash uint32, charge int64) policy.Item {
 		item.Ends, item.Last = true, uint64(id.Segment) >= final
 	}
 	return item
+}
+
+// finality is what a packet says of its object's end.
+type finality uint8
+
+const (
+	unknownEnd finality = iota
+	beforeEnd
+	atEnd
+)
+
+func finalityOf(item *policy.Item) finality {
+	switch {
+	case item.Last:
+		return atEnd
+	case item.Ends:
+		return beforeEnd
+	}
+	return unknownEnd
 }

@@ -46,6 +46,27 @@ func (s *Store) BeginRearranging(p Policy, layout Layout, classOf func(ndn.Name)
 	return nil
 }
 
+// BeginSwitching gives one pool another policy, and keeps its packets. As with
+// [Store.BeginRearranging], calls of [Store.Trim] do the work. [Store.Charge] stays
+// that of the store's own policy.
+func (s *Store) BeginSwitching(at int, p Policy, classOf func(ndn.Name) uint8) error {
+	kind, known := policy.Named(string(p))
+	if !known {
+		return fmt.Errorf("unknown policy %q", p)
+	}
+	s.refile(math.MaxInt)
+	old := s.pools[at]
+	old.former, old.began = true, old.usage.Packets
+	s.former, s.pools[at], s.classOf = append(s.former, old), s.newPool(kind), classOf
+	for class, pool := range s.layout.Pools {
+		if pool == at {
+			s.classes[class] = Usage{}
+		}
+	}
+	s.dropEmptyFormer()
+	return nil
+}
+
 func (s *Store) newPool(kind policy.Kind) *pool {
 	id := slices.Index(s.holders[:], nil)
 	s.holders[id] = &pool{Pool: policy.Pool{Policy: kind.New(&s.rows)}, id: uint8(id), overhead: tableOverhead + s.kind.Overhead}
@@ -93,7 +114,7 @@ func (s *Store) refile(limit int) (moved int) {
 		if at := s.layout.Pools[class]; at == NoPool {
 			s.drop(r)
 		} else {
-			s.offered = itemOf(&data, held.hash, int64(s.Charge(len(held.wire))))
+			s.offered = itemOf(&data, held.hash, s.chargeIn(s.pools[at], len(held.wire)))
 			s.offered.Adopted = true
 			s.file(r, &s.offered, class, s.pools[at])
 		}

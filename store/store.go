@@ -52,9 +52,11 @@ func (s *Store) Charge(size int) int {
 	return s.table.arena.Cost(size) + tableOverhead + s.kind.Overhead
 }
 
-func (s *Store) chargeOf(e *entry) int64 {
-	return int64(s.table.arena.Cost(int(e.size)) + s.holders[e.holder].overhead)
+func (s *Store) chargeIn(p *pool, size int) int64 {
+	return int64(s.table.arena.Cost(size) + p.overhead)
 }
+
+func (s *Store) chargeOf(e *entry) int64 { return s.chargeIn(s.holders[e.holder], int(e.size)) }
 
 // Evictions is how many packets have made way for others.
 func (s *Store) Evictions() uint64 { return s.evictions }
@@ -70,7 +72,8 @@ func (s *Store) touch(hits []Hit) {
 	for len(hits) > 0 {
 		n, holder := 0, hits[0].holder
 		for ; n < min(len(hits), len(s.touched)) && hits[n].holder == holder; n++ {
-			s.touched[n] = policy.Hit{Ref: hits[n].ref, Segment: segmentOf(hits[n].ID), Object: hits[n].ID.Object}
+			h := &hits[n]
+			s.touched[n] = policy.Hit{Ref: h.ref, Segment: segmentOf(h.ID), Object: h.ID.Object, Ends: h.Ends, Last: h.Last}
 		}
 		s.holders[holder].Touch(s.touched[:n])
 		hits = hits[n:]
@@ -96,7 +99,7 @@ func (s *Store) Insert(now time.Time, wire []byte, data *ndn.Data, class uint8) 
 		return
 	}
 	p, item := s.pools[at], &s.offered
-	*item = itemOf(data, hash, int64(s.Charge(len(wire))))
+	*item = itemOf(data, hash, s.chargeIn(p, len(wire)))
 	s.evictFormer(item.Size)
 	if p.Admit(item, s.layout.Budgets[at], s.evict) && s.table.entries.Len() < policy.MaxItems {
 		r := s.table.add(wire, hash, s.freshUntil(now, data))
@@ -108,7 +111,7 @@ func (s *Store) Insert(now time.Time, wire []byte, data *ndn.Data, class uint8) 
 // file gives a packet that is in no pool to one.
 func (s *Store) file(r ref, item *policy.Item, class uint8, p *pool) {
 	e := s.table.entries.At(r)
-	e.class, e.holder = class, p.id
+	e.class, e.holder, e.finality = class, p.id, finalityOf(item)
 	s.account(e, 1)
 	p.Add(r, item)
 }

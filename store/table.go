@@ -33,6 +33,7 @@ type entry struct {
 	nameAt     uint8
 	class      uint8
 	holder     uint8 // its pool's ID
+	finality   finality
 }
 
 // tableOverhead is what the table spends on a packet beyond its slot.

@@ -19,6 +19,9 @@ type account struct {
 	occupancy    Tiers
 	objects      objects.Forecast // as last booked
 
+	// shadowed is the requests that the shadows could have seen since the last posting.
+	shadowed analysis.Hits
+
 	open  tally // since the last posting
 	slots [windowSlots + 1]tally
 	total tally
@@ -68,6 +71,7 @@ func (a *account) expectAlike(skipped *measured) {
 	}
 	a.open.measured.add(skipped)
 	times := skipped.lookedUp().Requests / max(1, like.measured.lookedUp().Requests)
+	a.open.shadows.Add(&like.shadows, times)
 	a.open.reads += like.reads * times
 	a.open.looped += like.looped * times
 	for s := range seriesCount {

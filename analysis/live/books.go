@@ -6,10 +6,11 @@ import (
 
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/analysis/internal/objects"
+	"github.com/chestore/chestore/analysis/live/internal/shadow"
 )
 
 // learnBytes is the memory that the pools share. With 2 MiB for the inbox and
-// 4 for package objects, the whole stays under 16.
+// 4 for package objects, and 14 for the shadows, the whole stays under 32.
 const learnBytes = 9 << 20
 
 // books is the state of the models, and what they have said so far.
@@ -24,6 +25,12 @@ type books struct {
 	slot         int // the slot that is filling
 	slotEnds     time.Time
 	unsettled    bool // requests have come since the last forecast
+
+	shown    shadow.Request // scratch
+	switched chan struct{}
+	// declined counts the packets that flash turned away, by slot.
+	declined     [windowSlots + 1]float64
+	everDeclined float64
 
 	pacer pacer
 	// unstudied is the traffic of each class that the models have not seen
@@ -47,6 +54,7 @@ func (b *books) advance(now time.Time) {
 		b.slotEnds = b.slotEnds.Add(passed * length)
 		for range min(passed, windowSlots+1) {
 			b.slot = (b.slot + 1) % (windowSlots + 1)
+			b.declined[b.slot] = 0
 			for _, a := range b.known {
 				a.slots[b.slot] = tally{}
 			}
@@ -56,14 +64,15 @@ func (b *books) advance(now time.Time) {
 }
 
 // record measures requests, and has the models study those that they need to.
-func (b *books) record(requests []analysis.Request) {
-	for part := range slices.Chunk(requests, partRequests) {
+func (b *books) record(requests []analysis.Request, times []shadow.Millis) {
+	for from := 0; from < len(requests); from += partRequests {
+		part := requests[from:min(from+partRequests, len(requests))]
 		b.unsettled = true
 		if b.pacer.skips(b.now, len(part)) {
 			b.skipped += countByClass(b.unstudied, part)
 			continue
 		}
-		b.study(part)
+		b.study(part, times[from:])
 		if b.pacer.studied(len(part), b.pools) {
 			b.settle() // what was skipped is like the requests so far, not the next
 		}
@@ -79,7 +88,7 @@ func (b *books) recordOverflow(d *delivery) {
 	}
 }
 
-func (b *books) study(requests []analysis.Request) {
+func (b *books) study(requests []analysis.Request, times []shadow.Millis) {
 	for i := range requests {
 		r := &requests[i]
 		if int(r.Class) >= len(b.accounts) {
@@ -103,9 +112,12 @@ func (b *books) study(requests []analysis.Request) {
 		if p.group != nil && r.Path != analysis.ForPeer && p.group.Add(a.group, r) && p.group.Flush() {
 			p.forecastGroup(b.now)
 		}
-		// The object models describe the larger tier alone, so they get its price.
-		if p.budget.Flash > p.budget.Memory {
+		// The object models and the shadows describe the larger tier alone, so they get its price.
+		if p.onFlash() {
 			r.Charge = r.Size + uint16(b.config.FlashOverhead)
+		}
+		if r.Path != analysis.Relayed {
+			b.showShadows(a, r, times[i])
 		}
 	}
 	b.objects.Observe(requests)
@@ -124,6 +136,7 @@ func (b *books) settle() {
 	b.objects.Refresh()
 	for class, a := range b.accounts {
 		a.expectObjects(b.objects.Forecast(class))
+		a.expectShadows()
 		a.expectSharedWarmth()
 		a.expectAlike(&b.unstudied[class])
 		a.post(b.slot)
@@ -158,6 +171,7 @@ func (b *books) configure(config Config) {
 	}
 	for i, p := range b.pools {
 		p.configure(&b.config, config.Pools[i], members[i], learnBytes/len(b.pools))
+		p.configureShadows()
 	}
 }
 

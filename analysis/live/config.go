@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/internal/policy"
 )
 
 // Config describes the cache to predict.
@@ -28,11 +29,13 @@ const All = "all"
 // Policy is how a store chooses what to keep.
 type Policy string
 
-// The policies.
+// Some of the policies. Any other that the store has may be named too.
 const (
 	PolicyLRU Policy = "lru"
 	PolicyOPC Policy = "opc"
 	PolicyLFU Policy = "lfu"
+	// PolicyAuto has each pool follow its best shadow: see [Estimator.Choices].
+	PolicyAuto Policy = policy.Auto
 )
 
 // Group describes the peers that share names with this node. The members are

@@ -27,7 +27,7 @@ type Estimator struct {
 func New(config Config) *Estimator {
 	e := &Estimator{wake: make(chan struct{}, 1), spare: newDelivery()}
 	e.inbox.filling = newDelivery()
-	e.books.objects = objects.New(nil, nil)
+	e.books.objects, e.books.switched = objects.New(nil, nil), make(chan struct{}, 1)
 	e.Reconfigure(config)
 	return e
 }
@@ -88,6 +88,28 @@ func (e *Estimator) Refresh(now time.Time) {
 // Snapshot returns the latest results, which the caller must not change.
 func (e *Estimator) Snapshot() *Snapshot { return e.snapshot.Load() }
 
+// Switched has a value when [Estimator.Choices] may have changed.
+func (e *Estimator) Switched() <-chan struct{} { return e.books.switched }
+
+// Choices is the policy that each pool should run. Only [PolicyAuto] makes them differ.
+func (e *Estimator) Choices() (choices []Policy) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	for _, p := range e.books.pools {
+		choices = append(choices, Policy(p.shadows.Running().Name))
+	}
+	return choices
+}
+
+// Declined records that so many fetched packets were not stored, for a reason that is
+// not the policy's, such as a spent write budget. Each can explain one miss.
+func (e *Estimator) Declined(packets int64) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.books.declined[e.books.slot] += float64(packets)
+	e.books.everDeclined += float64(packets)
+}
+
 // Reconfigure applies config to the requests that follow. A class keeps its
 // counts by name, and a pool what it has learnt if it keeps one of its classes.
 func (e *Estimator) Reconfigure(config Config) {
@@ -116,7 +138,7 @@ func (e *Estimator) drain(next *Config) {
 			end = d.marks[i+1].offset
 		}
 		e.books.advance(m.time)
-		e.books.record(d.requests[m.offset:end])
+		e.books.record(d.requests[m.offset:end], d.times[m.offset:end])
 	}
 	if d.skipped > 0 {
 		e.books.recordOverflow(d)

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/analysis/live/internal/shadow"
 )
 
 const (
@@ -29,7 +30,9 @@ type mark struct {
 // delivery is the requests that came between two rounds of background work.
 type delivery struct {
 	requests []analysis.Request
-	marks    []mark
+	// times has each request's, as the shadows need it.
+	times []shadow.Millis
+	marks []mark
 	// overflow measures, by class, the requests that found no room.
 	overflow []measured
 	skipped  uint64
@@ -38,13 +41,14 @@ type delivery struct {
 // newDelivery reserves its memory at once, so that Observe never allocates.
 // The system backs only the pages that traffic comes to touch.
 func newDelivery() *delivery {
-	return &delivery{requests: make([]analysis.Request, 0, inboxRequests), marks: make([]mark, 0, inboxMarks)}
+	return &delivery{requests: make([]analysis.Request, 0, inboxRequests), times: make([]shadow.Millis, inboxRequests), marks: make([]mark, 0, inboxMarks)}
 }
 
 // inbox carries requests from the faces to the background work.
 type inbox struct {
 	mu       sync.Mutex
 	filling  *delivery
+	epoch    time.Time
 	calm     bool
 	slot     time.Duration // the length of a slot of the window
 	slotEnds time.Time     // when the next mark is due
@@ -60,6 +64,13 @@ func (in *inbox) put(now time.Time, batch []analysis.Request) (due bool) {
 		in.slotEnds = now.Add(in.slot / 4)
 	}
 	fits := min(len(batch), inboxRequests-len(d.requests))
+	if in.epoch.IsZero() {
+		in.epoch = now
+	}
+	times, at := d.times[len(d.requests):][:fits], shadow.Millis(now.Sub(in.epoch).Milliseconds())
+	for i := range times {
+		times[i] = at
+	}
 	d.requests = append(d.requests, batch[:fits]...)
 	d.skipped += countByClass(d.overflow, batch[fits:])
 	return len(d.requests) >= calmWakeAt || len(d.requests) >= wakeAt && !in.calm || len(d.marks) == inboxMarks

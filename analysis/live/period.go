@@ -11,6 +11,7 @@ type reporter struct {
 	config   *Config
 	ready    bool
 	requests float64 // in the period, of all classes
+	declined float64 // likewise, packets that flash turned away
 	pools    []*pool
 	lag      float64 // the longest of the pools'
 }
@@ -40,6 +41,7 @@ func (r reporter) period(t *tally) Period {
 		Predicted: map[Model]Estimate{
 			Che: r.prediction(t, cheWhole), Reuse: r.prediction(t, reuseWhole), OPC: r.prediction(t, opcWhole),
 		},
+		Policies: r.policies(t),
 	}
 	if r.config.Policy == PolicyLFU {
 		p.Predicted[LFU] = r.prediction(t, lfuWhole)
@@ -50,7 +52,7 @@ func (r reporter) period(t *tally) Period {
 		}
 	}
 	if r.ready && p.Traffic.Requests > 0 {
-		p.Gap, p.WhatIf = splitGap(&p, r.config.Policy), r.whatIf(t)
+		p.Gap, p.WhatIf = r.gap(t, &p), r.whatIf(t)
 	}
 	if t.reads > 0 {
 		p.Objects = &ObjectPeriod{Reads: t.reads, Looped: t.looped}
@@ -85,6 +87,8 @@ func (r reporter) whatIf(t *tally) []WhatIf {
 	curve := make([]WhatIf, whatIfPoints)
 	for point := range curve {
 		w := WhatIf{Factor: whatIfFactor(point), Ratio: *r.prediction(t, whatIfFirst+series(point)).Ratio, Reached: true}
+		stale := staleAt(t, point)
+		w.Ratio.Requests, w.Ratio.Bytes = max(w.Ratio.Requests-stale.Requests, 0), max(w.Ratio.Bytes-stale.Bytes, 0)
 		for _, p := range r.pools {
 			w.Bytes += p.capacity(w.Factor).Bytes
 			w.Reached = w.Reached && p.reaches(point)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/analysis/live/internal/learn"
+	"github.com/chestore/chestore/analysis/live/internal/shadow"
 )
 
 // The what-if curve has a point at every half doubling from 1/16 to 4.
@@ -27,6 +28,9 @@ type pool struct {
 	local, whole learn.Law
 	// groupUnfilled is set while the users' requests would not fill the group.
 	groupUnfilled bool
+
+	shadows         shadow.Pool
+	chargedOverhead int64
 
 	// segmented is set by the first request for a later chunk of an object.
 	segmented bool
@@ -81,11 +85,13 @@ func (p *pool) memory() learn.Capacity {
 	return learn.Capacity{Tier: learn.Memory, Bytes: float64(p.budget.Memory)}
 }
 
+func (p *pool) onFlash() bool { return p.budget.Flash > p.budget.Memory }
+
 // capacity is the size of the whole pool, times factor. Whatever is in RAM is
 // on flash too, so the larger tier alone decides what hits.
 func (p *pool) capacity(factor float64) learn.Capacity {
 	c := p.memory()
-	if p.budget.Flash > p.budget.Memory {
+	if p.onFlash() {
 		c = learn.Capacity{Tier: learn.Flash, Bytes: float64(p.budget.Flash)}
 	}
 	c.Bytes *= factor

@@ -20,9 +20,12 @@ func (b *books) report() *Snapshot {
 		window.add(&w)
 	}
 	s.Ready = max(total.measured.lookedUp().Requests, total.measured.users().Requests) >= readyAfter
-	overTotal := reporter{config: &b.config, ready: s.Ready, requests: total.measured.lookedUp().Requests}
+	overTotal := reporter{config: &b.config, ready: s.Ready, declined: b.everDeclined, requests: total.measured.lookedUp().Requests}
 	overWindow := overTotal
-	overWindow.requests = window.measured.lookedUp().Requests
+	overWindow.requests, overWindow.declined = window.measured.lookedUp().Requests, 0
+	for _, packets := range b.declined {
+		overWindow.declined += packets
+	}
 	s.All = Traffic{Name: All, Total: overTotal.of(b.pools).period(&total), Window: overWindow.of(b.pools).period(&window)}
 	if s.Ready {
 		s.All.Occupancy = new(Tiers)
@@ -57,11 +60,13 @@ func (b *books) windowSeconds() float64 {
 
 func (p *pool) state(windowSeconds float64, ready bool) PoolState {
 	state := PoolState{
-		Classes:  make([]string, len(p.accounts)),
-		Budget:   Tiers{float64(p.budget.Memory), float64(p.budget.Flash)},
-		Shared:   p.budget.Shared,
-		Sampling: p.store.Sampling(),
-		Time:     make(map[Model]Span),
+		Classes:        make([]string, len(p.accounts)),
+		Budget:         Tiers{float64(p.budget.Memory), float64(p.budget.Flash)},
+		Shared:         p.budget.Shared,
+		Sampling:       p.store.Sampling(),
+		Policy:         Policy(p.shadows.Running().Name),
+		ShadowSampling: p.shadows.Share(),
+		Time:           make(map[Model]Span),
 	}
 	for i, a := range p.accounts {
 		state.Classes[i] = a.name

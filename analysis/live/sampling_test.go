@@ -20,14 +20,21 @@ func heapMiB() float64 {
 
 func TestMemoryGrowsWithTrafficUpToItsBound(t *testing.T) {
 	before := heapMiB()
-	n := newNode(oneClass(2e5 * packet))
+	config := oneClass(2e5 * packet)
+	config.Policy = live.PolicyAuto
+	n := newNode(config)
 	idle := heapMiB() - before
 	number := uint64(0)
-	sampling := n.run(func() analysis.Request { number++; return chunk(number) }, 320_000).Pools[0].Sampling
+	sampling := n.run(func() analysis.Request {
+		number++
+		r := chunk(max(number, 2)) // the first comes twice, and is stale
+		r.Object, r.Segment, r.Traits = chunk(max(number, 2)/2).Key+1, uint32(max(number, 2)%2), analysis.MustBeFresh
+		return r
+	}, 320_000).Pools[0].Sampling
 	busy := heapMiB() - before
 	runtime.KeepAlive(n)
-	if t.Logf("%.1f MiB idle, %.1f MiB full", idle, busy); idle > 2.5 || busy > 16 || sampling == 1 {
-		t.Errorf("want at most 2.5 MiB idle, and 16 with the sample full; the sampling rate is %g", sampling)
+	if t.Logf("%.1f MiB idle, %.1f MiB full", idle, busy); idle > 2.5 || busy > 32 || sampling == 1 {
+		t.Errorf("want at most 2.5 MiB idle, and 32 with the sample full; the sampling rate is %g", sampling)
 	}
 }
 

@@ -65,10 +65,12 @@ type Period struct {
 	// Measured is the share that this node did not fetch.
 	Measured  Estimate           `json:"measured"`
 	Predicted map[Model]Estimate `json:"predicted"`
+	// Policies is what each policy would have hit, by its shadow cache.
+	Policies map[Policy]Estimate `json:"policies"`
 	// Memory is the part of the prediction that needs no flash, with that tier.
 	Memory map[Model]Estimate `json:"predicted_memory,omitempty"`
 	Gap    *Gap               `json:"gap,omitempty"`
-	// WhatIf is the reuse model from 1/16 to 4 times the budgets.
+	// WhatIf is the reuse model, less what would be stale, from 1/16 to 4 times the budgets.
 	WhatIf []WhatIf `json:"what_if,omitempty"`
 	// Objects is present if objects of several chunks were read.
 	Objects *ObjectPeriod `json:"objects,omitempty"`
@@ -103,16 +105,19 @@ type Ratio struct {
 
 // Gap splits the measured hit ratio less Che's into its causes:
 //
-//	Total = Locality − Stale + PolicyGain + Unexplained
+//	Total = Locality − Stale + PolicyGain − Declined + Unexplained
 type Gap struct {
 	Total float64 `json:"total"`
-	// Locality is reuse − che. It is negative behind other caches.
+	// Locality is what LRU gains from the order of the requests. It is negative behind other caches.
 	Locality float64 `json:"locality"`
-	// Stale is the share of requests that MustBeFresh kept from hitting.
+	// Stale is the share of requests that MustBeFresh kept from hitting under LRU.
 	Stale float64 `json:"stale"`
-	// PolicyGain is what the policy's model expects beyond plain LRU.
+	// PolicyGain is the running policy's shadow less that of LRU.
 	PolicyGain float64 `json:"policy_gain"`
-	// Unexplained points to a fault when it is well beyond Uncertainty.
+	// Declined is the shortfall that can be put down to packets that flash turned away.
+	Declined float64 `json:"declined"`
+	// Unexplained is the rest of the measurement less that shadow, on the requests that it sees. It points to a fault when
+	// it is well beyond Uncertainty.
 	Unexplained float64 `json:"unexplained"`
 	Uncertainty float64 `json:"uncertainty"`
 }
@@ -170,6 +175,10 @@ type PoolState struct {
 	Learnt Span `json:"learning_span"`
 	// Sampling is the chance that a request for an unknown name is remembered.
 	Sampling float64 `json:"sampling"`
+	// Policy is the one that it should be running.
+	Policy Policy `json:"policy"`
+	// ShadowSampling is the share of the names that its shadow caches see.
+	ShadowSampling float64 `json:"shadow_sampling"`
 }
 
 // Span is a length of time.

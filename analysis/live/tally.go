@@ -1,6 +1,9 @@
 package live
 
-import "github.com/chestore/chestore/analysis"
+import (
+	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/analysis/live/internal/shadow"
+)
 
 const (
 	paths    = int(analysis.Relayed) + 1
@@ -74,7 +77,10 @@ const (
 	reuseMemory
 	lfuWhole
 	opcWhole
-	whatIfFirst // the reuse model at each point of the what-if curve
+	shadowFirst // the shadow of each policy, and then that of the one that ran
+
+	shadowRunning = shadowFirst + series(shadow.Running)
+	whatIfFirst   = shadowRunning + 1 // the reuse model at each point of the what-if curve
 
 	reuseWhole  = whatIfFirst + whatIfActual
 	seriesCount = whatIfFirst + whatIfPoints
@@ -82,6 +88,8 @@ const (
 
 // ofUsers reports whether s predicts the requests of the node's users.
 func (s series) ofUsers() bool { return s < cheWhole }
+
+func (s series) ofShadows() bool { return s >= shadowFirst && s <= shadowRunning }
 
 // tally is what happened, and was expected to, over some time.
 type tally struct {
@@ -91,6 +99,7 @@ type tally struct {
 	storeNoise, groupNoise float64
 	// reads of segmented objects, and those expected to meet looped replacement.
 	reads, looped float64
+	shadows       shadow.Tally
 }
 
 func (t *tally) add(other *tally) {
@@ -102,6 +111,7 @@ func (t *tally) add(other *tally) {
 	t.groupNoise += other.groupNoise
 	t.reads += other.reads
 	t.looped += other.looped
+	t.shadows.Add(&other.shadows, 1)
 }
 
 // covered is the traffic that a series is a prediction for.

@@ -6,13 +6,15 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/chestore/chestore/internal/policy"
 )
 
 // flagValues has all the values of the flags that take one of a few. A command
 // offers those that its own help names, since plan has policies that serve lacks.
 func flagValues(name string) []string {
 	return map[string][]string{
-		"policy":       {"lru", "opc", "lfu", "fifo"},
+		"policy":       append(policy.Names(), policy.Auto, "fifo"),
 		"peering":      {"off", "load-sharing", "cooperative"},
 		"level":        {"1", "2"},
 		"log-level":    {"debug", "info", "warn", "error"},

@@ -10,7 +10,7 @@ import (
 func TestEachCommandCompletesTheValuesThatItTakes(t *testing.T) {
 	// The number is cobra's directive: 0 for files, 4 for none, 16 for folders.
 	for line, want := range map[string]string{
-		"serve --policy":          "lru opc lfu :4",
+		"serve --policy":          "lru opc lfu s3fifo arc tinylfu auto :4",
 		"plan hit --policy":       "lru opc lfu fifo :4",
 		"config check --peering":  "off load-sharing cooperative :4",
 		"serve --level":           "1 2 :4",

@@ -1,14 +1,13 @@
 groups:
   - name: chestore-alerts
     rules:
-      # Locality, staleness and the policy's gain are other parts of the gap, and
-      # a cold start is predicted like any other time. Only a shortfall counts:
+      # Locality, staleness, the policy's gain and declined writes are other parts of
+      # the gap, and a cold start is predicted like any other time. Only a shortfall counts:
       # after a restart, a warm flash tier does better than the cold models.
       - alert: ChestoreUnexplainedGap
         expr: >
           -chestore_hit_ratio_gap{class="all", cause="unexplained"}
-          > on (job, instance) group_left ()
-          clamp_min(max by (job, instance) (chestore_predicted_hit_ratio_uncertainty{class="all"}), 0.03)
+          > ignoring (cause) group_left () chestore_hit_ratio_gap_limit
         for: 15m
         labels: {severity: warning}
         annotations:

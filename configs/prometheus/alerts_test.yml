@@ -6,16 +6,16 @@ tests:
     interval: 1m
     input_series:
       - {series: 'chestore_hit_ratio_gap{instance="faulty", class="all", cause="unexplained"}', values: -0.05x30}
-      - {series: 'chestore_predicted_hit_ratio_uncertainty{instance="faulty", class="all", model="reuse"}', values: 0.002x30}
+      - {series: 'chestore_hit_ratio_gap_limit{instance="faulty", class="all"}', values: 0.02x30}
       - {series: 'chestore_hit_ratio_gap{instance="level2", class="all", cause="locality"}', values: -0.13x30}
       - {series: 'chestore_hit_ratio_gap{instance="level2", class="all", cause="unexplained"}', values: -0.004x30}
-      - {series: 'chestore_predicted_hit_ratio_uncertainty{instance="level2", class="all", model="reuse"}', values: 0.002x30}
+      - {series: 'chestore_hit_ratio_gap_limit{instance="level2", class="all"}', values: 0.02x30}
       - {series: 'chestore_hit_ratio_gap{instance="quiet", class="all", cause="unexplained"}', values: -0.05x30}
-      - {series: 'chestore_predicted_hit_ratio_uncertainty{instance="quiet", class="all", model="reuse"}', values: 0.08x30}
+      - {series: 'chestore_hit_ratio_gap_limit{instance="quiet", class="all"}', values: 0.08x30}
       - {series: 'chestore_hit_ratio_gap{instance="warm-flash", class="all", cause="unexplained"}', values: 0.4x30}
-      - {series: 'chestore_predicted_hit_ratio_uncertainty{instance="warm-flash", class="all", model="reuse"}', values: 0.002x30}
+      - {series: 'chestore_hit_ratio_gap_limit{instance="warm-flash", class="all"}', values: 0.02x30}
       - {series: 'chestore_hit_ratio_gap{instance="warming", class="all", cause="unexplained"}', values: _x5 -0.1x8 0x20}
-      - {series: 'chestore_predicted_hit_ratio_uncertainty{instance="warming", class="all", model="reuse"}', values: _x5 0.002x30}
+      - {series: 'chestore_hit_ratio_gap_limit{instance="warming", class="all"}', values: _x5 0.02x30}
     alert_rule_test:
       - {eval_time: 14m, alertname: ChestoreUnexplainedGap}
       - eval_time: 21m

@@ -52,7 +52,7 @@ func (c *Config) Check() error {
 	p.require(c.Level == 1 || c.Level == 2, "level", "%d is no level: use 1 for an access cache or 2 for a core cache", c.Level)
 	p.require(c.Memory >= minMemory, "memory", "%d bytes cannot hold one full packet: give a size with its unit, such as 512MiB", c.Memory)
 	p.require(int64(c.Memory) <= math.MaxInt, "memory", "%s is more than a %d-bit build can address", c.Memory, strconv.IntSize)
-	oneOf(&p, "policy", c.Policy, policy.Names()...)
+	oneOf(&p, "policy", c.Policy, append(policy.Names(), policy.Auto)...)
 	oneOf(&p, "log-level", c.LogLevel, "debug", "info", "warn", "error")
 	oneOf(&p, "log-format", c.LogFormat, "text", "json")
 	within(&p, "window", c.Window, Duration(minWindow), Duration(365*24*time.Hour))

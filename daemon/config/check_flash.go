@@ -33,7 +33,7 @@ func (c *Config) FlashConfig() flash.Config {
 	}
 	classOf := d.Classifier()
 	return flash.Config{
-		Policy: c.Policy, Pools: pools, WritesPerDay: int64(c.FlashWritesPerDay), IndexLimit: FreeIndex + int64(c.Memory)/2,
+		Policy: c.FirstPolicy(), Pools: pools, WritesPerDay: int64(c.FlashWritesPerDay), IndexLimit: FreeIndex + int64(c.Memory)/2,
 		PoolOf: func(name ndn.Name) int { return d.Members[classOf(name)].Pool }, Layout: d.digest(pools),
 	}
 }

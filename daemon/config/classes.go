@@ -9,7 +9,9 @@ import (
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/analysis/input"
 	"github.com/chestore/chestore/daemon/internal/prefixes"
+	"github.com/chestore/chestore/internal/policy"
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/store"
 )
 
 // defaultClass has the names that no other class has.
@@ -126,4 +128,12 @@ func (c *Config) checkClass(class Class) error {
 		return fmt.Errorf("its %d bytes of memory cannot hold one full packet: give it a size with a unit, such as memory: 64MiB", c.poolOf(class).Memory)
 	}
 	return nil
+}
+
+// FirstPolicy is the one that a pool starts with.
+func (c *Config) FirstPolicy() store.Policy {
+	if c.Policy == policy.Auto {
+		return store.LRU
+	}
+	return c.Policy
 }

@@ -1,6 +1,12 @@
 package config
 
-import "github.com/spf13/pflag"
+import (
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/chestore/chestore/internal/policy"
+)
 
 // AddFlags declares the flags that [Load] reads. They are plain strings, so
 // that a value is judged in one place wherever it came from.
@@ -14,7 +20,7 @@ func AddFlags(flags *pflag.FlagSet) {
 	flags.String("flash-dir", "", "keep the flash tier in `DIR`")
 	flags.String("flash", "", "flash budget, as a `SIZE`")
 	flags.String("flash-writes-per-day", "", "write at most this `SIZE` to flash a day (default no limit)")
-	flags.String("policy", "", "`POLICY` for what to keep: lru, opc or lfu (default lru)")
+	flags.String("policy", "", "`POLICY` for what to keep: "+strings.Join(policy.Names(), ", ")+", or auto for the one that hits most (default lru)")
 	flags.String("peering", "", "`MODE`: off, load-sharing or cooperative (default off)")
 	flags.String("group", "", "the `NAME` of the peer group, which keeps members of others out")
 	flags.String("self", "", "the `URI` at which peers reach this daemon")

@@ -1,6 +1,10 @@
 package policy
 
-import "github.com/chestore/chestore/internal/dense"
+import (
+	"math/rand/v2"
+
+	"github.com/chestore/chestore/internal/dense"
+)
 
 // Cache is a cache that holds nothing but the keys of its items, for finding out
 // what a policy would hit. Each item may carry a Note.
@@ -8,8 +12,11 @@ type Cache[Note any] struct {
 	pool   Pool
 	rows   Rows
 	budget int64
+	share  float64 // of all items, that it is shown
 	items  dense.Array[cached[Note]]
-	byKey  keyIndex
+	// buckets chain the items by key. Their number is a power of two, and secret keys their hash.
+	buckets []Ref
+	secret  uint64
 	// These are scratch, so that a request allocates nothing.
 	hit     [1]Hit
 	offered Item
@@ -18,12 +25,14 @@ type Cache[Note any] struct {
 type cached[Note any] struct {
 	key, object uint64
 	size        int64
+	segment     uint32
+	chain       Ref
 	note        Note
 }
 
 // NewCache returns an empty cache with a budget, in the units of its items' sizes.
 func NewCache[Note any](kind Kind, budget int64) *Cache[Note] {
-	c := &Cache[Note]{budget: budget}
+	c := &Cache[Note]{budget: budget, share: 1, buckets: make([]Ref, 1), secret: rand.Uint64()}
 	c.rows.Host = c
 	c.pool.Policy = kind.New(&c.rows)
 	return c
@@ -43,7 +52,7 @@ func (c *Cache[Note]) Len() int { return int(c.items.Len()) }
 
 // Find returns the row of a key's item and its note, or 0 and nil. It is no request.
 func (c *Cache[Note]) Find(key uint64) (Ref, *Note) {
-	if r := c.byKey[key]; r != 0 {
+	if r := *c.linkTo(key); r != 0 {
 		return r, &c.items.At(r).note
 	}
 	return 0, nil
@@ -51,22 +60,19 @@ func (c *Cache[Note]) Find(key uint64) (Ref, *Note) {
 
 // Touch records a hit on the item in a row.
 func (c *Cache[Note]) Touch(r Ref, item *Item) {
-	c.hit[0] = Hit{r, item.Segment, item.Object}
+	c.hit[0] = Hit{r, item.Segment, item.Object, item.Ends, item.Last}
 	c.pool.Touch(c.hit[:])
 }
 
 // Offer records a miss, and stores the item unless the policy declines.
 func (c *Cache[Note]) Offer(item *Item, note Note) {
 	c.offered = *item
-	if !c.pool.Admit(&c.offered, c.budget, c.Remove) {
+	if !c.pool.Admit(&c.offered, c.room(), c.Remove) {
 		return
 	}
-	if c.byKey == nil {
-		c.byKey = keyIndex{}
-	}
-	r := c.items.Push(cached[Note]{item.Key, item.Object, item.Size, note})
+	r := c.items.Push(cached[Note]{item.Key, item.Object, item.Size, item.Segment, 0, note})
 	c.rows.Push()
-	c.byKey[item.Key] = r
+	c.index(r)
 	c.pool.Used += item.Size
 	c.pool.Add(r, &c.offered)
 }
@@ -88,11 +94,11 @@ func (c *Cache[Note]) Remove(r Ref) {
 	gone := c.items.At(r)
 	c.pool.Remove(r)
 	c.pool.Used -= gone.size
-	delete(c.byKey, gone.key)
+	*c.linkTo(gone.key) = gone.chain
 	if last := c.items.Len(); last != r {
 		c.pool.Renumber(last, r)
+		*c.linkTo(c.items.At(last).key) = r
 		*gone = *c.items.At(last)
-		c.byKey[gone.key] = r
 	}
 	c.items.Pop()
 	c.rows.Pop()
@@ -100,9 +106,56 @@ func (c *Cache[Note]) Remove(r Ref) {
 
 // Resize changes the budget, and evicts what no longer fits.
 func (c *Cache[Note]) Resize(budget int64) {
-	for c.budget = budget; c.pool.Load() > budget; {
+	for c.budget = budget; c.pool.Load() > c.room(); {
 		c.Remove(c.pool.Victim(nil))
 	}
 }
 
-type keyIndex = map[uint64]Ref
+// Narrow makes the cache a miniature of itself, which is to see only a sample.
+func (c *Cache[Note]) Narrow(s Sample) {
+	for r := c.items.Len(); r > 0; r-- {
+		if item := c.items.At(r); !s.Has(item.object, item.segment) {
+			c.Remove(r)
+		}
+	}
+	c.share = s.Share()
+	c.Resize(c.budget)
+}
+
+// room is the sample's share of what the policy leaves of the budget. A policy spends by
+// the object, and a sample has nearly all objects, so that is spent in full.
+func (c *Cache[Note]) room() int64 {
+	spent := c.pool.Spent()
+	return int64(c.share*float64(max(c.budget-spent, 0))) + min(spent, c.budget)
+}
+
+// Adopt offers the cache all that another holds, each item larger by so much, and empties that.
+func (c *Cache[Note]) Adopt(from *Cache[Note], larger int64) {
+	for from.Len() > 0 {
+		r := from.pool.Victim(nil)
+		held := *from.items.At(r)
+		from.Remove(r)
+		c.Offer(&Item{Key: held.key, Object: held.object, Segment: held.segment, Size: held.size + larger, Adopted: true}, held.note)
+	}
+}
+
+// linkTo is the link that refers to a key's item, or to 0 if there is none.
+func (c *Cache[Note]) linkTo(key uint64) *Ref {
+	link := &c.buckets[mix(key^c.secret)&uint64(len(c.buckets)-1)]
+	for *link != 0 && c.items.At(*link).key != key {
+		link = &c.items.At(*link).chain
+	}
+	return link
+}
+
+// index files the last row, or all of them in more buckets.
+func (c *Cache[Note]) index(last Ref) {
+	first := last
+	if 2*int(last) > len(c.buckets) {
+		c.buckets, first = make([]Ref, 2*len(c.buckets)), 1
+	}
+	for r := first; r <= last; r++ {
+		c.items.At(r).chain = 0
+		*c.linkTo(c.items.At(r).key) = r
+	}
+}

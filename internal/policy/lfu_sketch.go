@@ -36,20 +36,25 @@ type sketch struct {
 	age      uint64
 }
 
-// resize follows a change in the number of packets. A block that is dropped
-// takes its counts along, so there is slack for packets that come and go.
+// resize follows a change in the number of packets.
 func (s *sketch) resize(change int64) {
 	s.packets += change
-	want := uint32(s.packets/packetsPerBlock) + leastBlocks
-	for s.blocks.Len() < want {
-		var split block
-		if n := s.blocks.Len(); n > 0 {
-			split = *s.blocks.At(dense.SplitRow(n))
+	followPool(&s.blocks, s.packets/packetsPerBlock)
+}
+
+// followPool gives a linear hash table about so many rows. A new row starts as a copy of
+// the one that it splits. One that is dropped takes its contents along, so there is slack.
+func followPool[Row any](table *dense.Array[Row], rows int64) {
+	want := uint32(rows) + leastBlocks
+	for table.Len() < want {
+		var split Row
+		if n := table.Len(); n > 0 {
+			split = *table.At(dense.SplitRow(n))
 		}
-		s.blocks.Push(split)
+		table.Push(split)
 	}
-	for s.blocks.Len() > want+leastBlocks {
-		s.blocks.Pop()
+	for table.Len() > want+leastBlocks {
+		table.Pop()
 	}
 }
 

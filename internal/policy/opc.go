@@ -18,6 +18,9 @@ type opc struct {
 	recency
 	objects objectTable
 	secret  uint64
+	// likeLRU is set while new chunks are all loose. The objects that are left then
+	// lose their oldest chunks first, and hits do not move them up.
+	likeLRU bool
 
 	packets, held, ghosts int64 // held counts the objects that have packets
 	// clock counts the packets offered, and turn is how many ticks it last took
@@ -37,7 +40,7 @@ const (
 
 const opcOverhead = linkBytes + markBytes + objectCost/packetsPerGhost + refusalOverhead
 
-func newOPC(rows *Rows) Policy {
+func newStrictOPC(rows *Rows) *opc {
 	rows.useMarks()
 	return &opc{recency: newRecency(rows, 2), secret: rand.Uint64()}
 }
@@ -120,6 +123,9 @@ func (o *opc) Touch(hits []Hit) {
 			o.moveRecent(h.Ref, heldList)
 			continue
 		}
+		if o.likeLRU {
+			continue
+		}
 		if obj == nil || obj.hash != h.Object {
 			id, obj = o.objects.find(h.Object)
 		}
@@ -153,7 +159,7 @@ func (o *opc) Victim(k *Item) Ref {
 			obj = nil
 		}
 	}
-	if obj.live {
+	if obj.live || o.likeLRU {
 		return *o.linkTo(obj, obj.head)
 	}
 	obj.cut = !obj.complete

@@ -9,30 +9,44 @@
 // line to [Kinds].
 package policy
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Kind is a way of choosing.
 type Kind struct {
 	Name string
 	// Overhead is the bytes that it spends on each item.
 	Overhead int
+	// OnFlash is the kind that the flash tier follows in its place. A log can follow only some.
+	OnFlash string
 	// New returns a policy for one pool. Pools may share their rows.
 	New func(*Rows) Policy
 }
 
 // Kinds has the default first.
-var Kinds = []Kind{
-	{"lru", linkBytes, newLRU},
-	{"opc", opcOverhead, newOPC},
-	{"lfu", linkBytes + sketchOverhead, newLFU},
+var Kinds = [...]Kind{
+	{"lru", linkBytes, "lru", newLRU},
+	{"opc", opcOverhead, "opc", newOPC},
+	{"lfu", linkBytes + sketchOverhead, "lfu", newLFU},
+	{"s3fifo", linkBytes + markBytes + ghostOverhead, "lru", newS3FIFO},
+	{"arc", linkBytes + markBytes + 2*ghostOverhead, "lru", newARC},
+	{"tinylfu", linkBytes + markBytes + sketchOverhead, "lru", newTinyLFU},
+}
+
+// Auto is no kind. It has each pool follow the one that would hit most, from the default on.
+const Auto = "auto"
+
+// Index is the place of a kind in [Kinds], or -1.
+func Index(name string) int {
+	return slices.IndexFunc(Kinds[:], func(k Kind) bool { return k.Name == name })
 }
 
 // Named finds a kind.
 func Named(name string) (Kind, bool) {
-	for _, k := range Kinds {
-		if k.Name == name {
-			return k, true
-		}
+	if i := Index(name); i >= 0 {
+		return Kinds[i], true
 	}
 	return Kind{}, false
 }
@@ -64,6 +78,8 @@ type Item struct {
 	Size    int64
 	// Ends is whether the object is known to end, and Last whether it does here.
 	Ends, Last bool
+	// Budget is the pool's. [Pool.Admit] sets it, and Crowded.
+	Budget int64
 	// Crowded is whether the pool is full, or very nearly.
 	Crowded bool
 	// Adopted marks an item that another policy has held until now.
@@ -75,6 +91,8 @@ type Hit struct {
 	Ref     Ref
 	Segment uint32
 	Object  uint64
+	// Ends and Last are as in [Item].
+	Ends, Last bool
 }
 
 // Host tells of the items in its rows what it told when they were offered.
@@ -122,7 +140,7 @@ func (p *Pool) Admit(item *Item, budget int64, evict func(Ref)) bool {
 	// While a pool is being trimmed, make room for this item and no more.
 	ceiling := max(budget, p.Used)
 	// Evicting a large item for a small one leaves a gap, which is not room to spare.
-	item.Crowded = p.Load()+item.Size > ceiling-ceiling/64
+	item.Budget, item.Crowded = budget, p.Load()+item.Size > ceiling-ceiling/64
 	if !p.Offer(item) {
 		return false
 	}

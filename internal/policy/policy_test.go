@@ -58,11 +58,29 @@ func checkOPC(t *rapid.T, o *opc) int {
 	return int(want.packets)
 }
 
+func checkQueues(t *rapid.T, q *queues) (items int) {
+	for queue, want := range q.bytes {
+		for _, r := range list(t, &q.recency, queue) {
+			check(t, q.queueOf(r) == queue, "an item knows its queue")
+			items, want = items+1, want-q.Size(r)
+		}
+		check(t, want == 0, "a queue's bytes add up")
+	}
+	check(t, int64(items) == q.items, "the items add up")
+	return items
+}
+
 // checkPolicy returns the number of items in a policy's lists.
 func checkPolicy(t *rapid.T, p Policy) int {
 	switch p := p.(type) {
-	case *opc:
-		return checkOPC(t, p)
+	case *guardedOPC:
+		return checkOPC(t, p.opc)
+	case *s3fifo:
+		return checkQueues(t, &p.queues)
+	case *arc:
+		return checkQueues(t, &p.queues)
+	case *tinyLFU:
+		return checkQueues(t, &p.queues)
 	case *lfu:
 		listed := len(list(t, &p.recency, 0))
 		check(t, p.sketch.packets == int64(listed), "the sketch is sized for its pool")

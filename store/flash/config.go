@@ -4,10 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"strings"
 	"time"
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/chestore/chestore/internal/policy"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/store"
 	"github.com/chestore/chestore/store/flash/internal/format"
@@ -27,6 +29,8 @@ const (
 type Config struct {
 	// Policy says what to keep. The default is LRU.
 	Policy store.Policy
+	// PoolPolicies, where it is long enough, has a pool's policy in place of that.
+	PoolPolicies []store.Policy
 	// Pools are the shares of the store. Calls refer to them by position.
 	Pools []Pool
 	// WritesPerDay limits the bytes written to the device, unless it is 0.
@@ -63,8 +67,10 @@ type Client struct {
 
 // Validate reports what [Open] and [Store.Reconfigure] would refuse in c.
 func (c Config) Validate() error {
-	if newRule(c.Policy) == nil {
-		return fmt.Errorf("unknown policy %q: want lru, opc or lfu", c.Policy)
+	for _, p := range append([]store.Policy{c.Policy}, c.PoolPolicies...) {
+		if inPlaceOf(p) == "" {
+			return fmt.Errorf("unknown policy %q: want one of %s", p, strings.Join(policy.Names(), ", "))
+		}
 	}
 	names := map[uint32]string{}
 	for _, p := range c.Pools {
@@ -86,6 +92,13 @@ func (c Config) Validate() error {
 		return errors.New("a negative flash limit: want 0 for none, or a size")
 	}
 	return nil
+}
+
+func (c Config) policyOf(pool int) store.Policy {
+	if pool < len(c.PoolPolicies) {
+		return inPlaceOf(c.PoolPolicies[pool])
+	}
+	return inPlaceOf(c.Policy)
 }
 
 func (c Config) total() (bytes int64) {

@@ -148,7 +148,7 @@ func (w *writer) deal(byAge []*region) {
 func (w *writer) makePools() (first *pool) {
 	old := w.pools
 	w.pools = map[uint32]*pool{}
-	for _, configured := range w.applied.Pools {
+	for i, configured := range w.applied.Pools {
 		if configured.Budget == 0 {
 			continue
 		}
@@ -157,8 +157,8 @@ func (w *writer) makePools() (first *pool) {
 		if p == nil {
 			p = &pool{id: id}
 		}
-		if p.rule == nil || p.policy != w.applied.Policy {
-			p.policy, p.rule = w.applied.Policy, newRule(w.applied.Policy)
+		if wanted := w.applied.policyOf(i); p.policy != wanted {
+			p.policy, p.rule = wanted, newRule(wanted)
 		}
 		p.geometry = geometryOf(w.share(configured))
 		p.log, p.disk, p.packets, p.bytes, p.indexBound = nil, 0, 0, 0, false

@@ -1,6 +1,9 @@
 package flash
 
 import (
+	"cmp"
+
+	"github.com/chestore/chestore/internal/policy"
 	"github.com/chestore/chestore/store"
 	"github.com/chestore/chestore/store/flash/internal/format"
 	"github.com/chestore/chestore/store/flash/internal/index"
@@ -28,17 +31,20 @@ type rule interface {
 	bytes() int64
 }
 
-// newRule returns nil for an unknown policy.
-func newRule(policy store.Policy) rule {
-	switch policy {
-	case store.LRU, "":
-		return lru{}
+// inPlaceOf is the policy that flash follows in place of one, or nothing if that is unknown.
+func inPlaceOf(p store.Policy) store.Policy {
+	kind, _ := policy.Named(string(cmp.Or(p, store.LRU)))
+	return store.Policy(kind.OnFlash)
+}
+
+func newRule(p store.Policy) rule {
+	switch p {
 	case store.OPC:
 		return new(opc)
 	case store.LFU:
 		return new(lfu)
 	}
-	return nil
+	return lru{}
 }
 
 // victim is the extent at a log's tail, and the part of it that is still held.

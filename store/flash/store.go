@@ -139,8 +139,9 @@ func (s *Store) Reconfigure(config Config) error {
 }
 
 func (s *Store) setConfig(config Config) {
-	config.Pools = slices.Clone(config.Pools)
-	s.reconfigured = s.reconfigured || config.Policy != s.config.Policy || config.Layout != s.config.Layout || !slices.Equal(config.Pools, s.config.Pools)
+	config.Pools, config.PoolPolicies = slices.Clone(config.Pools), slices.Clone(config.PoolPolicies)
+	s.reconfigured = s.reconfigured || config.Policy != s.config.Policy || config.Layout != s.config.Layout ||
+		!slices.Equal(config.Pools, s.config.Pools) || !slices.Equal(config.PoolPolicies, s.config.PoolPolicies)
 	s.config, s.usable = config, min(s.usable, config.total())
 	s.allowance.setRate(config.WritesPerDay, s.clock.now())
 	s.staging.configure(config, s.usable)

@@ -65,7 +65,7 @@ func (b *batch) askFlash(a arrival, outcome analysis.Outcome) (_ analysis.Outcom
 	}
 	d := b.promote(answer)
 	b.classes[d.class].Results.ByOutcome[analysis.FlashHit].Add(1)
-	b.observe(d.id, len(d.wire), true, d.class, analysis.FlashHit, a.path)
+	b.observeData(&d, a.interest.MustBeFresh, analysis.FlashHit, a.path)
 	b.reply(a, d.wire)
 	return analysis.FlashHit, false
 }

@@ -1,6 +1,9 @@
 package forward
 
 import (
+	"math"
+	"time"
+
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/chunking"
 	"github.com/chestore/chestore/daemon/internal/pit"
@@ -40,7 +43,7 @@ func (b *batch) answered(e *pit.Entry, in *pit.In, d *delivery) {
 	if d.link.PeerHit && in.Path != analysis.ForPeer && !in.Outcome.Hit() {
 		b.peerHits++
 	}
-	b.observe(d.id, len(d.wire), !d.link.NoCache && !b.classes[d.class].Bypass, d.class, in.Outcome, in.Path)
+	b.observeData(d, e.MustBeFresh, in.Outcome, in.Path)
 }
 
 func (b *batch) unanswered(name ndn.Name, in *pit.In) {
@@ -51,11 +54,40 @@ func (b *batch) unanswered(name ndn.Name, in *pit.In) {
 	b.observe(chunking.Identify(name), 0, false, b.classOf(name), in.Outcome, in.Path)
 }
 
-func (b *batch) observeHit(hit *store.Hit, path analysis.Path) {
-	b.observe(hit.ID, len(hit.Wire), true, hit.Class, analysis.MemoryHit, path)
+// observeData is for a request that the Data in hand answers.
+func (b *batch) observeData(d *delivery, mustBeFresh bool, outcome analysis.Outcome, path analysis.Path) {
+	r := b.observe(d.id, len(d.wire), !d.link.NoCache && !b.classes[d.class].Bypass, d.class, outcome, path)
+	final, ends := chunking.SegmentNumber(b.data.FinalBlock)
+	noteEnd(r, ends, ends && uint64(d.id.Segment) >= final)
+	if mustBeFresh {
+		noteFreshness(r, b.data.Freshness)
+	}
 }
 
-func (b *batch) observe(id chunking.ID, size int, storable bool, class uint8, outcome analysis.Outcome, path analysis.Path) {
+func (b *batch) observeHit(hit *store.Hit, path analysis.Path) {
+	r := b.observe(hit.ID, len(hit.Wire), true, hit.Class, analysis.MemoryHit, path)
+	noteEnd(r, hit.Ends, hit.Last)
+	if hit.Interest.MustBeFresh {
+		var held ndn.Data
+		_ = held.Parse(hit.Wire) // it was parsed when it came
+		noteFreshness(r, held.Freshness)
+	}
+}
+
+func noteEnd(r *analysis.Request, ends, last bool) {
+	if ends {
+		r.Traits |= analysis.ObjectEnds
+	}
+	if last {
+		r.Traits |= analysis.LastChunk
+	}
+}
+
+func noteFreshness(r *analysis.Request, period time.Duration) {
+	r.Traits, r.FreshMillis = r.Traits|analysis.MustBeFresh, uint32(min(period.Milliseconds(), math.MaxUint32))
+}
+
+func (b *batch) observe(id chunking.ID, size int, storable bool, class uint8, outcome analysis.Outcome, path analysis.Path) *analysis.Request {
 	b.requests = append(b.requests, analysis.Request{})
 	r := &b.requests[len(b.requests)-1]
 	r.Key, r.Object, r.Segment, r.Size = id.Key, id.Object, id.Segment, uint16(size)
@@ -63,4 +95,5 @@ func (b *batch) observe(id chunking.ID, size int, storable bool, class uint8, ou
 	if storable {
 		r.Charge = uint16(b.memory.Charge(size))
 	}
+	return r
 }

@@ -1,0 +1,150 @@
+package shadow
+
+import (
+	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/internal/policy"
+)
+
+// Config describes a pool.
+type Config struct {
+	Budget int64
+	// OnFlash is set if the budget is that of flash, which follows only some policies.
+	OnFlash bool
+	// Policy is a kind's name, or [policy.Auto].
+	Policy string
+	// MostItems bounds each shadow.
+	MostItems int
+}
+
+// Pool is the shadows of one pool.
+type Pool struct {
+	config Config
+	sample policy.Sample
+	// caches has nil for a kind whose place another takes. Under auto it
+	// ends in one that makes the same switches as the pool.
+	caches  [Kinds + 1]cache
+	standIn [Kinds + 1]int
+	// thinnedAt is the budget when the sample last grew thinner.
+	thinnedAt int64
+
+	running int
+	chooser chooser
+	sizes   *otherSizes
+}
+
+// Configure keeps what the shadows hold, unless it no longer tells anything.
+func (p *Pool) Configure(c Config) {
+	old := p.config
+	if p.config = c; old.MostItems == 0 || c.OnFlash != old.OnFlash || c.Budget < p.thinnedAt/4 {
+		*p = Pool{config: c, sample: policy.Everything(), running: p.running}
+		p.makeCaches()
+		old.Policy = ""
+	}
+	switch {
+	case c.Policy != policy.Auto:
+		p.running, p.caches[Running] = max(policy.Index(c.Policy), 0), nil
+		p.standIn[Running] = p.standIn[p.running]
+	case old.Policy != policy.Auto:
+		p.standIn[Running] = Running
+		p.follow(p.standIn[p.running])
+	}
+	p.each(func(shadow cache) { shadow.Resize(c.Budget) })
+	p.sizes.resize(c.Budget)
+}
+
+func (p *Pool) makeCaches() {
+	for i, kind := range policy.Kinds {
+		switch p.standIn[i] = i; {
+		case p.config.OnFlash && kind.OnFlash != kind.Name:
+			p.standIn[i] = policy.Index(kind.OnFlash)
+		case i == lru:
+			p.caches[i] = newPlain(p.config.Budget, p.overhead(i))
+		default:
+			p.caches[i] = p.newCache(i)
+		}
+	}
+}
+
+// lru is the first kind.
+const lru = 0
+
+func (p *Pool) newCache(kind int) *ofKind {
+	c := &ofKind{policy.NewCache[Millis](policy.Kinds[kind], p.config.Budget), p.overhead(kind)}
+	c.Narrow(p.sample)
+	return c
+}
+
+func (p *Pool) overhead(kind int) int64 {
+	if p.config.OnFlash {
+		return 0
+	}
+	return int64(policy.Kinds[kind].Overhead)
+}
+
+func (p *Pool) each(do func(cache)) {
+	for _, shadow := range p.caches {
+		if shadow != nil {
+			do(shadow)
+		}
+	}
+}
+
+// follow switches the pool's own shadow to a kind, as the store will switch.
+func (p *Pool) follow(kind int) {
+	next := p.newCache(kind)
+	if before, running := p.caches[Running].(*ofKind); running {
+		next.Adopt(before.Cache, next.overhead-before.overhead)
+	}
+	p.running, p.caches[Running] = kind, next
+	p.chooser.rebase(kind)
+}
+
+// Running is the kind that the pool should run.
+func (p *Pool) Running() policy.Kind { return policy.Kinds[p.running] }
+
+// Share is the part of the names that is simulated.
+func (p *Pool) Share() float64 { return p.sample.Share() }
+
+// Sees reports whether an object's segment is in the sample.
+func (p *Pool) Sees(object uint64, segment uint32) bool { return p.sample.Has(object, segment) }
+
+// Request runs the shadows on one that they see, for a packet of so many bytes. If
+// allFit, they are taken to hold the same. It reports whether auto has switched.
+func (p *Pool) Request(r *Request, bytes float64, allFit bool, t *Tally) (switched bool) {
+	var results [Kinds + 1]result
+	if results[lru] = p.caches[lru].request(r); results[lru] == hit && allFit && !r.Missed {
+		return false
+	}
+	most := p.caches[lru].Len()
+	for i, shadow := range p.caches {
+		if shadow != nil && i != lru {
+			results[i], most = shadow.request(r), max(most, shadow.Len())
+		}
+	}
+	share, one := p.sample.Share(), analysis.Hits{Requests: 1, Bytes: bytes}
+	for i, standIn := range p.standIn {
+		if results[i] = results[standIn]; results[i] != hit {
+			add(&t.Misses[i], one, 1/share)
+		}
+	}
+	if results[Running] != hit {
+		t.Missed.add(r.Key, 1, share)
+	}
+	if r.Missed && results[Running] == hit {
+		t.Lost.add(r.Key, 1, share)
+	} else if !r.Missed && results[Running] != hit {
+		t.Lost.add(r.Key, -1, share)
+	}
+	p.followStaleness(r, results[lru], one, t)
+	if p.config.Policy == policy.Auto {
+		if best := p.standIn[p.chooser.note(&results, p.running, most)]; best != p.running {
+			p.follow(best)
+			switched = true
+		}
+	}
+	if most > p.config.MostItems {
+		p.sample, p.thinnedAt = p.sample.Thinner(), p.config.Budget
+		p.each(func(shadow cache) { shadow.Narrow(p.sample) })
+	}
+	return switched
+}

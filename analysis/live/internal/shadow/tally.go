@@ -1,0 +1,76 @@
+package shadow
+
+import (
+	"math"
+
+	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/internal/policy"
+)
+
+const (
+	// Kinds is the number of policies. A tally has them in the order of [policy.Kinds],
+	// and then Running, which is whichever the pool ran at the time.
+	Kinds   = len(policy.Kinds)
+	Running = Kinds
+	// Sizes is the number of budgets at which staleness is followed, by
+	// doublings from 1/16. OwnSize is the pool's.
+	Sizes, OwnSize = 7, 4
+
+	groups = 32
+)
+
+// Tally is what the shadows did not hit. It is scaled up from the sample: a few popular
+// names decide whether that has its share of the hits, but misses are spread widely.
+type Tally struct {
+	Misses [Kinds + 1]analysis.Hits
+	// Stale is the requests that LRU missed only for MustBeFresh, at each size.
+	Stale [Sizes]analysis.Hits
+	// Missed is the misses of the running policy's shadow, and Lost those of the store
+	// less these, both on the sample. The two err together, so Lost is the better known.
+	Missed, Lost Sum
+}
+
+// Add adds so many times another tally.
+func (t *Tally) Add(other *Tally, times float64) {
+	for i, h := range other.Misses {
+		add(&t.Misses[i], h, times)
+	}
+	for i, h := range other.Stale {
+		add(&t.Stale[i], h, times)
+	}
+	t.Missed.merge(&other.Missed, times)
+	t.Lost.merge(&other.Lost, times)
+}
+
+func add(sum *analysis.Hits, h analysis.Hits, times float64) {
+	sum.Requests += h.Requests * times
+	sum.Bytes += h.Bytes * times
+}
+
+// Sum is a count that has been scaled up from the sample.
+type Sum struct {
+	Count float64
+	// groups has it by a hash of the names. Their spread tells what another sample might give.
+	groups [groups]float64
+}
+
+func (s *Sum) add(key uint64, count, share float64) {
+	s.Count += count / share
+	s.groups[key>>32%groups] += count * math.Sqrt(1-share) / share
+}
+
+func (s *Sum) merge(other *Sum, times float64) {
+	s.Count += other.Count * times
+	for i, count := range other.groups {
+		s.groups[i] += count * times
+	}
+}
+
+// Variance is that of the count, from which names happen to be in the sample.
+func (s *Sum) Variance() float64 {
+	var sum, squares float64
+	for _, count := range s.groups {
+		sum, squares = sum+count, squares+count*count
+	}
+	return max(squares-sum*sum/groups, 0) * groups / (groups - 1)
+}

@@ -1,0 +1,129 @@
+package live
+
+import (
+	"math"
+	"slices"
+
+	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/analysis/live/internal/shadow"
+	"github.com/chestore/chestore/internal/policy"
+)
+
+// shadowItems is how many items the shadows of one policy hold, in each of some pools.
+// All policies together take some 700 bytes an item, so a small store gets fewer.
+func shadowItems(pools []analysis.Pool) int {
+	const least, most, bytesForEach = 5000, 14_000, 24 << 10
+	var items int64
+	for _, p := range pools {
+		items += p.Memory / bytesForEach
+	}
+	return int(min(max(items, least), most)) / len(pools)
+}
+
+func (p *pool) configureShadows() {
+	// A request's charge has the overhead of the policy that is configured.
+	p.chargedOverhead = int64(policy.Kinds[max(policy.Index(string(p.config.Policy)), 0)].Overhead)
+	if p.onFlash() {
+		p.chargedOverhead = 0
+	}
+	p.shadows.Configure(shadow.Config{
+		Budget: int64(p.capacity(1).Bytes), OnFlash: p.onFlash(), Policy: string(p.config.Policy), MostItems: shadowItems(p.config.Pools),
+	})
+}
+
+// showShadows is for a request that was looked up in the store. One that joined a
+// pending fetch is a hit whatever the policy, and no policy hears of it.
+func (b *books) showShadows(a *account, r *analysis.Request, now shadow.Millis) {
+	a.shadowed.Requests++
+	a.shadowed.Bytes += float64(r.Size)
+	segment := r.Segment
+	if r.Key == r.Object {
+		segment = policy.Loose
+	}
+	p := a.pool
+	if r.Outcome == analysis.Aggregated || !p.shadows.Sees(r.Object, segment) {
+		return
+	}
+	b.shown = shadow.Request{
+		Item: policy.Item{
+			Key: r.Key, Object: r.Object, Segment: segment, Size: int64(r.Charge) - p.chargedOverhead,
+			Ends: r.Traits&analysis.ObjectEnds != 0, Last: r.Traits&analysis.LastChunk != 0,
+		},
+		Now: now, MustBeFresh: r.Traits&analysis.MustBeFresh != 0 || r.Outcome == analysis.Stale, Freshness: r.FreshMillis,
+		Missed: !r.Outcome.Hit(),
+	}
+	if p.shadows.Request(&b.shown, float64(r.Size), b.pacer.isCalm(), &a.open.shadows) {
+		select {
+		case b.switched <- struct{}{}:
+		default:
+		}
+	}
+}
+
+// expectShadows books all that the shadows were shown and did not miss.
+func (a *account) expectShadows() {
+	for kind, misses := range a.open.shadows.Misses {
+		a.expect(shadowFirst+series(kind), a.shadowed)
+		add(&a.open.predicted[shadowFirst+series(kind)], misses, -1)
+	}
+	a.shadowed = analysis.Hits{}
+}
+
+func (r reporter) policies(t *tally) map[Policy]Estimate {
+	estimates := map[Policy]Estimate{}
+	for i, kind := range policy.Kinds {
+		estimates[Policy(kind.Name)] = r.prediction(t, shadowFirst+series(i))
+	}
+	if r.config.Policy == PolicyAuto {
+		estimates[PolicyAuto] = r.prediction(t, shadowRunning)
+	}
+	return estimates
+}
+
+// staleAt is the share of the requests that LRU would have held but missed for
+// MustBeFresh, at a point of the what-if curve. The shadows have every other point.
+func staleAt(t *tally, point int) Ratio {
+	var stale analysis.Hits
+	add(&stale, t.shadows.Stale[point/2], 0.5)
+	add(&stale, t.shadows.Stale[(point+1)/2], 0.5)
+	return ratioOf(stale, t.measured.lookedUp())
+}
+
+func (r reporter) shadowShare() float64 {
+	share := 1.0
+	for _, p := range r.pools {
+		share = min(share, p.shadows.Share())
+	}
+	return share
+}
+
+// shadowNoise is the variance of a count. The sample's error also changes how full the
+// shadows are, which can as much as double it. A sample of few requests may show no
+// spread at all, so the variance is at least that of drawing so many.
+func (r reporter) shadowNoise(count *shadow.Sum, draws float64) float64 {
+	share := r.shadowShare()
+	return max(4*count.Variance(), max(draws*share, 1)*(1-share)/(share*share))
+}
+
+// flashTolerance is how far the flash tier may be from the policy that it follows.
+const flashTolerance = 0.025
+
+// gap explains a period that has requests and is ready.
+func (r reporter) gap(t *tally, p *Period) *Gap {
+	measured, requests := p.Measured.Ratio.Requests, p.Traffic.Requests
+	// A handful of sampled requests says little, so the store is given the benefit of the doubt.
+	const handful = 10
+	lost := t.shadows.Lost.Count / (requests + handful*(1/r.shadowShare()-1))
+	g := &Gap{
+		Total: measured - p.Predicted[Che].Ratio.Requests, Stale: staleAt(t, whatIfActual).Requests,
+		PolicyGain:  (t.predicted[shadowRunning].Requests - t.predicted[shadowFirst].Requests) / requests,
+		Declined:    clamp(lost, 0, r.declined/requests),
+		Uncertainty: twoDeviations(measured, requests, r.shadowNoise(&t.shadows.Lost, 1)),
+	}
+	g.Unexplained = g.Declined - lost
+	g.Locality = g.Total + g.Stale - g.PolicyGain + g.Declined - g.Unexplained
+	if slices.ContainsFunc(r.pools, (*pool).onFlash) {
+		g.Uncertainty = math.Hypot(g.Uncertainty, flashTolerance)
+	}
+	return g
+}
