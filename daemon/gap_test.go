@@ -1,9 +1,11 @@
 package daemon
 
 import (
+	"fmt"
 	"io"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -12,6 +14,7 @@ import (
 	"github.com/chestore/chestore/analysis/model"
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/daemon/internal/forward"
+	"github.com/chestore/chestore/internal/policy"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/store"
 )
@@ -88,5 +91,58 @@ func TestAStoreThatEvictsWronglyOpensTheGap(t *testing.T) {
 		if text := n.statusText(nil); strings.Contains(text, "points lower than") != (kind == "faulty") {
 			t.Errorf("the status of a %s store is: %s", kind, text)
 		}
+	}
+}
+
+// leaky is a store that loses about a tenth of its hits.
+type leaky struct {
+	*store.Store
+	loses func(*ndn.Interest) bool
+}
+
+func (l leaky) FindAll(now time.Time, interests []*ndn.Interest, hits []store.Hit) []store.Hit {
+	return l.Store.FindAll(now, slices.DeleteFunc(slices.Clone(interests), l.loses), hits)
+}
+
+func (l leaky) Find(now time.Time, interest *ndn.Interest, hit *store.Hit) store.Result {
+	if l.loses(interest) {
+		return store.Absent
+	}
+	return l.Store.Find(now, interest, hit)
+}
+
+func TestAStoreThatLosesHitsIsAtFaultUnderEveryPolicy(t *testing.T) {
+	for _, running := range append(policy.Names(), policy.Auto) {
+		for _, faulty := range []bool{false, true} {
+			u := newUpstream(t)
+			options := Options{tamper: func(s *store.Store) forward.Memory {
+				return leaky{s, func(i *ndn.Interest) bool { return faulty && i.Nonce%10 == 0 }}
+			}}
+			n := startNodeWith(t, options, u.asDefault, func(c *config.Config) {
+				c.Memory, c.Policy, c.Window = 200_000, store.Policy(running), config.Duration(time.Hour)
+			})
+			runZipf(t, n.app(), u.accept(), 700)
+			if text := n.statusText(nil); strings.Contains(text, "points lower than") != faulty {
+				t.Errorf("under %s, with a fault: %v, the status is: %s", running, faulty, text)
+			}
+		}
+	}
+}
+
+func TestAutoSwitchesToABetterPolicyAndSaysSo(t *testing.T) {
+	n := startNode(t, newSource(t, anything).asDefault, func(c *config.Config) { c.Memory, c.Policy = 300_000, policy.Auto })
+	app := n.app()
+	for range 3 { // LRU hits nothing of a loop that is larger than the store
+		for segment := range 300 {
+			app.read(fmt.Sprint("/film/seg=", segment))
+		}
+	}
+	eventually(t, "the pool left LRU", func() bool {
+		switches, _ := n.metric("chestore_policy_switches_total")
+		_, lru := n.metric("chestore_policy_running", "policy=lru")
+		return switches > 0 && !lru
+	})
+	if held := n.summary().Memory.Packets; held < 230 {
+		t.Errorf("%d packets are left", held)
 	}
 }

@@ -227,3 +227,34 @@ func TestChurnLeavesNothingBehind(t *testing.T) {
 		t.Errorf("only %d of %d bytes are content", content, budget)
 	}
 }
+
+func TestTheIndexShrinksWithTheStore(t *testing.T) {
+	s := newStore(t, LRU, 1<<30)
+	for i := range 5000 {
+		insert(s, start, ndn.Data{Name: numbered("/a", i)}, 0)
+	}
+	if s.Erase(nil, math.MaxInt); s.table.buckets.Len() > 1024 {
+		t.Errorf("an empty store has %d buckets", s.table.buckets.Len())
+	}
+}
+
+func TestAPoolKeepsItsPacketsThroughEverySwitchOfPolicy(t *testing.T) {
+	s := newStore(t, LRU, 1<<20)
+	for i := range 1000 {
+		insert(s, start, ndn.Data{Name: numbered("/a", i)}, 0)
+	}
+	want := s.Usage(0)
+	for _, p := range append(allPolicies(), LRU) {
+		if err := s.BeginSwitching(0, p, func(ndn.Name) uint8 { return 0 }); err != nil {
+			t.Fatal(err)
+		}
+		for done := false; !done; done = s.Trim(100) {
+			if _, result := request(t, s, start, ndn.Interest{Name: numbered("/a", 7)}); result != Found || s.Usage(0).Packets != want.Packets {
+				t.Fatalf("on the way to %s, %d packets are held", p, s.Usage(0).Packets)
+			}
+		}
+	}
+	if got := s.Usage(0); got != want {
+		t.Errorf("the store holds %+v, and held %+v", got, want)
+	}
+}

@@ -86,9 +86,7 @@ func (r reporter) whatIf(t *tally) []WhatIf {
 	}
 	curve := make([]WhatIf, whatIfPoints)
 	for point := range curve {
-		w := WhatIf{Factor: whatIfFactor(point), Ratio: *r.prediction(t, whatIfFirst+series(point)).Ratio, Reached: true}
-		stale := staleAt(t, point)
-		w.Ratio.Requests, w.Ratio.Bytes = max(w.Ratio.Requests-stale.Requests, 0), max(w.Ratio.Bytes-stale.Bytes, 0)
+		w := WhatIf{Factor: whatIfFactor(point), Ratio: r.whatIfAt(t, point), Reached: true}
 		for _, p := range r.pools {
 			w.Bytes += p.capacity(w.Factor).Bytes
 			w.Reached = w.Reached && p.reaches(point)

@@ -10,14 +10,18 @@ import (
 )
 
 // shadowItems is how many items the shadows of one policy hold, in each of some pools.
-// All policies together take some 700 bytes an item, so a small store gets fewer.
+// All policies together take some 700 bytes an item. That is spent on a store that is
+// small enough to be simulated whole, or large enough to have the room.
 func shadowItems(pools []analysis.Pool) int {
-	const least, most, bytesForEach = 5000, 14_000, 24 << 10
-	var items int64
+	const least, most, smallStore, bytesForEach = 5000, 14_000, 16 << 20, 24 << 10
+	var memory int64
 	for _, p := range pools {
-		items += p.Memory / bytesForEach
+		memory += p.Memory
 	}
-	return int(min(max(items, least), most)) / len(pools)
+	if memory <= smallStore {
+		return most / len(pools)
+	}
+	return int(min(max(memory/bytesForEach, least), most)) / len(pools)
 }
 
 func (p *pool) configureShadows() {
@@ -80,13 +84,21 @@ func (r reporter) policies(t *tally) map[Policy]Estimate {
 	return estimates
 }
 
-// staleAt is the share of the requests that LRU would have held but missed for
-// MustBeFresh, at a point of the what-if curve. The shadows have every other point.
-func staleAt(t *tally, point int) Ratio {
-	var stale analysis.Hits
-	add(&stale, t.shadows.Stale[point/2], 0.5)
-	add(&stale, t.shadows.Stale[(point+1)/2], 0.5)
-	return ratioOf(stale, t.measured.lookedUp())
+// whatIfAt is what LRU would hit at a point of the curve. The reuse model is the more exact,
+// but knows nothing of MustBeFresh. Where that matters the shadows take its place.
+func (r reporter) whatIfAt(t *tally, point int) Ratio {
+	const staleThatMatters = 0.01
+	traffic := t.measured.lookedUp()
+	if !slices.ContainsFunc(t.shadows.Stale[:], func(stale analysis.Hits) bool { return stale.Requests > staleThatMatters*traffic.Requests }) {
+		return *r.prediction(t, whatIfFirst+series(point)).Ratio
+	}
+	// They have every other point.
+	hits := t.predicted[shadowFirst]
+	add(&hits, t.shadows.Gain[point/2], 0.5)
+	add(&hits, t.shadows.Gain[(point+1)/2], 0.5)
+	ratio := ratioOf(hits, traffic)
+	ratio.Uncertainty = r.prediction(t, shadowFirst).Ratio.Uncertainty
+	return ratio
 }
 
 func (r reporter) shadowShare() float64 {
@@ -105,8 +117,12 @@ func (r reporter) shadowNoise(count *shadow.Sum, draws float64) float64 {
 	return max(4*count.Variance(), max(draws*share, 1)*(1-share)/(share*share))
 }
 
-// flashTolerance is how far the flash tier may be from the policy that it follows.
-const flashTolerance = 0.025
+const (
+	// flashTolerance is how far the flash tier may be from the policy that it follows.
+	flashTolerance = 0.025
+	// switchTolerance is for a store that switches policies a moment after its shadow.
+	switchTolerance = 0.015
+)
 
 // gap explains a period that has requests and is ready.
 func (r reporter) gap(t *tally, p *Period) *Gap {
@@ -115,7 +131,7 @@ func (r reporter) gap(t *tally, p *Period) *Gap {
 	const handful = 10
 	lost := t.shadows.Lost.Count / (requests + handful*(1/r.shadowShare()-1))
 	g := &Gap{
-		Total: measured - p.Predicted[Che].Ratio.Requests, Stale: staleAt(t, whatIfActual).Requests,
+		Total: measured - p.Predicted[Che].Ratio.Requests, Stale: t.shadows.Stale[shadow.OwnSize].Requests / requests,
 		PolicyGain:  (t.predicted[shadowRunning].Requests - t.predicted[shadowFirst].Requests) / requests,
 		Declined:    clamp(lost, 0, r.declined/requests),
 		Uncertainty: twoDeviations(measured, requests, r.shadowNoise(&t.shadows.Lost, 1)),
@@ -124,6 +140,9 @@ func (r reporter) gap(t *tally, p *Period) *Gap {
 	g.Locality = g.Total + g.Stale - g.PolicyGain + g.Declined - g.Unexplained
 	if slices.ContainsFunc(r.pools, (*pool).onFlash) {
 		g.Uncertainty = math.Hypot(g.Uncertainty, flashTolerance)
+	}
+	if r.config.Policy == PolicyAuto {
+		g.Uncertainty = math.Hypot(g.Uncertainty, switchTolerance)
 	}
 	return g
 }

@@ -1,19 +1,14 @@
 package policy
 
-import "math"
-
-// tinyLFU is W-TinyLFU (Einziger, Friedman and Manes). A new item enters a window in
-// LRU order. When it leaves that, it takes the place of an item on probation only if
-// it has been asked for more often. A hit protects an item on probation. The window's
-// size climbs towards more hits (Einziger, Eytan, Friedman and Manes).
+// tinyLFU is W-TinyLFU (Einziger, Friedman and Manes). A new item enters a small window
+// in LRU order. When it leaves that, it takes the place of an item on probation only if
+// it has been asked for more often. A hit protects an item on probation.
+//
+// The window's size is fixed. One that climbs towards more hits takes another path in
+// each copy of the policy, so that no shadow could tell what a store will hit.
 type tinyLFU struct {
 	queues
 	sketch sketch
-	// window is a share of the pool, and step its next change.
-	window, step float64
-	// The requests since the last step, and the hit ratio before it.
-	hits, requests int64
-	lastRatio      float64
 }
 
 const (
@@ -21,38 +16,14 @@ const (
 	probationQueue
 	protectedQueue
 
-	protectedShare = 0.8 // of what the window leaves
-	leastWindow    = 0.01
-	// The window takes a step after so many requests for each item. Its steps
-	// shrink, until the hit ratio jumps.
-	requestsPerStep                 = 10
-	firstStep, stepDecay, ratioJump = 0.0625, 0.98, 0.05
+	windowShare, protectedShare = 0.01, 0.79
 )
 
-func newTinyLFU(rows *Rows) Policy {
-	return &tinyLFU{queues: newQueues(rows), window: leastWindow, step: firstStep}
-}
+func newTinyLFU(rows *Rows) Policy { return &tinyLFU{queues: newQueues(rows)} }
 
 func (t *tinyLFU) Offer(item *Item) bool {
 	t.sketch.add(uint32(item.Key))
-	if t.requests++; !item.Crowded {
-		t.hits, t.requests = 0, 0
-	} else if t.requests > requestsPerStep*t.items {
-		t.climb()
-	}
 	return true
-}
-
-func (t *tinyLFU) climb() {
-	ratio := float64(t.hits) / float64(t.requests)
-	if t.step *= stepDecay; math.Abs(ratio-t.lastRatio) > ratioJump {
-		t.step = math.Copysign(firstStep, t.step)
-	}
-	if ratio < t.lastRatio {
-		t.step = -t.step
-	}
-	t.window = min(max(t.window+t.step, leastWindow), 1)
-	t.hits, t.requests, t.lastRatio = 0, 0, ratio
 }
 
 func (t *tinyLFU) Victim(offered *Item) Ref {
@@ -64,7 +35,7 @@ func (t *tinyLFU) Victim(offered *Item) Ref {
 		return t.oldest(windowQueue)
 	}
 	victim := t.oldest(main)
-	if offered == nil || t.isEmpty(windowQueue) || float64(t.bytes[windowQueue]+offered.Size) <= t.window*float64(t.total()) {
+	if offered == nil || t.isEmpty(windowQueue) || float64(t.bytes[windowQueue]+offered.Size) <= windowShare*float64(t.total()) {
 		return victim
 	}
 	candidate := t.oldest(windowQueue)
@@ -81,14 +52,13 @@ func (t *tinyLFU) Add(r Ref, item *Item) {
 		t.sketch.add(uint32(item.Key))
 	}
 	// What is beyond the window's share after an eviction needs no contest.
-	if !t.isEmpty(windowQueue) && float64(t.bytes[windowQueue]) > t.window*float64(t.total()) {
+	if !t.isEmpty(windowQueue) && float64(t.bytes[windowQueue]) > windowShare*float64(t.total()) {
 		t.move(t.oldest(windowQueue), probationQueue, 0)
 	}
 	t.enter(r, windowQueue, item.Size)
 }
 
 func (t *tinyLFU) Touch(hits []Hit) {
-	t.hits, t.requests = t.hits+int64(len(hits)), t.requests+int64(len(hits))
 	for i := range hits {
 		r := hits[i].Ref
 		t.sketch.add(uint32(t.Key(r)))
@@ -97,7 +67,7 @@ func (t *tinyLFU) Touch(hits []Hit) {
 			continue
 		}
 		t.move(r, protectedQueue, 0)
-		for i := 0; i < 2 && !t.isEmpty(protectedQueue) && float64(t.bytes[protectedQueue]) > protectedShare*(1-t.window)*float64(t.total()); i++ {
+		for i := 0; i < 2 && !t.isEmpty(protectedQueue) && float64(t.bytes[protectedQueue]) > protectedShare*float64(t.total()); i++ {
 			t.move(t.oldest(protectedQueue), probationQueue, 0)
 		}
 	}

@@ -92,3 +92,16 @@ func TestImpossibleSettingsAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestAStartReadsOnlyTheRegionsThatFitItsBudget(t *testing.T) {
+	simulate(t, budget(8*mib), func(r *rig) {
+		r.offerAll(0, 7000, single)
+		r.restart()
+		whole := r.Stats().RecoveryBytes
+		r.settings = budget(2 * mib)
+		r.restart()
+		if part := r.Stats().RecoveryBytes; part > whole/2 {
+			t.Errorf("a quarter of the budget took %d bytes to recover, and all of it %d", part, whole)
+		}
+	})
+}

@@ -1,6 +1,7 @@
 package flash
 
 import (
+	"bytes"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -260,5 +261,39 @@ func TestAHungDeviceHoldsNobodyUp(t *testing.T) {
 		close(release)
 		r.pass(time.Second)
 		r.expect(100, 0, 100, single)
+	})
+}
+
+func TestADamagedRecordIsCountedOnce(t *testing.T) {
+	simulate(t, budget(mib), func(r *rig) {
+		r.offerAll(0, 100, single)
+		r.restart()
+		r.disk.locked(func() {
+			for _, file := range r.disk.files {
+				if at := bytes.Index(file, packet(single(7), r.size, 0)); at >= 0 {
+					file[at+100]++
+				}
+			}
+		})
+		r.expect(99, 0, 100, single)
+		if r.expect(99, 0, 100, single); r.Stats().Damaged != 1 {
+			t.Errorf("%d records count as damaged", r.Stats().Damaged)
+		}
+	})
+}
+
+func TestTheHeaderIsSavedBeforeRecordsThatItsTimeDoesNotCover(t *testing.T) {
+	simulate(t, budget(mib), func(r *rig) {
+		r.offer(single(0))
+		r.pass(time.Hour)
+		var written []string
+		r.disk.locked(func() { r.disk.wrote = func(name string, _ []byte, _ int) { written = append(written, name) } })
+		r.offer(single(1))
+		r.settle()
+		r.disk.locked(func() {
+			if len(written) < 3 || !strings.HasPrefix(written[0], "header") {
+				t.Errorf("the writes were to %v", written)
+			}
+		})
 	})
 }

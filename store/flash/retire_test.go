@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"math/rand/v2"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -182,5 +183,28 @@ func TestTheJournalStaysSmallWhileNamesAreReplaced(t *testing.T) {
 		r.expectWithinBudget()
 		r.restart()
 		r.expect(200, 0, 200, single)
+	})
+}
+
+func TestAWriteThatIsDeclinedDuringRecoveryRetiresWhatIsNotLoadedYet(t *testing.T) {
+	simulate(t, budget(4*mib), func(r *rig) {
+		r.offerAll(0, 3000, single)
+		r.shutDown()
+		// The first pool is now over its budget, so it takes nothing until recovery has ended.
+		r.settings = Config{Pools: []Pool{{"shared", mib}, {"new", 4 * mib}}, Layout: 1, PoolOf: func(ndn.Name) int { return 1 }}
+		r.disk.setFault(func(op, name string) error {
+			if op == "read" && strings.HasSuffix(name, ".region") {
+				time.Sleep(time.Second)
+			}
+			return nil
+		})
+		r.start()
+		r.offerWire(0, single(0), packet(single(0), 10, 0))
+		r.pass(10 * time.Second)
+		r.disk.setFault(nil)
+		r.pass(time.Minute)
+		if r.Stats().SkippedBusy != 1 || r.has(single(0)) || !r.has(single(1)) {
+			t.Errorf("%d writes were declined, want one, and only its name to be gone", r.Stats().SkippedBusy)
+		}
 	})
 }

@@ -121,3 +121,19 @@ func TestABudgetBeyondTheRAMIsWarnedOf(t *testing.T) {
 		t.Errorf("warned of the budgets %q", warned)
 	}
 }
+
+func TestACrowdOfClientsLeavesHTTPItsDescriptors(t *testing.T) {
+	serve := testkit.Command(t, "serve", "--json", "--http", "127.0.0.1:0", "--listen", "tcp://127.0.0.1:0")
+	serve.Path, serve.Args = "/bin/sh", append([]string{"sh", "-c", `ulimit -n 100 && exec "$@"`, "sh"}, serve.Args...)
+	d := testkit.StartDaemon(t, serve)
+	for range 150 {
+		conn, err := net.Dial("tcp", d.URI("tcp").Address)
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Cleanup(func() { _ = conn.Close() })
+	}
+	testkit.Eventually(t, "those beyond the limit were refused", func() bool {
+		return d.Metric("chestore_dropped_total", `reason="face_limit"`) > 50
+	})
+}

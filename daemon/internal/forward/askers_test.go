@@ -299,3 +299,27 @@ func TestANackKeepsItsCongestionMark(t *testing.T) {
 		}
 	})
 }
+
+func TestAJoinerWithNoWayOfItsOwnWaitsForAHealthyFetch(t *testing.T) {
+	withUpstream(t, func(_ *world, n *simNode, up *port) {
+		first, joiner := n.app(), n.app()
+		up.want(first.ask("/a"), 0)
+		joiner.ask("/a", hopLimit(1))
+		joiner.take(0)
+		up.publish("/a")
+		joiner.wantData()
+	})
+}
+
+func TestAnInterestThatWasRetransmittedIsStillKnownIfItLoops(t *testing.T) {
+	withUpstream(t, func(w *world, n *simNode, up *port) {
+		app, other := n.app(), n.neighbour()
+		first := app.ask("/a")
+		up.want(first, 0)
+		w.pass(time.Second)
+		up.got = nil
+		up.want(app.ask("/a"), 0)
+		other.send(first.Append(nil), ndn.Link{})
+		other.want(first, ndn.NackDuplicate)
+	})
+}

@@ -53,3 +53,17 @@ func TestASilentUpstreamLosesItsNamesUntilItAnswersAProbe(t *testing.T) {
 		}
 	})
 }
+
+func TestWhatIsPendingAtASilentUpstreamMovesToAnother(t *testing.T) {
+	withUpstream(t, func(w *world, n *simNode, silent *port) {
+		app, spare := n.app(), n.neighbour().route("/", 20)
+		asked := app.ask("/a")
+		silent.want(asked, 0)
+		w.pass(silenceLimit - tick)
+		spare.take(0)
+		w.pass(2 * silenceCheck)
+		if got := spare.take(1)[0]; !got.interest.Name.Equal(asked.Name) {
+			t.Errorf("the spare upstream got %s", got.interest.Name)
+		}
+	})
+}

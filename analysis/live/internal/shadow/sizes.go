@@ -45,8 +45,17 @@ func (p *Pool) followStaleness(r *Request, own result, one analysis.Hits, t *Tal
 			s.sample = s.sample.Thinner()
 			s.Narrow(s.sample)
 		}
-		if s.sample.Has(r.Object, r.Segment) && s.request(r) == stale {
-			add(&t.Stale[size], one, 1/s.sample.Share())
+		if !s.sample.Has(r.Object, r.Segment) {
+			continue
+		}
+		other, weight := s.request(r), 1/s.sample.Share()
+		if other == stale {
+			add(&t.Stale[size], one, weight)
+		}
+		if other == hit && own != hit {
+			add(&t.Gain[size], one, weight)
+		} else if other != hit && own == hit {
+			add(&t.Gain[size], one, -weight)
 		}
 	}
 }

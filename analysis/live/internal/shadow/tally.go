@@ -23,8 +23,9 @@ const (
 // names decide whether that has its share of the hits, but misses are spread widely.
 type Tally struct {
 	Misses [Kinds + 1]analysis.Hits
-	// Stale is the requests that LRU missed only for MustBeFresh, at each size.
-	Stale [Sizes]analysis.Hits
+	// Stale is the requests that LRU missed only for MustBeFresh, at each size. Gain is
+	// how many more it hit than at the pool's own. Other sizes run once any was stale.
+	Stale, Gain [Sizes]analysis.Hits
 	// Missed is the misses of the running policy's shadow, and Lost those of the store
 	// less these, both on the sample. The two err together, so Lost is the better known.
 	Missed, Lost Sum
@@ -37,6 +38,7 @@ func (t *Tally) Add(other *Tally, times float64) {
 	}
 	for i, h := range other.Stale {
 		add(&t.Stale[i], h, times)
+		add(&t.Gain[i], other.Gain[i], times)
 	}
 	t.Missed.merge(&other.Missed, times)
 	t.Lost.merge(&other.Lost, times)

@@ -1,0 +1,61 @@
+package live_test
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	"github.com/chestore/chestore/analysis"
+)
+
+// fresh serves requests that must be fresh from an LRU whose packets stay so for 50 ms.
+func (n *node) fresh(users source, packets int64) source {
+	const freshness = 50 * time.Millisecond
+	store, fetched := newLRU(packets*packet), map[uint64]time.Time{}
+	return func() analysis.Request {
+		r := store.serve(users())
+		r.Traits, r.FreshMillis = analysis.MustBeFresh, uint32(freshness.Milliseconds())
+		if r.Outcome.Hit() && n.now.Sub(fetched[r.Key]) >= freshness {
+			r.Outcome = analysis.Stale
+		}
+		if !r.Outcome.Hit() {
+			fetched[r.Key] = n.now
+		}
+		return r
+	}
+}
+
+func TestWhatIfLeavesOutWhatWouldBeStale(t *testing.T) {
+	const packets, requests = 2000, 60_000
+	own := newNode(oneClass(packets * packet))
+	curve := own.run(own.fresh(zipf(1, 0, 1e4, 0.8), packets), requests).All.Total.WhatIf
+	for point := 0; point < len(curve); point++ {
+		size := int64(curve[point].Factor * packets)
+		other := newNode(oneClass(size * packet))
+		measured := other.run(other.fresh(zipf(1, 0, 1e4, 0.8), size), requests).All.Total.Measured.Ratio.Requests
+		near(t, fmt.Sprint("the curve at ", size, " packets"), curve[point].Ratio.Requests, measured, 0.02)
+	}
+}
+
+func TestDeclinedWritesExplainTheirMissesAndNoMore(t *testing.T) {
+	for _, told := range []bool{true, false} {
+		n, users, store := newNode(oneClass(1000*packet)), zipf(1, 0, 1e4, 0.8), newLRU(1000*packet)
+		gap := n.run(func() analysis.Request {
+			r := users()
+			if r.Key%4 != 0 {
+				return store.serve(r)
+			}
+			if r.Outcome = analysis.Miss; told {
+				n.Declined(1)
+			}
+			return r
+		}, 30_000).All.Total.Gap
+		explained, unexplained := gap.Declined, -gap.Unexplained
+		if !told {
+			explained, unexplained = unexplained, explained
+		}
+		if explained < 0.03 || unexplained != 0 {
+			t.Errorf("told of them: %v, the gap is %+v", told, gap)
+		}
+	}
+}
