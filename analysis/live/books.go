@@ -116,7 +116,7 @@ func (b *books) study(requests []analysis.Request, times []shadow.Millis) {
 		if p.onFlash() {
 			r.Charge = r.Size + uint16(b.config.FlashOverhead)
 		}
-		if r.Path != analysis.Relayed {
+		if r.Path != analysis.Relayed && !b.config.NoShadows {
 			b.showShadows(a, r, times[i])
 		}
 	}

@@ -21,6 +21,8 @@ type Config struct {
 	// FlashOverhead is what a packet takes on flash beyond its size, in bytes.
 	FlashOverhead int
 	Group         Group
+	// NoShadows saves their work. Periods then have no policies and no gap.
+	NoShadows bool
 }
 
 // All is the name of the sum of the classes.

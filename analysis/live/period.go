@@ -41,7 +41,6 @@ func (r reporter) period(t *tally) Period {
 		Predicted: map[Model]Estimate{
 			Che: r.prediction(t, cheWhole), Reuse: r.prediction(t, reuseWhole), OPC: r.prediction(t, opcWhole),
 		},
-		Policies: r.policies(t),
 	}
 	if r.config.Policy == PolicyLFU {
 		p.Predicted[LFU] = r.prediction(t, lfuWhole)
@@ -51,8 +50,13 @@ func (r reporter) period(t *tally) Period {
 			p.Memory = map[Model]Estimate{Che: r.prediction(t, cheMemory), Reuse: r.prediction(t, reuseMemory)}
 		}
 	}
+	if !r.config.NoShadows {
+		p.Policies = r.policies(t)
+	}
 	if r.ready && p.Traffic.Requests > 0 {
-		p.Gap, p.WhatIf = r.gap(t, &p), r.whatIf(t)
+		if p.WhatIf = r.whatIf(t); p.Policies != nil {
+			p.Gap = r.gap(t, &p)
+		}
 	}
 	if t.reads > 0 {
 		p.Objects = &ObjectPeriod{Reads: t.reads, Looped: t.looped}

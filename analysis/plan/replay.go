@@ -22,6 +22,8 @@ type ReplayResult struct {
 	Capacity float64               `json:"capacity"`
 	Requests int64                 `json:"requests"`
 	Models   map[live.Model]Ratios `json:"models"`
+	// Policies has each of them simulated at the capacity.
+	Policies []PolicyRatios `json:"policies"`
 	// WhatIf is the reuse model from 1/16 to 4 times the capacity.
 	WhatIf []WhatIf `json:"what_if"`
 }
@@ -54,9 +56,10 @@ func (q Hit) Replay(source Trace) (ReplayResult, error) {
 	if !f.sized {
 		return ReplayResult{}, fmt.Errorf("capacity %v is in bytes, but the trace has no sizes: want a size column, an object_size, or a bare number of objects", q.Capacity)
 	}
+	budget, recorded := int64(min(result.Capacity/f.grain, 1<<60)), newRecording()
 	estimator := live.New(live.Config{
-		Policy:  policy,
-		Pools:   []analysis.Pool{{Memory: int64(min(result.Capacity/f.grain, 1<<60))}},
+		Policy: policy, NoShadows: true,
+		Pools:   []analysis.Pool{{Memory: budget}},
 		Classes: []analysis.Class{{Name: "trace"}},
 	})
 	// The models count time in requests. A window for each batch leaves them to
@@ -64,13 +67,18 @@ func (q Hit) Replay(source Trace) (ReplayResult, error) {
 	now := time.Unix(0, 0)
 	result.Requests, err = f.drain(func(batch []analysis.Request) {
 		now = now.Add(time.Minute)
+		recorded.add(batch)
 		estimator.Observe(now, batch)
 	})
 	if err != nil {
 		return ReplayResult{}, err
 	}
 	estimator.Refresh(now)
-	return result, result.take(estimator.Snapshot(), policy)
+	if err := result.take(estimator.Snapshot(), policy); err != nil {
+		return ReplayResult{}, err
+	}
+	result.Policies = recorded.policies(budget)
+	return result, nil
 }
 
 func (q Hit) replayPolicy() (live.Policy, error) {
@@ -110,7 +118,7 @@ func (r *ReplayResult) take(snapshot *live.Snapshot, policy live.Policy) error {
 	return nil
 }
 
-// Table has a row for each model, and then the what-if curve by doublings.
+// Table has a row for each model, then the what-if curve by doublings, and then each policy.
 func (r ReplayResult) Table() Table {
 	t := Table{Columns: []string{"model", "capacity", "hit ratio", "byte hit ratio", "remark"}}
 	add := func(model live.Model, capacity float64, ratios Ratios, remark string) {
@@ -129,6 +137,9 @@ func (r ReplayResult) Table() Table {
 			}
 			add(live.Reuse, point.Capacity, point.Ratios, remark)
 		}
+	}
+	for _, p := range r.Policies {
+		add(live.Model(p.Policy), r.Capacity, p.Ratios, "simulated")
 	}
 	t.Notes = []string{fmt.Sprintf("%s requests, from an empty cache.", InObjects.cell(float64(r.Requests)).shown)}
 	return t

@@ -311,14 +311,13 @@ func TestAJoinerWithNoWayOfItsOwnWaitsForAHealthyFetch(t *testing.T) {
 	})
 }
 
-func TestAnInterestThatWasRetransmittedIsStillKnownIfItLoops(t *testing.T) {
+func TestAnInterestWhoseAskerHasGoneIsStillKnownIfItLoops(t *testing.T) {
 	withUpstream(t, func(w *world, n *simNode, up *port) {
-		app, other := n.app(), n.neighbour()
-		first := app.ask("/a")
+		app, joiner, other := n.app(), n.app(), n.neighbour()
+		first := app.ask("/a", lifetime(50*ms))
 		up.want(first, 0)
+		joiner.ask("/a")
 		w.pass(time.Second)
-		up.got = nil
-		up.want(app.ask("/a"), 0)
 		other.send(first.Append(nil), ndn.Link{})
 		other.want(first, ndn.NackDuplicate)
 	})
