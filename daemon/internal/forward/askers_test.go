@@ -311,14 +311,18 @@ func TestAJoinerWithNoWayOfItsOwnWaitsForAHealthyFetch(t *testing.T) {
 	})
 }
 
-func TestAnInterestWhoseAskerHasGoneIsStillKnownIfItLoops(t *testing.T) {
+func TestANonceOfTheNodesOwnIsStillKnownAfterALaterInterest(t *testing.T) {
 	withUpstream(t, func(w *world, n *simNode, up *port) {
-		app, joiner, other := n.app(), n.app(), n.neighbour()
-		first := app.ask("/a", lifetime(50*ms))
-		up.want(first, 0)
-		joiner.ask("/a")
+		first := n.app().ask("/a")
 		w.pass(time.Second)
-		other.send(first.Append(nil), ndn.Link{})
-		other.want(first, ndn.NackDuplicate)
+		n.app().ask("/a", lifetime(100*ms)) // after which the first goes again, with another nonce
+		w.pass(10 * time.Second)
+		own := up.take(3)[2]
+		up.want(n.app().ask("/a"), 0)
+		other := n.neighbour()
+		other.send(own.wire, ndn.Link{})
+		if other.want(own.interest, ndn.NackDuplicate); own.interest.Nonce == first.Nonce {
+			t.Error("the first Interest kept its nonce")
+		}
 	})
 }
