@@ -29,7 +29,7 @@ func TestWhatIfLeavesOutWhatWouldBeStale(t *testing.T) {
 	const packets, requests = 2000, 60_000
 	own := newNode(oneClass(packets * packet))
 	curve := own.run(own.fresh(zipf(1, 0, 1e4, 0.8), packets), requests).All.Total.WhatIf
-	for point := 0; point < len(curve); point++ {
+	for point := range curve {
 		size := int64(curve[point].Factor * packets)
 		other := newNode(oneClass(size * packet))
 		measured := other.run(other.fresh(zipf(1, 0, 1e4, 0.8), size), requests).All.Total.Measured.Ratio.Requests

@@ -40,6 +40,7 @@ func (t *tinyLFU) Victim(offered *Item) Ref {
 	}
 	candidate := t.oldest(windowQueue)
 	if t.sketch.count(uint32(t.Key(candidate))) <= t.sketch.count(uint32(t.Key(victim))) {
+		t.move(victim, main, 0) // left in place, one popular item would turn away every candidate
 		return candidate
 	}
 	t.move(candidate, probationQueue, 0)

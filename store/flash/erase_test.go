@@ -85,7 +85,7 @@ func TestAnErasureThatCannotBeSavedSaysSoAndStillHolds(t *testing.T) {
 	simulate(t, budget(mib), func(r *rig) {
 		r.offerAll(0, 50, segmentsOf(1))
 		r.settle()
-		r.disk.failing("write", syscall.EIO)
+		r.disk.failWrites(syscall.EIO)
 		if err := r.Erase(objectName(1)); !errors.Is(err, syscall.EIO) {
 			t.Errorf("got %v, want the device's error", err)
 		}

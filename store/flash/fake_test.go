@@ -37,10 +37,9 @@ func (d *fakeDevice) setFault(fault func(op, name string) error) {
 	d.locked(func() { d.fault = fault })
 }
 
-// failing makes one kind of operation fail.
-func (d *fakeDevice) failing(failingOp string, err error) {
+func (d *fakeDevice) failWrites(err error) {
 	d.setFault(func(op, _ string) error {
-		if op == failingOp {
+		if op == "write" {
 			return err
 		}
 		return nil

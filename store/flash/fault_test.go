@@ -159,7 +159,7 @@ func TestAFullDiskIsReportedOnceAndUsedAgainLater(t *testing.T) {
 	simulate(t, budget(4*mib), func(r *rig) {
 		r.offerAll(0, 100, single)
 		r.settle()
-		r.disk.failing("write", syscall.ENOSPC)
+		r.disk.failWrites(syscall.ENOSPC)
 		for i := 100; i < 200; i++ {
 			r.offer(single(i))
 			r.pass(time.Second)
@@ -184,7 +184,7 @@ func TestAStoreOpensOnAFullDisk(t *testing.T) {
 	simulate(t, budget(mib), func(r *rig) {
 		r.shutDown()
 		r.disk = newFakeDevice()
-		r.disk.failing("write", syscall.ENOSPC)
+		r.disk.failWrites(syscall.ENOSPC)
 		if r.start(); r.Stats().Failure == nil {
 			t.Error("no failure is reported")
 		}

@@ -160,7 +160,7 @@ func TestWhatCannotBeRetiredIsDeleted(t *testing.T) {
 	simulate(t, budget(4*mib), func(r *rig) {
 		r.offerAll(0, 1000, single)
 		r.settle()
-		r.disk.failing("write", syscall.EIO)
+		r.disk.failWrites(syscall.EIO)
 		r.offerWire(-1, single(0), nil)
 		_ = r.Close()
 		r.disk.setFault(nil)

@@ -37,6 +37,15 @@ var interests = rapid.Custom(func(t *rapid.T) *ndn.Interest {
 	return i
 })
 
+func entryOf(list map[*Entry]*ndn.Interest, i *ndn.Interest) *Entry {
+	for e, held := range list {
+		if slices.Equal(held.Append(nil), i.Append(nil)) {
+			return e
+		}
+	}
+	return nil
+}
+
 func TestTheTableFindsMatchesAndExpiresAsAListWould(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		table, now, asker := New(), time.Now(), new(face.Face)
@@ -48,14 +57,8 @@ func TestTheTableFindsMatchesAndExpiresAsAListWould(t *testing.T) {
 		t.Repeat(map[string]func(*rapid.T){
 			"ask": func(t *rapid.T) {
 				i := interests.Draw(t, "interest")
-				var want *Entry
-				for e, held := range list {
-					if slices.Equal(held.Append(nil), i.Append(nil)) {
-						want = e
-					}
-				}
 				e := table.Find(i)
-				if e != want {
+				if e != entryOf(list, i) {
 					t.Fatalf("%s finds the wrong entry", i.Name)
 				}
 				if e == nil {

@@ -8,13 +8,14 @@ import (
 )
 
 const (
-	// Kinds is the number of policies. A tally has them in the order of [policy.Kinds],
-	// and then Running, which is whichever the pool ran at the time.
-	Kinds   = len(policy.Kinds)
+	// Kinds is the number of policies. A tally has them in the order of [policy.Kinds].
+	Kinds = len(policy.Kinds)
+	// Running comes after them, and is whichever the pool ran at the time.
 	Running = Kinds
-	// Sizes is the number of budgets at which staleness is followed, by
-	// doublings from 1/16. OwnSize is the pool's.
-	Sizes, OwnSize = 7, 4
+	// Sizes is the number of budgets at which staleness is followed, by doublings from 1/16.
+	Sizes = 7
+	// OwnSize is the pool's.
+	OwnSize = 4
 
 	groups = 32
 )
