@@ -26,6 +26,7 @@ func (s *Store) Expect(wires [][]byte) {
 			_, names[i], _ = tlv.Next(fields)
 			reached[i] = t.root
 		}
+		t.warmChains(names[:len(part)])
 		for walking := true; walking; {
 			walking = false
 			for i, n := range reached[:len(part)] {
@@ -39,4 +40,25 @@ func (s *Store) Expect(wires [][]byte) {
 			prefetch.Bytes(t.name(n.ref()))
 		}
 	}
+}
+
+// warmChains asks for the buckets of some names, and then for their first rows.
+func (t *table) warmChains(names []ndn.Name) {
+	var buckets [searchWidth]*ref
+	var rows [searchWidth]*entry
+	for i, name := range names {
+		buckets[i] = t.bucket(t.hash(name))
+	}
+	prefetch.ForWriting(buckets[:len(names)])
+	for i := range names {
+		rows[i] = t.entries.At(*buckets[i])
+	}
+	prefetch.ForWriting(rows[:len(names)])
+}
+
+// expectEvictions asks for what two evictions will need, a step for each: the row of
+// the later one, and the bucket of the earlier one, whose row has come by now.
+func (t *table) expectEvictions(next, after ref) {
+	prefetch.ForWriting([]*entry{t.entries.At(after)})
+	prefetch.ForWriting([]*ref{t.bucket(t.entries.At(next).hash)})
 }

@@ -105,6 +105,9 @@ func (s *Store) Insert(now time.Time, wire []byte, data *ndn.Data, class uint8) 
 		r := s.table.add(wire, hash, s.freshUntil(now, data))
 		s.rows.Push()
 		s.file(r, item, class, p)
+		if item.Crowded {
+			s.table.expectEvictions(p.Likely())
+		}
 	}
 }
 

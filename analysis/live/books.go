@@ -26,7 +26,6 @@ type books struct {
 	slotEnds     time.Time
 	unsettled    bool // requests have come since the last forecast
 
-	shown    shadow.Request // scratch
 	switched chan struct{}
 	// declined counts the packets that flash turned away, by slot.
 	declined     [windowSlots + 1]float64
@@ -132,6 +131,7 @@ func (b *books) settle() {
 	for _, p := range b.pools {
 		p.forecastStore(b.now)
 		p.forecastGroup(b.now)
+		p.shadows.Flush()
 	}
 	b.objects.Refresh()
 	for class, a := range b.accounts {
@@ -171,7 +171,7 @@ func (b *books) configure(config Config) {
 	}
 	for i, p := range b.pools {
 		p.configure(&b.config, config.Pools[i], members[i], learnBytes/len(b.pools))
-		p.configureShadows()
+		p.configureShadows(b.switched)
 	}
 }
 

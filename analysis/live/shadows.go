@@ -13,7 +13,7 @@ import (
 // All policies together take some 700 bytes an item. That is spent on a store that is
 // small enough to be simulated whole, or large enough to have the room.
 func shadowItems(pools []analysis.Pool) int {
-	const least, most, smallStore, bytesForEach = 5000, 14_000, 16 << 20, 24 << 10
+	const least, most, smallStore, bytesForEach = 5000, 14_000, 16 << 20, 64 << 10
 	var memory int64
 	for _, p := range pools {
 		memory += p.Memory
@@ -24,7 +24,7 @@ func shadowItems(pools []analysis.Pool) int {
 	return int(min(max(memory/bytesForEach, least), most)) / len(pools)
 }
 
-func (p *pool) configureShadows() {
+func (p *pool) configureShadows(switched chan<- struct{}) {
 	// A request's charge has the overhead of the policy that is configured.
 	p.chargedOverhead = int64(policy.Kinds[max(policy.Index(string(p.config.Policy)), 0)].Overhead)
 	if p.onFlash() {
@@ -32,6 +32,12 @@ func (p *pool) configureShadows() {
 	}
 	p.shadows.Configure(shadow.Config{
 		Budget: int64(p.capacity(1).Bytes), OnFlash: p.onFlash(), Policy: string(p.config.Policy), MostItems: shadowItems(p.config.Pools),
+		Switched: func() {
+			select {
+			case switched <- struct{}{}:
+			default:
+			}
+		},
 	})
 }
 
@@ -45,23 +51,18 @@ func (b *books) showShadows(a *account, r *analysis.Request, now shadow.Millis) 
 		segment = policy.Loose
 	}
 	p := a.pool
-	if r.Outcome == analysis.Aggregated || !p.shadows.Sees(r.Object, segment) {
+	// While every name is known and fits, a hit is one under every policy too.
+	if r.Outcome == analysis.Aggregated || r.Outcome.Hit() && r.Traits&analysis.MustBeFresh == 0 && b.pacer.isCalm() || !p.shadows.Sees(r.Object, segment) {
 		return
 	}
-	b.shown = shadow.Request{
+	p.shadows.Add(shadow.Request{
 		Item: policy.Item{
 			Key: r.Key, Object: r.Object, Segment: segment, Size: int64(r.Charge) - p.chargedOverhead,
 			Ends: r.Traits&analysis.ObjectEnds != 0, Last: r.Traits&analysis.LastChunk != 0,
 		},
 		Now: now, MustBeFresh: r.Traits&analysis.MustBeFresh != 0 || r.Outcome == analysis.Stale, Freshness: r.FreshMillis,
 		Missed: !r.Outcome.Hit(),
-	}
-	if p.shadows.Request(&b.shown, float64(r.Size), b.pacer.isCalm(), &a.open.shadows) {
-		select {
-		case b.switched <- struct{}{}:
-		default:
-		}
-	}
+	}, r.Size, &a.open.shadows)
 }
 
 // expectShadows books all that the shadows were shown and did not miss.

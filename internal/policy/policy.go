@@ -110,6 +110,8 @@ type Policy interface {
 	// Victim is the item to evict from a pool that has some, or 0 if the one on
 	// offer is worth less. That is nil when the pool is only being made smaller.
 	Victim(offered *Item) Ref
+	// Likely guesses the next two victims, for fetching their rows early. Either may be 0.
+	Likely() (next, after Ref)
 	// Add records that the item on offer has a row.
 	Add(Ref, *Item)
 	Touch([]Hit)

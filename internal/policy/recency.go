@@ -51,6 +51,17 @@ func (l *recency) at(i item) *neighbours {
 
 func (l *recency) oldest(list int) item { return l.anchors[list].newer }
 
+// Likely is the two oldest of the first list, which is where most policies evict from.
+func (l *recency) Likely() (next, after Ref) {
+	if next = l.oldest(0); next >= groupFlag {
+		return 0, 0
+	}
+	if after = l.links.At(next).newer; after >= groupFlag {
+		return next, 0
+	}
+	return next, after
+}
+
 func (l *recency) unlink(n *neighbours) { l.at(n.newer).older, l.at(n.older).newer = n.older, n.newer }
 
 func (l *recency) pushRecent(i item, n *neighbours, list int) {

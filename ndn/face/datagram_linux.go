@@ -47,6 +47,9 @@ func (m *message) point(p *messageParts, bytes []byte, controlLen int) {
 	}
 }
 
+// spareReadBuffers has the *readBuffers of the sockets that are idle.
+var spareReadBuffers sync.Pool
+
 // datagramSocket moves many datagrams in each system call. It makes those
 // calls itself because the batch API of x/net allocates for every datagram.
 type datagramSocket struct {
@@ -62,7 +65,7 @@ func newDatagramSocket(set *Set, conn *net.UDPConn) (*datagramSocket, error) {
 		return nil, err
 	}
 	s := &datagramSocket{conn: conn, raw: raw}
-	s.set, s.spare, s.tryRead, s.tryWrite = set, &set.datagrams, s.readOnce, s.writeOnce
+	s.set, s.tryRead, s.tryWrite = set, s.readOnce, s.writeOnce
 	wildcard := conn.LocalAddr().(*net.UDPAddr).IP.IsUnspecified()
 	return s, raw.Control(func(fd uintptr) { s.segmenting = configure(int(fd), wildcard) })
 }
@@ -107,7 +110,6 @@ type readBuffers struct {
 // datagramReader is the part of a socket that its reading goroutine owns.
 type datagramReader struct {
 	*readBuffers
-	spare    *sync.Pool
 	received int
 	readErr  syscall.Errno
 	tryRead  func(fd uintptr) bool
@@ -115,7 +117,7 @@ type datagramReader struct {
 
 func (r *datagramReader) borrowBuffers() {
 	var ok bool
-	if r.readBuffers, ok = r.spare.Get().(*readBuffers); !ok {
+	if r.readBuffers, ok = spareReadBuffers.Get().(*readBuffers); !ok {
 		r.readBuffers = &readBuffers{buffers: make([]byte, readBatch*bufferStride)}
 		for i := range r.incoming {
 			r.prepare(i)
@@ -137,7 +139,7 @@ func (r *datagramReader) readOnce(fd uintptr) bool {
 	}
 	r.received, r.readErr = transfer(unix.SYS_RECVMMSG, fd, r.incoming[:])
 	if r.readErr != 0 {
-		r.spare.Put(r.readBuffers)
+		spareReadBuffers.Put(r.readBuffers)
 		r.readBuffers = nil
 	}
 	return r.readErr != unix.EAGAIN

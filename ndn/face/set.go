@@ -55,7 +55,6 @@ type Set struct {
 
 	blocks      blockPool
 	buffers     sync.Pool // of *streamBuffer
-	datagrams   sync.Pool // of *readBuffers
 	vectors     sync.Pool // of *vector
 	reassembler reassembler
 	dropped     [Drops]atomic.Uint64

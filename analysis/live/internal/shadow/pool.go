@@ -1,7 +1,6 @@
 package shadow
 
 import (
-	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/internal/policy"
 )
 
@@ -14,6 +13,8 @@ type Config struct {
 	Policy string
 	// MostItems bounds each shadow.
 	MostItems int
+	// Switched is called when auto has chosen another policy.
+	Switched func()
 }
 
 // Pool is the shadows of one pool.
@@ -27,12 +28,16 @@ type Pool struct {
 	// thinnedAt is the budget when the sample last grew thinner.
 	thinnedAt int64
 
+	// waiting is the requests that have not been run yet. It is run when it has batch of them.
+	waiting     []waiting
+	batch, held int
+
 	running int
 	chooser chooser
 	sizes   *otherSizes
 }
 
-// Configure keeps what the shadows hold, unless it no longer tells anything.
+// Configure keeps what the shadows hold, unless it no longer tells anything. Flush first.
 func (p *Pool) Configure(c Config) {
 	old := p.config
 	if p.config = c; old.MostItems == 0 || c.OnFlash != old.OnFlash || c.Budget < p.thinnedAt/4 {
@@ -107,44 +112,3 @@ func (p *Pool) Share() float64 { return p.sample.Share() }
 
 // Sees reports whether an object's segment is in the sample.
 func (p *Pool) Sees(object uint64, segment uint32) bool { return p.sample.Has(object, segment) }
-
-// Request runs the shadows on one that they see, for a packet of so many bytes. If
-// allFit, they are taken to hold the same. It reports whether auto has switched.
-func (p *Pool) Request(r *Request, bytes float64, allFit bool, t *Tally) (switched bool) {
-	var results [Kinds + 1]result
-	if results[lru] = p.caches[lru].request(r); results[lru] == hit && allFit && !r.Missed {
-		return false
-	}
-	most := p.caches[lru].Len()
-	for i, shadow := range p.caches {
-		if shadow != nil && i != lru {
-			results[i], most = shadow.request(r), max(most, shadow.Len())
-		}
-	}
-	share, one := p.sample.Share(), analysis.Hits{Requests: 1, Bytes: bytes}
-	for i, standIn := range p.standIn {
-		if results[i] = results[standIn]; results[i] != hit {
-			add(&t.Misses[i], one, 1/share)
-		}
-	}
-	if results[Running] != hit {
-		t.Missed.add(r.Key, 1, share)
-	}
-	if r.Missed && results[Running] == hit {
-		t.Lost.add(r.Key, 1, share)
-	} else if !r.Missed && results[Running] != hit {
-		t.Lost.add(r.Key, -1, share)
-	}
-	p.followStaleness(r, results[lru], one, t)
-	if p.config.Policy == policy.Auto {
-		if best := p.standIn[p.chooser.note(&results, p.running, most)]; best != p.running {
-			p.follow(best)
-			switched = true
-		}
-	}
-	if most > p.config.MostItems {
-		p.sample, p.thinnedAt = p.sample.Thinner(), p.config.Budget
-		p.each(func(shadow cache) { shadow.Narrow(p.sample) })
-	}
-	return switched
-}

@@ -1,0 +1,81 @@
+package shadow
+
+import (
+	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/internal/policy"
+)
+
+// Requests are run in batches, one shadow after another, since a shadow is several
+// times as quick once it is in the processor's cache. A batch is short while the
+// shadows are growing, and under auto, which must not be late.
+const shortBatch, longBatch = 256, 4096
+
+type waiting struct {
+	Request
+	bytes   uint16
+	results [Kinds + 1]result
+	tally   *Tally
+}
+
+// Add takes a request that the shadows see, for a packet of so many bytes. Its
+// results are in the tally by the next [Pool.Flush].
+func (p *Pool) Add(r Request, bytes uint16, t *Tally) {
+	if p.waiting = append(p.waiting, waiting{Request: r, bytes: bytes, tally: t}); len(p.waiting) >= p.batch {
+		p.Flush()
+	}
+}
+
+// Flush runs the requests that wait.
+func (p *Pool) Flush() {
+	for kind, shadow := range p.caches[:Kinds] {
+		for i := 0; shadow != nil && i < len(p.waiting); i++ {
+			p.waiting[i].results[kind] = shadow.request(&p.waiting[i].Request)
+		}
+	}
+	held := p.mostHeld()
+	for i := range p.waiting {
+		p.book(&p.waiting[i], held)
+	}
+	p.waiting, p.batch = p.waiting[:0], shortBatch
+	if held < p.held+shortBatch/8 && p.config.Policy != policy.Auto {
+		p.batch = min(longBatch, p.config.MostItems)
+	}
+	for p.held = held; p.held > p.config.MostItems; p.held = p.mostHeld() {
+		p.sample, p.thinnedAt, p.batch = p.sample.Thinner(), p.config.Budget, shortBatch
+		p.each(func(shadow cache) { shadow.Narrow(p.sample) })
+	}
+}
+
+func (p *Pool) mostHeld() (most int) {
+	p.each(func(shadow cache) { most = max(most, shadow.Len()) })
+	return most
+}
+
+// book finishes a request that each kind's shadow has had.
+func (p *Pool) book(w *waiting, held int) {
+	r, results, t := &w.Request, &w.results, w.tally
+	if own := p.caches[Running]; own != nil {
+		results[Running] = own.request(r)
+	}
+	share, one := p.sample.Share(), analysis.Hits{Requests: 1, Bytes: float64(w.bytes)}
+	for i, standIn := range p.standIn {
+		if results[i] = results[standIn]; results[i] != hit {
+			add(&t.Misses[i], one, 1/share)
+		}
+	}
+	if results[Running] != hit {
+		t.Missed.add(r.Key, 1, share)
+	}
+	if r.Missed && results[Running] == hit {
+		t.Lost.add(r.Key, 1, share)
+	} else if !r.Missed && results[Running] != hit {
+		t.Lost.add(r.Key, -1, share)
+	}
+	p.followStaleness(r, results[lru], one, t)
+	if p.config.Policy == policy.Auto {
+		if best := p.standIn[p.chooser.note(results, p.running, held)]; best != p.running {
+			p.follow(best)
+			p.config.Switched()
+		}
+	}
+}
