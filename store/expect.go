@@ -24,7 +24,9 @@ func (s *Store) Expect(wires [][]byte) {
 		for i, wire := range part {
 			_, fields, _ := tlv.Next(wire)
 			_, names[i], _ = tlv.Next(fields)
-			reached[i] = t.root
+			if reached[i] = t.root; i > 0 && isNeighbour(names[i], names[i-1]) {
+				reached[i] = leaf(1) // its way is that of the one before
+			}
 		}
 		t.warmChains(names[:len(part)])
 		for walking := true; walking; {
@@ -57,8 +59,11 @@ func (t *table) warmChains(names []ndn.Name) {
 }
 
 // expectEvictions asks for what two evictions will need, a step for each: the row of
-// the later one, and the bucket of the earlier one, whose row has come by now.
+// the later one, and the bucket and bytes of the earlier one, whose row has come by now.
 func (t *table) expectEvictions(next, after ref) {
 	prefetch.ForWriting([]*entry{t.entries.At(after)})
-	prefetch.ForWriting([]*ref{t.bucket(t.entries.At(next).hash)})
+	if e := t.entries.At(next); next != 0 {
+		prefetch.ForWriting([]*ref{t.bucket(e.hash)})
+		prefetch.Bytes(t.wire(e)) // the next packet is likely to be copied there
+	}
 }

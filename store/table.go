@@ -49,6 +49,7 @@ type table struct {
 	buckets  dense.Array[ref]
 	branches dense.Array[branch]
 	root     node
+	latest   ref // the packet that was added last, or 0
 }
 
 func newTable() table {
@@ -90,6 +91,7 @@ func (t *table) add(wire []byte, hash uint32, freshUntil instant) ref {
 	r := t.entries.Push(e)
 	t.hashInsert(r)
 	t.treeInsert(r, name)
+	t.latest = r
 	return r
 }
 
@@ -100,6 +102,11 @@ func (t *table) remove(r ref) {
 	t.treeRemove(r)
 	if moved, slot := t.arena.Free(e.slot, int(e.size)); moved != 0 {
 		t.entries.At(moved).slot = slot
+	}
+	if t.latest == r {
+		t.latest = 0
+	} else if t.latest == t.entries.Len() {
+		t.latest = r
 	}
 	if last := t.entries.Len(); last != r {
 		*t.linkTo(last) = r

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"math/bits"
 
 	"github.com/chestore/chestore/ndn"
@@ -82,12 +83,30 @@ func (t *table) freshUntil(n node) instant {
 	return t.branch(n).freshUntil
 }
 
+// isNeighbour reports whether two names differ only in their last byte, as most
+// segments of an object do from the one before.
+func isNeighbour(a, b ndn.Name) bool {
+	return len(a) == len(b) && len(a) > 0 && bytes.Equal(a[:len(a)-1], b[:len(b)-1])
+}
+
+// startFor is a node that the way from the root to a name goes through.
+func (t *table) startFor(name ndn.Name) node {
+	if t.latest == 0 || !isNeighbour(name, t.name(t.latest)) {
+		return t.root
+	}
+	n := leaf(t.latest)
+	for up := *t.parent(n); up != 0 && t.branches.At(up).position.offset() >= len(name)-1; up = *t.parent(n) {
+		n = node(up)
+	}
+	return n
+}
+
 func (t *table) treeInsert(r ref, name ndn.Name) {
 	if t.root == 0 {
 		t.root = leaf(r)
 		return
 	}
-	below := t.root
+	below := t.startFor(name)
 	for !below.isLeaf() {
 		b := t.branch(below)
 		below = b.children[b.position.side(name)]

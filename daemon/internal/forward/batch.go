@@ -41,7 +41,8 @@ type batch struct {
 	chosen        []*face.Face
 	scratch       []byte
 
-	askedFlash bool
+	askedFlash   bool
+	keptAtLookUp uint64
 }
 
 // arrival is a packet. If it is an Interest, it has been parsed and admitted.

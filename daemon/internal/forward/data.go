@@ -100,6 +100,7 @@ func (b *batch) retire(d *delivery) {
 
 func (b *batch) keepInMemory(d *delivery) {
 	b.touch()
+	b.kept++
 	b.memory.Insert(b.now, d.wire, &b.data, d.class)
 }
 

@@ -81,6 +81,8 @@ type Forwarder struct {
 	hops             map[*face.Face]*hopRecord
 	silenceCheckedAt time.Time
 	ticking          bool
+	// kept counts the packets offered to memory, so that a batch can tell if any has come.
+	kept uint64
 }
 
 // New returns a forwarder, which needs [Tables.Configure] before its first

@@ -37,7 +37,7 @@ func (b *batch) expectData() {
 
 // lookUp searches memory for all the Interests that it may answer.
 func (b *batch) lookUp() {
-	b.sought = b.sought[:0]
+	b.sought, b.keptAtLookUp = b.sought[:0], b.kept
 	for _, a := range b.arrivals {
 		if a.interest != nil && a.path != analysis.Relayed && !b.dead.Has(b.now, a.interest.Name, a.interest.Nonce) {
 			b.sought = append(b.sought, a.interest)

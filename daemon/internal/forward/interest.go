@@ -39,7 +39,8 @@ func (b *batch) onInterest(a arrival) {
 // Interest that has been seen before is answered too, since its Data may have
 // been lost on the way, but it gets no second result.
 func (b *batch) lookAgain(a arrival, seen bool) analysis.Outcome {
-	if a.path == analysis.Relayed {
+	nothingNew := b.kept == b.keptAtLookUp && !seen && !a.interest.MustBeFresh && !a.interest.CanBePrefix
+	if a.path == analysis.Relayed || nothingNew {
 		return analysis.Miss
 	}
 	switch b.memory.Find(b.now, a.interest, &b.hit) {

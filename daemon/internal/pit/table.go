@@ -26,8 +26,9 @@ type Limits struct{ Total, PerFace int }
 type Table struct {
 	Limits Limits
 
-	seed      maphash.Seed
-	entries   map[uint64]*Entry
+	seed maphash.Seed
+	// buckets chain the entries by their names' hashes. Their number is a power of two.
+	buckets   []*Entry
 	deadlines deadlines
 	spare     []*Entry
 
@@ -43,7 +44,7 @@ type Table struct {
 
 // New returns an empty table.
 func New() *Table {
-	return &Table{seed: maphash.MakeSeed(), entries: map[uint64]*Entry{}, byFace: map[*face.Face]int{}}
+	return &Table{seed: maphash.MakeSeed(), buckets: make([]*Entry, 256), byFace: map[*face.Face]int{}}
 }
 
 // Len is the number of entries.
@@ -51,7 +52,7 @@ func (t *Table) Len() int { return len(t.deadlines) }
 
 // Find is the entry that an Interest would join, or nil.
 func (t *Table) Find(i *ndn.Interest) *Entry {
-	for e := t.entries[maphash.Bytes(t.seed, i.Name)]; e != nil; e = e.chain {
+	for e := *t.bucket(maphash.Bytes(t.seed, i.Name)); e != nil; e = e.chain {
 		if e.CanBePrefix == i.CanBePrefix && e.MustBeFresh == i.MustBeFresh && e.Name.Equal(i.Name) {
 			return e
 		}
@@ -86,7 +87,7 @@ const (
 )
 
 func (t *Table) named(found []*Entry, name ndn.Name, as relation) []*Entry {
-	for e := t.entries[maphash.Bytes(t.seed, name)]; e != nil; e = e.chain {
+	for e := *t.bucket(maphash.Bytes(t.seed, name)); e != nil; e = e.chain {
 		if e.hasDigest() == (as == asFullName) && (as != asPrefix || e.CanBePrefix) && e.Name.Equal(name) {
 			found = append(found, e)
 		}
@@ -107,7 +108,13 @@ func (t *Table) Add(i *ndn.Interest) *Entry {
 	e.Name, e.CanBePrefix, e.MustBeFresh = append(e.Name[:0], i.Name...), i.CanBePrefix, i.MustBeFresh
 	e.targetLen, e.components = len(target), i.Components()
 	e.hash = maphash.Bytes(t.seed, i.Name)
-	e.chain, t.entries[e.hash] = t.entries[e.hash], e
+	if 2*t.Len() >= len(t.buckets) {
+		t.buckets = make([]*Entry, 2*len(t.buckets))
+		for _, held := range t.deadlines {
+			t.chain(held)
+		}
+	}
+	t.chain(e)
 	t.deadlines.Push(e) // Schedule moves it to its place
 	t.tally(e, 1)
 	return e
@@ -139,18 +146,19 @@ func (t *Table) Remove(e *Entry) {
 	}
 }
 
+func (t *Table) bucket(hash uint64) **Entry { return &t.buckets[hash&uint64(len(t.buckets)-1)] }
+
+func (t *Table) chain(e *Entry) {
+	head := t.bucket(e.hash)
+	e.chain, *head = *head, e
+}
+
 func (t *Table) unchain(e *Entry) {
-	switch before := t.entries[e.hash]; {
-	case before != e:
-		for before.chain != e {
-			before = before.chain
-		}
-		before.chain = e.chain
-	case e.chain != nil:
-		t.entries[e.hash] = e.chain
-	default:
-		delete(t.entries, e.hash)
+	link := t.bucket(e.hash)
+	for *link != e {
+		link = &(*link).chain
 	}
+	*link = e.chain
 }
 
 func weightOf(size int) int { return 1 + size/unitBytes }

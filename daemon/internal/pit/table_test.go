@@ -148,3 +148,19 @@ func TestADeadNonceIsRememberedForSixSeconds(t *testing.T) {
 		t.Error("want only the later one to be left")
 	}
 }
+
+func TestEntriesAreFoundAfterTheTableHasGrown(t *testing.T) {
+	table, added := New(), map[*Entry]*ndn.Interest{}
+	for n := range uint64(2000) {
+		i := &ndn.Interest{Name: ndn.Name{}.AppendNumber(ndn.Generic, n)}
+		added[table.Add(i)] = i
+	}
+	for e, i := range added {
+		if table.Find(i) != e {
+			t.Fatalf("%s is lost", i.Name)
+		}
+		if table.Remove(e); table.Find(i) != nil {
+			t.Fatalf("%s is still there", i.Name)
+		}
+	}
+}
