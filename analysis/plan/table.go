@@ -8,10 +8,10 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"text/tabwriter"
-	"unicode"
 
 	"github.com/dustin/go-humanize"
+
+	"github.com/chestore/chestore/internal/table"
 )
 
 // A Table is a result in rows, for people or for a spreadsheet.
@@ -30,12 +30,7 @@ type Cell struct {
 
 // Text returns a cell that stays plain text in a terminal and in a spreadsheet.
 func Text(s string) Cell {
-	s = strings.Map(func(r rune) rune {
-		if unicode.IsPrint(r) {
-			return r
-		}
-		return unicode.ReplacementChar
-	}, s)
+	s = table.Printable(s)
 	if strings.IndexAny(s, "=+-@") == 0 {
 		return Cell{shown: s, exact: "'" + s}
 	}
@@ -86,19 +81,19 @@ func (t *Table) Add(cells ...Cell) { t.Rows = append(t.Rows, cells) }
 
 // WriteText writes aligned columns, and then the notes.
 func (t Table) WriteText(w io.Writer) error {
-	var aligned, text strings.Builder
-	columns := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
-	for _, line := range t.lines(func(c Cell) string { return c.shown }, strings.ToUpper) {
-		fmt.Fprintln(columns, strings.Join(line, "\t"))
+	lines := t.lines(func(c Cell) string { return c.shown }, strings.ToUpper)
+	var aligned table.Table
+	for _, heading := range lines[0] {
+		aligned.Columns = append(aligned.Columns, table.Column{Heading: heading})
 	}
-	_ = columns.Flush() // a Builder cannot fail
-	for line := range strings.Lines(aligned.String()) {
-		fmt.Fprintln(&text, strings.TrimRight(line, " \n")) // blank cells are padded too
+	for _, line := range lines[1:] {
+		aligned.Add(line...)
 	}
+	text := aligned.String()
 	if len(t.Notes) > 0 {
-		fmt.Fprintf(&text, "\n%s\n", strings.Join(t.Notes, "\n"))
+		text += "\n" + strings.Join(t.Notes, "\n") + "\n"
 	}
-	_, err := io.WriteString(w, text.String())
+	_, err := io.WriteString(w, text)
 	return err
 }
 
