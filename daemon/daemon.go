@@ -11,8 +11,10 @@ import (
 
 	"github.com/chestore/chestore/analysis/live"
 	"github.com/chestore/chestore/daemon/config"
-	"github.com/chestore/chestore/daemon/internal/forward"
+	"github.com/chestore/chestore/daemon/internal/engine"
 	"github.com/chestore/chestore/daemon/internal/manage"
+	"github.com/chestore/chestore/daemon/internal/snapshot"
+	"github.com/chestore/chestore/daemon/internal/web"
 	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/store"
 )
@@ -25,14 +27,7 @@ type Options struct {
 	Version string
 
 	// tamper lets a test put a faulty store in the real one's place.
-	tamper func(*store.Store) forward.Memory
-}
-
-// Addresses are where a daemon has ended up listening.
-type Addresses struct {
-	Listen []face.URI `json:"listen"`
-	// HTTP is empty if it is off.
-	HTTP string `json:"http"`
+	tamper func(*store.Store) engine.Memory
 }
 
 // Daemon is one cache node.
@@ -43,11 +38,11 @@ type Daemon struct {
 	addresses   Addresses
 	descriptors descriptors
 
-	memory    *store.Store // used only inside forwarder.Update
 	estimator *live.Estimator
-	forwarder *forward.Forwarder
+	forwarder *engine.Forwarder
 	faces     *face.Set
 	manager   *manage.Server
+	site      *web.Site
 	flash     flashTier
 	peers     peerGroup
 
@@ -58,9 +53,12 @@ type Daemon struct {
 	// reloading makes changes of configuration take turns.
 	reloading sync.Mutex
 	upstreams atomic.Pointer[map[config.Link]*face.Face]
-	// policies is changed inside forwarder.Update, by whoever holds reloading.
-	policies []PolicyStatus
-	// settings is replaced inside forwarder.Update, and never changed.
+
+	// mu is held to change the settings, the policies or flash's fit, and to read them
+	// together with the forwarder or the models. It is taken after reloading, and before the forwarder's lock.
+	mu       sync.Mutex
+	policies []snapshot.PolicyStatus
+	// settings is replaced, and never changed.
 	settings atomic.Pointer[settings]
 }
 
@@ -92,15 +90,15 @@ func assemble(c *config.Config, options Options) (*Daemon, error) {
 	}
 	d := &Daemon{
 		log: cmp.Or(options.Log, slog.New(slog.DiscardHandler)), version: options.Version, started: time.Now(),
-		memory: memory, estimator: live.New(live.Config{}),
+		estimator: live.New(live.Config{}),
 	}
 	d.upstreams.Store(new(map[config.Link]*face.Face))
 	d.ctx, d.stop = context.WithCancel(context.Background())
-	var served forward.Memory = memory
+	var served engine.Memory = memory
 	if options.tamper != nil {
 		served = options.tamper(memory)
 	}
-	d.forwarder = forward.New(served, d.estimator)
+	d.forwarder = engine.New(served, d.estimator)
 	d.descriptors = shareDescriptors(c)
 	if room := d.descriptors.faces; room > 0 && room < c.Limits.Faces {
 		d.log.Warn("the limit on open files allows fewer connections than limits.faces: raise it with ulimit -n or LimitNOFILE",

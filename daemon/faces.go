@@ -2,11 +2,10 @@ package daemon
 
 import (
 	"cmp"
-	"time"
 
 	"github.com/chestore/chestore/daemon/config"
+	"github.com/chestore/chestore/daemon/internal/engine"
 	"github.com/chestore/chestore/daemon/internal/fib"
-	"github.com/chestore/chestore/daemon/internal/forward"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/ndn/mgmt"
@@ -15,7 +14,7 @@ import (
 
 // faceEvents gives the forwarder the packets, and logs what happens to faces.
 type faceEvents struct {
-	*forward.Forwarder
+	*engine.Forwarder
 	daemon *Daemon
 }
 
@@ -81,15 +80,9 @@ func (d *Daemon) connectUpstreams(c *config.Config, newPorts bool) {
 			})
 		}
 	}
-	d.forwarder.Update(func(t *forward.Tables) {
-		t.FIB().RemoveIf(func(r fib.Route) bool { return r.Origin == originConfig })
-		for _, r := range routes {
-			if !t.FIB().Add(time.Now(), r) {
-				d.log.Error("the routing table is full", "prefix", r.Prefix)
-			}
-		}
-		t.Reroute(nil)
-	})
+	for _, r := range d.forwarder.ReplaceRoutes(originConfig, routes) {
+		d.log.Error("the routing table is full", "prefix", r.Prefix)
+	}
 	for link, f := range current {
 		if wanted[link] != f {
 			f.Close()

@@ -7,7 +7,6 @@ import (
 
 	"github.com/chestore/chestore/analysis/live"
 	"github.com/chestore/chestore/daemon/config"
-	"github.com/chestore/chestore/daemon/internal/forward"
 	"github.com/chestore/chestore/store/flash"
 )
 
@@ -65,12 +64,12 @@ func (d *Daemon) fitFlash(tier *flash.Store, newSettings bool) {
 	for i := range budgets {
 		budgets[i] = fit.memory(budgets[i])
 	}
-	d.forwarder.Update(func(*forward.Tables) {
-		d.flash.fit = fit
-		d.memory.Resize(budgets)
-	})
+	d.mu.Lock()
+	d.flash.fit = fit
+	d.forwarder.ResizeMemory(budgets)
+	d.mu.Unlock()
 	d.remodel()
-	d.trim()
+	d.forwarder.TrimMemory()
 }
 
 // modelFlash gives the models the sizes that the tiers really have.

@@ -13,7 +13,7 @@ import (
 	"github.com/chestore/chestore/analysis/input"
 	"github.com/chestore/chestore/analysis/model"
 	"github.com/chestore/chestore/daemon/config"
-	"github.com/chestore/chestore/daemon/internal/forward"
+	"github.com/chestore/chestore/daemon/internal/engine"
 	"github.com/chestore/chestore/internal/policy"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/store"
@@ -73,7 +73,7 @@ func TestAStoreThatEvictsWronglyOpensTheGap(t *testing.T) {
 		gap     float64
 	}{
 		"sound":  {Options{}, 0},
-		"faulty": {Options{tamper: func(s *store.Store) forward.Memory { return forgetful{s} }}, -0.042},
+		"faulty": {Options{tamper: func(s *store.Store) engine.Memory { return forgetful{s} }}, -0.042},
 	} {
 		u := newUpstream(t)
 		n := startNodeWith(t, c.options, u.asDefault, func(c *config.Config) {
@@ -115,7 +115,7 @@ func TestAStoreThatLosesHitsIsAtFaultUnderEveryPolicy(t *testing.T) {
 	for _, running := range append(policy.Names(), policy.Auto) {
 		for _, faulty := range []bool{false, true} {
 			u := newUpstream(t)
-			options := Options{tamper: func(s *store.Store) forward.Memory {
+			options := Options{tamper: func(s *store.Store) engine.Memory {
 				return leaky{s, func(i *ndn.Interest) bool { return faulty && i.Nonce%10 == 0 }}
 			}}
 			n := startNodeWith(t, options, u.asDefault, func(c *config.Config) {

@@ -131,7 +131,11 @@ func (n *node) wantResults(want Results) {
 		got = Results{}
 		for _, class := range n.summary().Classes {
 			r := class.Requests
-			got = Results{got.MemoryHit + r.MemoryHit, got.FlashHit + r.FlashHit, got.Aggregated + r.Aggregated, got.Stale + r.Stale, got.Miss + r.Miss}
+			got.MemoryHit += r.MemoryHit
+			got.FlashHit += r.FlashHit
+			got.Aggregated += r.Aggregated
+			got.Stale += r.Stale
+			got.Miss += r.Miss
 		}
 		return got == want
 	})

@@ -2,12 +2,12 @@ package daemon
 
 import (
 	"fmt"
+	"math"
 
-	"github.com/chestore/chestore/daemon/internal/forward"
 	"github.com/chestore/chestore/daemon/internal/manage"
+	"github.com/chestore/chestore/daemon/internal/snapshot"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/mgmt"
-	"github.com/chestore/chestore/store"
 )
 
 func (d *Daemon) newManager() *manage.Server {
@@ -18,17 +18,15 @@ func (d *Daemon) newManager() *manage.Server {
 // storeInfo puts the store in NFD's terms, which count packets and not bytes.
 // The capacity is for packets like those held, or full-sized ones at first.
 func (d *Daemon) storeInfo() (info mgmt.CSInfo) {
-	d.forwarder.Update(func(*forward.Tables) {
-		s := d.settings.Load()
-		var held store.Usage
-		for i, class := range s.classes {
-			held = held.Add(d.memory.Usage(i))
-			r := resultsOf(class.Results)
-			info.Hits += r.MemoryHit + r.FlashHit
-			info.Misses += r.Aggregated + r.Stale + r.Miss
-		}
-		info.Entries, info.Capacity = uint64(held.Packets), capacity(int64(s.Memory), held.Bytes, held.Packets)
-	})
+	var status snapshot.Status
+	d.describeMemory(&status)
+	for _, class := range status.Classes {
+		r := class.Requests
+		info.Hits += r.MemoryHit + r.FlashHit
+		info.Misses += r.Aggregated + r.Stale + r.Miss
+	}
+	held := status.Memory
+	info.Entries, info.Capacity = uint64(held.Packets), capacity(held.BudgetBytes, held.Bytes, held.Packets)
 	// Flash has a copy of most of what is in memory, so adding would count it twice.
 	if f := d.flashStatus(); f != nil {
 		info.Entries = max(info.Entries, uint64(f.Packets))
@@ -44,6 +42,13 @@ func capacity(budget, bytes, packets int64) uint64 {
 	return uint64(float64(budget) * float64(packets) / float64(bytes))
 }
 
+// Erase drops every packet under a prefix from both tiers, and returns how many left memory.
+func (d *Daemon) Erase(prefix ndn.Name) (int, error) {
+	// Data that keeps arriving under the prefix must not keep this going.
+	const slack = 2048
+	return d.erase(prefix, int(min(2*d.storeInfo().Entries+slack, math.MaxInt32)))
+}
+
 // erase drops all that flash has under a prefix, and up to limit such packets
 // from memory, whose number it returns. Flash goes first, or a hit there could
 // bring a packet back.
@@ -51,13 +56,7 @@ func (d *Daemon) erase(prefix ndn.Name, limit int) (erased int, err error) {
 	if err = d.eraseFlash(prefix); err != nil {
 		err = fmt.Errorf("erased from memory, but flash failed: %w", err)
 	}
-	for more := true; more && erased < limit; {
-		step := min(limit-erased, evictionStep)
-		d.forwarder.Update(func(*forward.Tables) {
-			n := d.memory.Erase(prefix, step)
-			erased, more = erased+n, n == step
-		})
-	}
+	erased = d.forwarder.EraseMemory(prefix, limit)
 	d.log.Info("erased", "prefix", prefix, "packets_in_memory", erased)
 	return erased, err
 }

@@ -38,7 +38,8 @@ func TestDatasetsShowWhatTheDaemonHasDone(t *testing.T) {
 	if got := []uint64{general.number(tlvFIBEntries), general.number(tlvPITEntries), general.number(tlvCSEntries)}; !slices.Equal(got, []uint64{2, 1, 1}) {
 		t.Errorf("the FIB, the PIT and the store have %v entries", got)
 	}
-	cs, fits := app.dataset("cs/info").nested(tlvEntry)[0], uint64(n.config.Memory)/uint64(n.memory.Charge(len(wire)))
+	// The one packet held is all that is charged.
+	cs, fits := app.dataset("cs/info").nested(tlvEntry)[0], uint64(n.config.Memory)/uint64(n.Status().Memory.Bytes)
 	if got := []uint64{cs.number(tlvCapacity), cs.number(tlvCSEntries), cs.number(tlvHits), cs.number(tlvMisses)}; !slices.Equal(got, []uint64{fits, 1, 1, 2}) {
 		t.Errorf("capacity, entries, hits and misses are %v", got)
 	}
@@ -159,7 +160,7 @@ func TestAConfiguredUpstreamIsFoundByItsCanonicalAddressAndCannotBeDestroyed(t *
 
 	app, uri := n.app(), "udp4://"+hop.URI.Address
 	found := app.queryFaces(tlvURI, uri)
-	if len(found) != 1 || found[0].number(tlvFaceID) != n.status().Routes[0].Face || found[0].text(tlvURI) != uri {
+	if len(found) != 1 || found[0].number(tlvFaceID) != n.Status().Routes[0].Face || found[0].text(tlvURI) != uri {
 		t.Fatalf("found %v", found)
 	}
 	app.command(mgmt.Command("faces", "create", mgmt.Parameters{URI: uri}), 409)

@@ -7,26 +7,22 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/chestore/chestore/daemon/config"
-	"github.com/chestore/chestore/daemon/internal/forward"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/mgmt"
 )
 
-// stock puts packets straight into memory.
+// severalSteps is more packets than memory erases without a pause.
+const severalSteps = 3 * 2048
+
+// stock fetches the segments of an object from a producer, which then leaves.
 func (n *node) stock(prefix string, packets int) {
-	n.forwarder.Update(func(*forward.Tables) {
-		var data ndn.Data
-		for i := range packets {
-			wire := (&ndn.Data{Name: name(prefix).AppendNumber(ndn.Segment, uint64(i))}).Append(nil, ndn.DigestSigner{})
-			if err := data.Parse(wire); err != nil {
-				n.t.Error(err)
-			}
-			n.memory.Insert(time.Now(), wire, &data, 0)
-		}
-	})
+	app, producer := n.app(), n.producer(prefix)
+	for i := range uint64(packets) {
+		fetch(app, producer, ndn.Data{Name: name(prefix).AppendNumber(ndn.Segment, i)})
+	}
+	producer.command(mgmt.Command("rib", "unregister", mgmt.Parameters{Name: name(prefix)}), 200)
 }
 
 func eraseCommand(prefix string, count *uint64) ndn.Name {
@@ -35,13 +31,13 @@ func eraseCommand(prefix string, count *uint64) ndn.Name {
 
 func TestErasingTakesAPrefixUpToACount(t *testing.T) {
 	n := startNode(t)
-	n.stock("/a", 2*evictionStep+10)
+	n.stock("/a", severalSteps+10)
 	n.stock("/ab", 1)
 	app := n.app()
 	for _, step := range []struct {
 		count  *uint64
 		erased uint64
-	}{{new(uint64(7)), 7}, {nil, 2*evictionStep + 3}, {nil, 0}} {
+	}{{new(uint64(7)), 7}, {nil, severalSteps + 3}, {nil, 0}} {
 		if got := app.command(eraseCommand("/a", step.count), 200); *got.Count != step.erased || got.Capacity != nil || !got.Name.Equal(name("/a")) {
 			t.Errorf("erased %d with %+v, want %d", *got.Count, got, step.erased)
 		}
@@ -88,7 +84,7 @@ func TestHTTPErasesOnlyForTheBearerOfThePresentToken(t *testing.T) {
 	path, bearer := filepath.Join(t.TempDir(), "token"), "Bearer "+testToken
 	writeToken(t, path, "\ufeff"+testToken+"\r\n")
 	n := startNode(t, func(c *config.Config) { c.HTTPTokenFile = path })
-	n.stock("/a", 3*evictionStep)
+	n.stock("/a", severalSteps)
 	n.stock("/b", 1)
 	refused := func(method, query, authorization string, want int) {
 		t.Helper()

@@ -76,7 +76,7 @@ func TestRemoteFacesRegisterOnlyFromTheConfiguredNetworks(t *testing.T) {
 	remote.command(register, 403)
 	allow("192.0.2.0/24")
 	remote.command(register, 403)
-	if routes := n.status().Routes; len(routes) > 0 {
+	if routes := n.Status().Routes; len(routes) > 0 {
 		t.Errorf("a refused command made the routes %v", routes)
 	}
 	allow("127.0.0.0/8")
@@ -102,7 +102,7 @@ func TestAnAllowedRemoteFaceChangesNothingButItsOwnRoutes(t *testing.T) {
 	}
 	remote.express(ndn.Interest{Name: ribCommand("register", "/q")})
 	n.wantDropped("scope", 1)
-	if status := n.status(); len(status.Routes) != 1 || len(status.Faces) != 2 {
+	if status := n.Status(); len(status.Routes) != 1 || len(status.Faces) != 2 {
 		t.Errorf("there are the routes %v and the faces %v", status.Routes, status.Faces)
 	}
 }
@@ -118,7 +118,7 @@ func TestLocalhopCommandsGoToTheNeighbourThatHasTheirRoute(t *testing.T) {
 		fetch(app, next, ndn.Data{Name: command, Freshness: time.Hour})
 	}
 	n.remote().command(command, 403)
-	if s := n.status(); len(s.Routes) != 1 || s.Analysis.All.Total.Traffic.Requests != 0 {
+	if s := n.Status(); len(s.Routes) != 1 || s.Analysis.All.Total.Traffic.Requests != 0 {
 		t.Errorf("the routes are %v, and the models saw %v requests", s.Routes, s.Analysis.All.Total.Traffic.Requests)
 	}
 	n.wantResults(Results{})
@@ -164,7 +164,7 @@ func TestManagementIsNeitherCountedNorCachedNorForwarded(t *testing.T) {
 	}
 	n.wantResults(Results{})
 	up.wantNothing()
-	if s := n.status(); s.Memory.Packets != 0 || s.PendingInterests != 0 {
+	if s := n.Status(); s.Memory.Packets != 0 || s.PendingInterests != 0 {
 		t.Errorf("%d packets are held and %d pending", s.Memory.Packets, s.PendingInterests)
 	}
 }

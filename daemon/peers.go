@@ -7,7 +7,7 @@ import (
 
 	"github.com/chestore/chestore/analysis/live"
 	"github.com/chestore/chestore/daemon/config"
-	"github.com/chestore/chestore/daemon/internal/forward"
+	"github.com/chestore/chestore/daemon/internal/engine"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/peering"
@@ -16,7 +16,7 @@ import (
 // peerGroup ties the group's membership to the pipeline and the models.
 type peerGroup struct {
 	*peering.Group
-	// ring is read inside forwarder.Update, where the group may not be used.
+	// ring is read under Daemon.mu, where the group may not be used.
 	ring atomic.Pointer[peering.Ring]
 }
 
@@ -24,9 +24,9 @@ type peerGroup struct {
 // lists this node can say what is wrong.
 func (d *Daemon) preparePeers() {
 	d.peers.Group = peering.NewGroup(d.faces, d.log, d.useRing)
-	d.forwarder.Serve(forward.Service{Prefix: ndn.MustParseName(peering.ProbePrefix), Handle: func(_ time.Time, p *face.Packet) {
+	d.forwarder.Serve(engine.Service{Prefix: ndn.MustParseName(peering.ProbePrefix), Handle: func(_ time.Time, p *face.Packet) {
 		if !d.peers.Handle(p) {
-			d.forwarder.Counters.Dropped[forward.DropUnsolicited].Add(1)
+			d.forwarder.Counters.Dropped[engine.DropUnsolicited].Add(1)
 		}
 	}})
 }
@@ -68,11 +68,11 @@ func (d *Daemon) warnOfIsolation(c *config.Config) {
 
 func (d *Daemon) useRing(ring *peering.Ring) {
 	d.peers.ring.Store(ring)
-	var group *forward.Group
+	var group *engine.Group
 	if ring != nil {
-		group = &forward.Group{Cooperative: ring.Mode == string(config.Cooperative), Bidders: ring.Bidders, Faces: ring.Faces}
+		group = &engine.Group{Cooperative: ring.Mode == string(config.Cooperative), Bidders: ring.Bidders, Faces: ring.Faces}
 	}
-	d.forwarder.Update(func(t *forward.Tables) { t.SetGroup(group) })
+	d.forwarder.SetGroup(group)
 	d.remodel()
 }
 

@@ -1,16 +1,9 @@
 package daemon
 
 import (
-	"github.com/chestore/chestore/daemon/internal/forward"
+	"github.com/chestore/chestore/daemon/internal/snapshot"
 	"github.com/chestore/chestore/store"
 )
-
-// PolicyStatus is the policy that a pool runs.
-type PolicyStatus struct {
-	Policy store.Policy `json:"policy"`
-	// Switches counts those that auto has made since the classes last changed.
-	Switches uint64 `json:"switches"`
-}
 
 // followShadows carries out the choices of the policy auto.
 func (d *Daemon) followShadows() {
@@ -36,11 +29,11 @@ func (d *Daemon) switchPolicies() {
 		if chosen == was.Policy {
 			continue
 		}
-		d.forwarder.Update(func(*forward.Tables) {
-			_ = d.memory.BeginSwitching(pool, chosen, s.classOf) // the shadows know only real policies
-			d.policies[pool] = PolicyStatus{chosen, was.Switches + 1}
-		})
-		d.trim()
+		d.mu.Lock()
+		_ = d.forwarder.SwitchPolicy(pool, chosen) // the shadows know only real policies
+		d.policies[pool] = snapshot.PolicyStatus{Policy: chosen, Switches: was.Switches + 1}
+		d.mu.Unlock()
+		d.forwarder.TrimMemory()
 		d.resizeFlash(s)
 		d.log.Info("switched to the policy that hits more", "pool", pool, "from", was.Policy, "to", chosen)
 	}

@@ -49,7 +49,7 @@ func TestAProducerThatLeavesTakesItsRouteButNotItsInterests(t *testing.T) {
 	_ = producer.conn.Close()
 	up.send(up.wantInterest("/a/1").wire, &ndn.Link{Nack: ndn.NackNoRoute})
 	up.wantNothing()
-	if routes := n.status().Routes; len(routes) != 1 {
+	if routes := n.Status().Routes; len(routes) != 1 {
 		t.Errorf("the routes are %+v", routes)
 	}
 	restarted := n.producer("/a")

@@ -12,21 +12,19 @@ import (
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/analysis/live"
 	"github.com/chestore/chestore/daemon/config"
-	"github.com/chestore/chestore/daemon/internal/forward"
+	"github.com/chestore/chestore/daemon/internal/engine"
 	"github.com/chestore/chestore/daemon/internal/pit"
+	"github.com/chestore/chestore/daemon/internal/snapshot"
 	"github.com/chestore/chestore/daemon/internal/strategy"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/store"
 )
 
-// evictionStep is how many packets are moved or dropped between chances to forward.
-const evictionStep = 2048
-
 // settings is a configuration in force, with what follows from it.
 type settings struct {
 	config.Config
 	division config.Division
-	classes  []forward.Class // in the order of division
+	classes  []engine.Class // in the order of division
 	classOf  func(ndn.Name) uint8
 }
 
@@ -85,24 +83,24 @@ func keep[T any](keys *[]string, key string, value *T, old T) {
 func (d *Daemon) apply(c config.Config) {
 	old := d.settings.Load()
 	s := newSettings(c, old)
-	layout, sameClasses := s.layout(), old != nil && s.classifiesLike(old) && s.Policy == old.Policy
-	d.forwarder.Update(func(t *forward.Tables) {
-		t.Configure(forward.Limits{
+	inForce := engine.Settings{
+		Limits: engine.Limits{
 			Components: c.Limits.NameComponents, Lifetime: time.Duration(c.Limits.InterestLifetime),
 			PIT: pit.Limits{Total: c.Limits.PITEntries, PerFace: c.Limits.PITEntriesPerFace},
-		}, s.classes, s.classOf)
-		if sameClasses {
-			d.memory.Resize(layout.Budgets)
-		} else {
-			_ = d.memory.BeginRearranging(s.FirstPolicy(), layout, s.classOf) // the configuration has been checked
-			d.policies = slices.Repeat([]PolicyStatus{{Policy: s.FirstPolicy()}}, len(layout.Budgets))
-		}
-		t.Strategies().Configure(strategiesOf(&c))
-		d.settings.Store(s)
-		d.estimator.Reconfigure(d.modelConfig(s))
-	})
+		},
+		Classes: s.classes, ClassOf: s.classOf, Layout: s.layout(), Strategies: strategiesOf(&c),
+	}
+	d.mu.Lock()
+	if old == nil || !s.classifiesLike(old) || s.Policy != old.Policy {
+		inForce.Refile = s.FirstPolicy()
+		d.policies = slices.Repeat([]snapshot.PolicyStatus{{Policy: s.FirstPolicy()}}, len(s.division.Pools))
+	}
+	inForce.Models = d.modelConfig(s)
+	d.forwarder.Configure(inForce)
+	d.settings.Store(s)
+	d.mu.Unlock()
 	d.resizeFlash(s)
-	d.trim()
+	d.forwarder.TrimMemory()
 	d.switchPolicies()
 	d.manager.Allow(config.Prefixes(c.ManageFrom))
 	d.connectUpstreams(&c, false)
@@ -115,25 +113,18 @@ func strategiesOf(c *config.Config) (choices []strategy.Choice) {
 	return choices
 }
 
-// trim moves packets to their pools and evicts down to the budgets, and lets packets through between its steps.
-func (d *Daemon) trim() {
-	for done := false; !done; {
-		d.forwarder.Update(func(*forward.Tables) { done = d.memory.Trim(evictionStep) })
-	}
-}
-
 // newSettings carries each class's counters over by its name.
 func newSettings(c config.Config, old *settings) *settings {
 	s := &settings{Config: c, division: c.Divide()}
 	s.classOf = s.division.Classifier()
-	counters := map[string]*forward.Results{}
+	counters := map[string]*engine.Results{}
 	if old != nil {
 		for i, class := range old.division.Classes {
 			counters[class.Name] = old.classes[i].Results
 		}
 	}
 	for _, class := range s.division.Members {
-		s.classes = append(s.classes, forward.Class{Bypass: class.Pool == analysis.NoPool, Results: cmp.Or(counters[class.Name], new(forward.Results))})
+		s.classes = append(s.classes, engine.Class{Pool: class.Pool, Results: cmp.Or(counters[class.Name], new(engine.Results))})
 	}
 	return s
 }
@@ -171,5 +162,7 @@ func (d *Daemon) modelConfig(s *settings) live.Config {
 
 // remodel tells the models that the flash tier or the peer group has changed.
 func (d *Daemon) remodel() {
-	d.forwarder.Update(func(*forward.Tables) { d.estimator.Reconfigure(d.modelConfig(d.settings.Load())) })
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.estimator.Reconfigure(d.modelConfig(d.settings.Load()))
 }

@@ -8,9 +8,9 @@ import (
 	"net/http"
 	"strings"
 	"time"
-)
 
-const statusPath = "/api/v1/status"
+	"github.com/chestore/chestore/daemon/internal/web"
+)
 
 // FetchStatus asks a running daemon for its status, at its HTTP address with
 // or without "http://".
@@ -19,7 +19,7 @@ func FetchStatus(ctx context.Context, address string) (*Status, error) {
 	if !strings.Contains(address, "://") {
 		address = "http://" + address
 	}
-	address = strings.TrimSuffix(strings.TrimSuffix(address, "/"), statusPath) + statusPath
+	address = strings.TrimSuffix(strings.TrimSuffix(address, "/"), web.StatusPath) + web.StatusPath
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
 	if err != nil {
 		return nil, err

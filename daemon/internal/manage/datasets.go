@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/daemon/internal/fib"
-	"github.com/chestore/chestore/daemon/internal/forward"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/ndn/mgmt"
@@ -45,7 +44,7 @@ func (s *Server) generalStatus(r request) ([]byte, error) {
 		CSEntries: s.node.Store().Entries, In: mgmt.Traffic(in), Out: mgmt.Traffic(out),
 		Satisfied: s.forwarder.Counters.Satisfied.Load(), Unsatisfied: s.forwarder.Counters.Expired.Load(),
 	}
-	s.forwarder.Update(func(t *forward.Tables) { status.PITEntries = uint64(t.Pending()) })
+	status.PITEntries = uint64(s.forwarder.Pending())
 	for range s.routes(r.now) {
 		status.FIBEntries++
 	}
@@ -109,9 +108,7 @@ func (s *Server) listChannels(request) (content []byte, _ error) {
 
 // routes yields each prefix with its routes, the cheapest first.
 func (s *Server) routes(now time.Time) iter.Seq2[ndn.Name, []mgmt.Route] {
-	var all []fib.Route
-	s.forwarder.Update(func(t *forward.Tables) { all = t.FIB().Routes(now) })
-	all = slices.DeleteFunc(all, func(r fib.Route) bool { return r.Face.Err() != nil })
+	all := slices.DeleteFunc(s.forwarder.Routes(now), func(r fib.Route) bool { return r.Face.Err() != nil })
 	return func(yield func(ndn.Name, []mgmt.Route) bool) {
 		var routes []mgmt.Route
 		for i, r := range all {

@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/time/rate"
 
-	"github.com/chestore/chestore/daemon/internal/forward"
+	"github.com/chestore/chestore/daemon/internal/engine"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/ndn/mgmt"
@@ -29,7 +29,7 @@ type Node struct {
 // Server answers management Interests.
 type Server struct {
 	node      Node
-	forwarder *forward.Forwarder
+	forwarder *engine.Forwarder
 	faces     *face.Set
 	log       *slog.Logger
 	published *publications
@@ -44,12 +44,12 @@ type Server struct {
 var localhost = ndn.MustParseName("/localhost")
 
 // New returns a server that is attached to the forwarder.
-func New(node Node, forwarder *forward.Forwarder, faces *face.Set, log *slog.Logger) *Server {
+func New(node Node, forwarder *engine.Forwarder, faces *face.Set, log *slog.Logger) *Server {
 	s := &Server{node: node, forwarder: forwarder, faces: faces, log: log}
 	s.created.faces, s.published = map[*face.Face]bool{}, newPublications()
 	s.refusals.First, s.refusals.Interval = 5, 10*time.Second
-	forwarder.Serve(forward.Service{Prefix: ndn.MustParseName("/localhost/nfd"), Handle: s.handle, OutOfScope: s.outOfScope})
-	forwarder.Serve(forward.Service{Prefix: ndn.MustParseName("/localhop/nfd"), Handle: s.handle, Routable: true})
+	forwarder.Serve(engine.Service{Prefix: ndn.MustParseName("/localhost/nfd"), Handle: s.handle, OutOfScope: s.outOfScope})
+	forwarder.Serve(engine.Service{Prefix: ndn.MustParseName("/localhop/nfd"), Handle: s.handle, Routable: true})
 	return s
 }
 
@@ -89,7 +89,7 @@ func newRequest(now time.Time, from *face.Face, name ndn.Name) request {
 func (s *Server) handle(now time.Time, p *face.Packet) {
 	var interest ndn.Interest
 	if interest.Parse(p.Wire) != nil {
-		s.forwarder.Counters.Dropped[forward.DropUnsolicited].Add(1)
+		s.forwarder.Counters.Dropped[engine.DropUnsolicited].Add(1)
 		return
 	}
 	r := newRequest(now, p.Face, interest.Name)
@@ -101,7 +101,7 @@ func (s *Server) handle(now time.Time, p *face.Packet) {
 	reply := s.answer(r)
 	wire := reply.Append(nil, ndn.DigestSigner{})
 	if len(wire) > ndn.MaxPacketSize { // the reply repeats the name
-		s.forwarder.Counters.Dropped[forward.DropMalformed].Add(1)
+		s.forwarder.Counters.Dropped[engine.DropMalformed].Add(1)
 		return
 	}
 	p.Face.Send(wire, &ndn.Link{PitToken: p.Link.PitToken})

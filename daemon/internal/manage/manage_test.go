@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/chestore/chestore/daemon/internal/forward"
+	"github.com/chestore/chestore/daemon/internal/engine"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/ndn/mgmt"
@@ -14,7 +14,7 @@ import (
 
 // localFace starts a server with no store, and gives it a local face.
 func localFace(t testing.TB, node Node) (*Server, *face.Face) {
-	forwarder := forward.New(nil, nil)
+	forwarder := engine.New(nil, nil)
 	faces := face.NewSet(forwarder, face.DefaultLimits())
 	t.Cleanup(faces.Close)
 	s := New(node, forwarder, faces, slog.New(slog.DiscardHandler))

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/daemon/internal/fib"
-	"github.com/chestore/chestore/daemon/internal/forward"
 	"github.com/chestore/chestore/ndn/mgmt"
 	"github.com/chestore/chestore/peering"
 )
@@ -48,10 +47,7 @@ func (s *Server) register(r request, p mgmt.Parameters) mgmt.Response {
 	if p.Expiration != nil {
 		route.Expiry = r.now.Add(time.Duration(min(*p.Expiration, maxExpiration)) * time.Millisecond)
 	}
-	var added bool
-	// A face that has closed by now has had its routes removed already.
-	s.forwarder.Update(func(t *forward.Tables) { added = f.Err() == nil && t.FIB().Add(r.now, route) })
-	if !added {
+	if !s.forwarder.AddRoute(r.now, route) {
 		return mgmt.Response{Code: 503, Text: "the routing table is full, or the face has closed"}
 	}
 	s.log.Debug("route registered", "prefix", p.Name, "face", id)
@@ -65,7 +61,7 @@ func (s *Server) register(r request, p mgmt.Parameters) mgmt.Response {
 func (s *Server) afterRegistering(r request) {
 	var p mgmt.Parameters
 	if p.Parse(r.argument) == nil && p.Name != nil && s.authorised(r) {
-		s.forwarder.Update(func(t *forward.Tables) { t.Reroute(p.Name) })
+		s.forwarder.Reroute(p.Name)
 	}
 }
 
@@ -76,7 +72,7 @@ func (s *Server) unregister(r request, p mgmt.Parameters) mgmt.Response {
 		return *refusal
 	}
 	f, origin := s.faces.Face(id), valueOr(p.Origin, 0)
-	s.forwarder.Update(func(t *forward.Tables) { t.FIB().Remove(p.Name, f, origin) })
+	s.forwarder.RemoveRoute(p.Name, f, origin)
 	s.log.Debug("route unregistered", "prefix", p.Name, "face", id)
 	return success(mgmt.Parameters{Name: p.Name, FaceID: &id, Origin: &origin})
 }

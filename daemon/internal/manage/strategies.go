@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/chestore/chestore/daemon/internal/forward"
 	"github.com/chestore/chestore/daemon/internal/strategy"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/mgmt"
@@ -49,9 +48,7 @@ func (s *Server) setStrategy(_ request, p mgmt.Parameters) mgmt.Response {
 	case refusal != nil:
 		return *refusal
 	}
-	var set bool
-	s.forwarder.Update(func(t *forward.Tables) { set = t.Strategies().Set(p.Name, chosen) })
-	if !set {
+	if !s.forwarder.SetStrategy(p.Name, chosen) {
 		return mgmt.Response{Code: 503, Text: "too many prefixes have a strategy"}
 	}
 	s.log.Info("strategy set", "prefix", p.Name, "strategy", chosen.Name())
@@ -63,15 +60,13 @@ func (s *Server) unsetStrategy(_ request, p mgmt.Parameters) mgmt.Response {
 	if len(p.Name) == 0 {
 		return mgmt.Response{Code: 400, Text: "unsetting needs a name other than /"}
 	}
-	s.forwarder.Update(func(t *forward.Tables) { t.Strategies().Unset(p.Name) })
+	s.forwarder.UnsetStrategy(p.Name)
 	s.log.Info("strategy unset", "prefix", p.Name)
 	return success(mgmt.Parameters{Name: p.Name})
 }
 
 func (s *Server) listStrategies(request) (content []byte, _ error) {
-	var choices []strategy.Choice
-	s.forwarder.Update(func(t *forward.Tables) { choices = t.Strategies().Choices() })
-	for _, c := range choices {
+	for _, c := range s.forwarder.Strategies() {
 		content = mgmt.AppendStrategyChoice(content, c.Prefix, nameOfStrategy(c.Strategy))
 	}
 	return content, nil

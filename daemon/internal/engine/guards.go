@@ -1,0 +1,139 @@
+package engine
+
+import (
+	"math/rand/v2"
+
+	"github.com/chestore/chestore/daemon/internal/pit"
+	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face"
+)
+
+// scope is how far a name may travel.
+type scope uint8
+
+const (
+	anywhere scope = iota
+	localhop
+	localhost
+)
+
+func scopeOf(name ndn.Name) scope {
+	const host, hop = "\x08\x09localhost", "\x08\x08localhop"
+	switch {
+	case len(name) >= len(host) && string(name[:len(host)]) == host:
+		return localhost
+	case len(name) >= len(hop) && string(name[:len(hop)]) == hop:
+		return localhop
+	}
+	return anywhere
+}
+
+// admit takes the packets in, and returns the Interests that pass the guards.
+func (b *batch) admit(packets []face.Packet) []ndn.Interest {
+	admitted := 0
+	for i := range packets {
+		switch p, interest := &packets[i], &b.interests[admitted]; {
+		case p.Wire[0] == ndn.TypeData || p.Link.Nack != 0:
+			b.arrivals = append(b.arrivals, arrival{Packet: p})
+		case b.admitInterest(p, interest):
+			b.arrivals = append(b.arrivals, arrival{p, interest, b.pathOf(p, interest)})
+			admitted++
+		}
+	}
+	return b.interests[:admitted]
+}
+
+// admitInterest parses p into i, and reports whether it goes on to
+// the store. If not, it has been dealt with.
+func (b *batch) admitInterest(p *face.Packet, i *ndn.Interest) bool {
+	switch {
+	case i.Parse(p.Wire) != nil:
+		return b.drop(DropMalformed)
+	case !b.admitName(p, i.Name, i.Components()):
+		return false
+	case i.HasHopLimit && i.HopLimit == 0:
+		return b.drop(DropHopLimit)
+	case !i.HasNonce():
+		i.Nonce = rand.Uint32()
+	}
+	if i.HasHopLimit {
+		i.HopLimit--
+	}
+	return true
+}
+
+// admitName is the guards that Interests and Data share.
+func (b *batch) admitName(p *face.Packet, name ndn.Name, components int) bool {
+	if components > b.limits.Components {
+		return b.drop(DropComponents)
+	}
+	scope := scopeOf(name)
+	if scope == anywhere {
+		return true
+	}
+	service := b.serviceOf(name)
+	if scope == localhost && !p.Face.Local() {
+		if service != nil && service.OutOfScope != nil {
+			b.served = append(b.served, serviceCall{service.OutOfScope, p})
+		}
+		return b.drop(DropScope)
+	}
+	if service == nil || b.isForNeighbour(service, p, name) {
+		return true
+	}
+	b.served = append(b.served, serviceCall{service.Handle, p})
+	return false
+}
+
+func (b *batch) serviceOf(name ndn.Name) *Service {
+	for i := range b.services {
+		if name.HasPrefix(b.services[i].Prefix) {
+			return &b.services[i]
+		}
+	}
+	return nil
+}
+
+// isForNeighbour reports whether a packet under a service's prefix is part of an
+// application's exchange with the same service on another node.
+func (b *batch) isForNeighbour(s *Service, p *face.Packet, name ndn.Name) bool {
+	if !s.Routable || p.Wire[0] == ndn.TypeData {
+		return s.Routable
+	}
+	for r := range b.fib.Match(b.now, name) {
+		if p.Face.Local() && len(r.Prefix) >= len(s.Prefix) && r.Face != p.Face {
+			return true
+		}
+	}
+	return false
+}
+
+// travel is what decides where an Interest may go.
+type travel struct {
+	name     ndn.Name
+	hint     []byte
+	from     *face.Face
+	hopsLeft bool
+}
+
+func travelOf(e *pit.Entry, in *pit.In) travel {
+	return travel{e.Name, in.Hint, in.Face, in.Reach.HopsLeft()}
+}
+
+func travelOfArrival(p *face.Packet, i *ndn.Interest) travel {
+	return travel{i.Name, i.ForwardingHint, p.Face, pit.ReachOf(i).HopsLeft()}
+}
+
+func (t *travel) mayLeaveBy(to *face.Face) bool {
+	if to == t.from || to.Local() {
+		return to != t.from
+	}
+	scope := scopeOf(t.name)
+	return t.hopsLeft && (scope == anywhere || scope == localhop && t.from.Local())
+}
+
+// refuse drops an Interest and tells its sender.
+func (b *batch) refuse(a arrival, why Drop, reason ndn.NackReason) {
+	b.send(a.Face, a.Wire, &ndn.Link{Nack: reason, PitToken: a.Link.PitToken, CongestionMark: a.Link.CongestionMark})
+	b.drop(why)
+}

@@ -1,0 +1,94 @@
+// Package overview turns a snapshot into what a person reads: findings, advice and
+// tables. It keeps no state.
+package overview
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/chestore/chestore/analysis/live"
+	"github.com/chestore/chestore/daemon/internal/snapshot"
+	"github.com/chestore/chestore/daemon/internal/view"
+)
+
+// status is a snapshot that is being put into words.
+type status struct{ *snapshot.Status }
+
+func (s status) span() string {
+	if s.Analysis.All.Window.Traffic.Requests > 0 {
+		return "over the last " + period(s.Analysis.WindowSeconds)
+	}
+	return "since the start"
+}
+
+// expected is what the store's policy should hit.
+func (s status) expected(p *live.Period) live.Estimate { return p.Policies[s.Analysis.Policy] }
+
+// Of returns the report that the status page and `chestore status` show.
+func Of(current *snapshot.Status) *view.Report {
+	s := status{current}
+	r := &view.Report{
+		Title:    "chestore",
+		Subtitle: fmt.Sprintf("level %d, policy %s, up %s, version %s", s.Level, s.Analysis.Policy, period(s.UptimeSeconds), s.Version),
+		Figures:  s.figures(),
+	}
+	r.Verdict, r.Trouble = s.verdict()
+	r.Sections = slices.DeleteFunc([]view.Section{
+		s.modelSection(), s.gapSection(), s.policySection(), s.whatIfSection(), s.classSection(), s.tierSection(),
+		s.peerSection(), s.faceSection(), s.routeSection(), s.dropSection(),
+	}, func(section view.Section) bool { return section.Title == "" })
+	return r
+}
+
+func (s status) figures() []view.Figure {
+	p, window := snapshot.Latest(&s.Analysis.All), &s.Analysis.All.Window
+	seconds := min(s.Analysis.WindowSeconds, s.UptimeSeconds)
+	return []view.Figure{
+		{Label: "Measured hit ratio", Value: ratio(p.Measured), Detail: s.span()},
+		{Label: "Predicted by Che", Value: ratio(p.Predicted[live.Che]), Detail: "for independent requests"},
+		{Label: "Expected of " + string(s.Analysis.Policy), Value: ratio(s.expected(p)), Detail: "for these requests"},
+		{Label: "Requests a second", Value: count(window.Traffic.Requests / seconds), Detail: size(window.Traffic.Bytes/seconds) + " a second"},
+	}
+}
+
+func (s status) verdict() (sentence string, trouble bool) {
+	p := snapshot.Latest(&s.Analysis.All)
+	switch faults := s.faults(); {
+	case len(faults) > 0:
+		return strings.Join(faults, " "), true
+	case p.Traffic.Requests == 0:
+		return "No requests yet.", false
+	case p.Gap == nil:
+		return "Warming up: there are too few requests to predict from yet.", false
+	case p.Gap.Unexplained > snapshot.WorryingGap(p):
+		return "The cache hits more than the models expect. After a restart that is normal: flash is warm while the models start cold.", false
+	}
+	return fmt.Sprintf("The cache hits as it should: %s %s, with %s points that the models do not explain.",
+		ratio(p.Measured), s.span(), points(p.Gap.Unexplained)), false
+}
+
+func (s status) faults() (faults []string) {
+	if p := snapshot.Latest(&s.Analysis.All); p.Gap != nil && -p.Gap.Unexplained > snapshot.WorryingGap(p) {
+		faults = append(faults, fmt.Sprintf("The hit ratio is %.1f points lower than the requests and the budget explain.", -100*p.Gap.Unexplained))
+	}
+	if s.Flash != nil && s.Flash.Failure != "" {
+		faults = append(faults, "Flash is failing: "+s.Flash.Failure+".")
+	}
+	if s.Flash != nil && s.Flash.UsableBytes < s.Flash.BudgetBytes/10*9 {
+		faults = append(faults, fmt.Sprintf("The disk has room for only %s of the flash budget.", size(s.Flash.UsableBytes)))
+	}
+	for _, f := range s.Faces {
+		if !f.Up && slices.ContainsFunc(s.Routes, func(r snapshot.RouteStatus) bool { return r.Face == f.ID }) {
+			faults = append(faults, "Upstream "+f.Remote.String()+" is down.")
+		}
+	}
+	if s.Peers != nil {
+		for _, m := range s.Peers.Members {
+			if !m.Up {
+				faults = append(faults, "Peer "+m.Address.String()+" is down.")
+			}
+		}
+	}
+	return faults
+}

@@ -1,0 +1,61 @@
+package overview
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/chestore/chestore/analysis/live"
+	"github.com/chestore/chestore/daemon/internal/snapshot"
+	"github.com/chestore/chestore/daemon/internal/view"
+	"github.com/chestore/chestore/internal/policy"
+)
+
+// worthwhileGain is the least gain in hit ratio for which another policy is suggested.
+const worthwhileGain = 0.02
+
+func (s status) policySection() view.Section {
+	all := &s.Analysis.All
+	if snapshot.Latest(all).Gap == nil {
+		return view.Section{}
+	}
+	section := view.Section{Title: "What each policy would hit", Table: view.NewTable("policy", "requests", "", "bytes", "since start")}
+	for _, name := range policy.Names() {
+		now := snapshot.Latest(all).Policies[live.Policy(name)]
+		section.Table.Add(name, ratio(now), margin(now), byteRatio(now), ratio(all.Total.Policies[live.Policy(name)]))
+	}
+	if s.Analysis.Policy != live.PolicyAuto {
+		section.Notes = s.policyAdvice()
+		return section
+	}
+	for i := range min(len(s.Policies), len(s.Analysis.Pools)) {
+		section.Notes = append(section.Notes, fmt.Sprintf("The pool of %s runs %s, after %d switches.",
+			strings.Join(s.Analysis.Pools[i].Classes, ", "), s.Policies[i].Policy, s.Policies[i].Switches))
+	}
+	return section
+}
+
+// policyAdvice names the policy that gains most, both lately and since the start.
+func (s status) policyAdvice() []string {
+	all, best, most := &s.Analysis.All, "", 0.0
+	gain := func(p *live.Period, name string) float64 {
+		return p.Policies[live.Policy(name)].Ratio.Requests - s.expected(p).Ratio.Requests
+	}
+	for _, name := range policy.Names() {
+		if g := min(gain(snapshot.Latest(all), name), gain(&all.Total, name)); g > most {
+			best, most = name, g
+		}
+	}
+	if most < max(worthwhileGain, s.expected(snapshot.Latest(all)).Ratio.Uncertainty) {
+		return nil
+	}
+	advice := fmt.Sprintf("Try --policy %s: it should add %.1f points.", best, 100*most)
+	if total := all.Total.Objects; best == string(live.PolicyOPC) && s.Analysis.Policy == live.PolicyLRU && total != nil {
+		var looped float64
+		for _, class := range s.Classes {
+			looped += float64(class.LoopedReads)
+		}
+		advice += fmt.Sprintf(" So far %s of readers have found an object's start gone and evicted the rest as they fetched it "+
+			"(looped replacement); the model expects %s.", share(looped, total.Reads), share(total.Looped, total.Reads))
+	}
+	return []string{advice, "With --policy auto, the daemon makes such changes by itself."}
+}
