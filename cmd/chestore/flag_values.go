@@ -6,37 +6,81 @@ import (
 	"encoding"
 	"errors"
 	"fmt"
-	"math"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/spf13/pflag"
+
+	"github.com/chestore/chestore/analysis/input"
 	"github.com/chestore/chestore/testbed/load"
 )
 
-// wholeNumber is a count that may be written as 1e6 or 1_000_000.
-type wholeNumber uint64
-
-func (n *wholeNumber) Set(text string) error {
-	v, err := strconv.ParseFloat(strings.ReplaceAll(text, "_", ""), 64)
-	if err != nil || v < 0 || v != math.Trunc(v) || v > 1<<53 {
-		return errors.New("want a whole number, such as 5000 or 1e6")
-	}
-	*n = wholeNumber(v)
-	return nil
+// numberFlag is a number in one of the forms that package input reads.
+type numberFlag[T int | uint64 | float64] struct {
+	into  *T
+	kind  string
+	parse func(string) (float64, error)
 }
 
-func (n *wholeNumber) String() string { return strconv.FormatUint(uint64(*n), 10) }
-func (*wholeNumber) Type() string     { return "count" }
+func (f numberFlag[T]) Type() string   { return f.kind }
+func (f numberFlag[T]) String() string { return fmt.Sprint(*f.into) }
+
+func (f numberFlag[T]) Set(text string) error {
+	value, err := f.parse(text)
+	if err == nil {
+		*f.into = T(value)
+	}
+	return err
+}
+
+// countFlag takes a whole number, such as 5000, 1e6 or 1M.
+func countFlag[T int | uint64](into *T) pflag.Value {
+	return numberFlag[T]{into, "count", func(text string) (float64, error) {
+		value, err := input.ParseNumber(text)
+		if err == nil && (value > 1<<53 || float64(T(value)) != value) {
+			err = errors.New("want a whole number, such as 5000, 1e6 or 1M")
+		}
+		return value, err
+	}}
+}
+
+// amountFlag takes a number that may have a fraction, such as 0.2 or 20k.
+func amountFlag(into *float64) pflag.Value {
+	return numberFlag[float64]{into, "number", input.ParseNumber}
+}
+
+// ratioFlag takes a share, such as 0.6 or 60%.
+func ratioFlag(into *float64) pflag.Value {
+	return numberFlag[float64]{into, "ratio", func(text string) (float64, error) {
+		value, err := input.ParseRatio(text)
+		if value > 1 && value <= 100 && !strings.Contains(text, "%") {
+			err = fmt.Errorf("a share is at most 1: write %s%% or %.6g", text, value/100)
+		}
+		return value, err
+	}}
+}
+
+// bitRateFlag takes a bandwidth such as 15Mb/s, or a bare number of bits a second.
+func bitRateFlag(into *float64) pflag.Value {
+	return numberFlag[float64]{into, "bandwidth", func(text string) (float64, error) {
+		if bits, err := input.ParseNumber(text); err == nil {
+			return bits, nil
+		}
+		return input.ParseBitRate(text)
+	}}
+}
 
 // limitFlag is a number of requests or a duration.
 type limitFlag load.Limit
 
 func (l *limitFlag) Set(text string) (err error) {
-	if *l = (limitFlag{}); (*wholeNumber)(&l.Requests).Set(text) == nil {
+	*l = limitFlag{}
+	if countFlag(&l.Requests).Set(text) == nil {
 		return nil
 	}
-	if l.Duration, err = time.ParseDuration(text); err != nil || l.Duration < 0 {
+	l.Duration, err = time.ParseDuration(text)
+	if err != nil || l.Duration < 0 {
 		return errors.New("want a number of requests, such as 1e5, or a duration, such as 10s")
 	}
 	return nil
@@ -46,7 +90,7 @@ func (l *limitFlag) String() string {
 	if l.Duration > 0 {
 		return l.Duration.String()
 	}
-	return (*wholeNumber)(&l.Requests).String()
+	return countFlag(&l.Requests).String()
 }
 
 func (*limitFlag) Type() string { return "count|duration" }
