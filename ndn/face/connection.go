@@ -4,9 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"net"
 	"time"
+
+	"github.com/chestore/chestore/ndn/face/internal/transport"
 )
 
 const (
@@ -19,27 +22,55 @@ const (
 	slowRetry   = 5 * time.Second
 )
 
-// connection is a socket that serves one face.
+// connection is a transport that serves one face.
 type connection interface {
-	writer
-	// read passes what arrives to f's handler until the socket fails. It calls
-	// pause after each batch that will be answered.
-	read(f *Face, pause func()) error
-	// link describes it, with its queue, for a face with the given options.
-	link(out *outbox, options *Options) *link
-	close()
+	io.Closer
+	// read passes what arrives to f's handler until the transport fails.
+	read(f *Face, out *outbox) error
+	// link describes it for a face with the given options.
+	link(options *Options) *link
+}
+
+// ordered is a connection that loses nothing and takes frames of any size.
+type ordered struct {
+	transport.Conn
+	near URI
+}
+
+func newStream(kind string, conn net.Conn) (connection, error) {
+	near := socketURI(kind, conn.LocalAddr())
+	stream, err := transport.NewStream(conn)
+	if err != nil {
+		return nil, err
+	}
+	return ordered{stream, near}, nil
+}
+
+func (c ordered) link(options *Options) *link { return newLink(c.Conn, c.near, options) }
+
+func (c ordered) read(f *Face, out *outbox) error {
+	err := c.Read(func(frames [][]byte) {
+		if f.set.deliverFrames(f, frames) {
+			out.pause()
+		}
+	})
+	if errors.Is(err, transport.ErrFraming) {
+		f.set.drop(DropFraming)
+	}
+	return err
 }
 
 // run gives f its connection, and reads that until it fails or f is closed.
 func (s *Set) run(f *Face, c connection) error {
 	ctx, fail := context.WithCancelCause(f.ctx)
-	out := &outbox{set: s, writer: c, fail: fail}
-	context.AfterFunc(ctx, c.close)
-	s.raise(f, c.link(out, f.options))
-	fail(c.read(f, out.pause))
+	l := c.link(f.options)
+	l.outbox.set, l.outbox.fail = s, fail
+	context.AfterFunc(ctx, func() { _ = c.Close() })
+	s.raise(f, l)
+	fail(c.read(f, l.outbox))
 	f.link.Store(nil)
-	out.close()
-	c.close()
+	l.outbox.close()
+	_ = c.Close()
 	return context.Cause(ctx)
 }
 
@@ -84,7 +115,8 @@ func (s *Set) keepConnected(f *Face) {
 		case <-f.nudge:
 		case <-time.After(delay/2 + rand.N(delay/2)):
 		}
-		if delay = min(2*delay, slowRetry); time.Since(downSince) < quickPeriod {
+		delay = min(2*delay, slowRetry)
+		if time.Since(downSince) < quickPeriod {
 			delay = min(delay, quickRetry)
 		}
 	}

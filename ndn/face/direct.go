@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face/internal/transport"
 )
 
 // SendAll sends each packet on its face, and flushes. Where a stream has nothing
@@ -33,7 +34,7 @@ func (f *Face) sendDirect(packets []Packet) (sent int) {
 	if l == nil {
 		return 0
 	}
-	s, ok := l.outbox.writer.(*stream)
+	s, ok := l.outbox.writer.(*transport.Stream)
 	if !ok || !plain(&packets[0]) || l.marker != nil && l.marker.due.Load() || !l.outbox.claim() {
 		return 0
 	}
@@ -42,8 +43,8 @@ func (f *Face) sendDirect(packets []Packet) (sent int) {
 		v = new(vector)
 	}
 	defer f.set.vectors.Put(v)
-	written, err := s.writeSome(v.gather(packets), false)
-	if err != nil && !errors.Is(err, errWouldBlock) {
+	written, err := s.WriteParts(v.gather(packets))
+	if err != nil && !errors.Is(err, transport.ErrWouldBlock) {
 		l.outbox.fail(err)
 	}
 	var counted Traffic
@@ -65,13 +66,10 @@ func cut(b []byte, n int) ([]byte, int) {
 	return b[taken:], n - taken
 }
 
-// maxParts is the most pieces in one write.
-const maxParts = 2 * MaxBatch
-
 // vector is a batch of frames, each in two pieces: the link headers, if there
 // are any, and the packet.
 type vector struct {
-	parts [maxParts][]byte
+	parts [transport.MaxParts][]byte
 	heads [MaxBatch][]byte
 	room  [MaxBatch][ndn.MaxLinkOverhead]byte
 }
@@ -81,7 +79,8 @@ func (v *vector) gather(packets []Packet) [][]byte {
 	parts := v.parts[:0]
 	for i := 0; i < len(packets) && plain(&packets[i]); i++ {
 		p := &packets[i]
-		if v.heads[i] = nil; !p.Link.Empty() {
+		v.heads[i] = nil
+		if !p.Link.Empty() {
 			v.heads[i] = ndn.AppendFrameHead(v.room[i][:0], len(p.Wire), &p.Link, ndn.Fragment{})
 			parts = append(parts, v.heads[i])
 		}

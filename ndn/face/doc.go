@@ -14,6 +14,5 @@
 // its path (mtu.go), and is kept until it is acknowledged if either end wants
 // that (reliability.go).
 //
-// The Linux build batches datagrams with recvmmsg, sendmmsg, GRO and GSO. The
-// build tag "portable" selects the path that other systems use.
+// A face is the link layer alone. What moves its frames is in internal/transport.
 package face

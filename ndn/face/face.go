@@ -4,6 +4,8 @@ import (
 	"context"
 	"sync/atomic"
 	"time"
+
+	"github.com/chestore/chestore/ndn/face/internal/transport"
 )
 
 // Face is a link to one neighbour or application.
@@ -39,14 +41,15 @@ type link struct {
 	marker  *marker // nil if the socket is shared, or marks are off
 	// The remaining fields are for the faces of a UDP listener.
 	bucket *bucket
-	to     *endpoint // while the face shares the listener's socket
-	guest  *udpGuest // likewise, if it could get one of its own
-	shared *outbox   // the listener's, which it used until it got one
+	to     *transport.Endpoint // while the face shares the listener's socket
+	guest  *udpGuest           // likewise, if it could get one of its own
+	shared *outbox             // the listener's, which it used until it got one
 }
 
-// newLink is the link of a face that has a socket to itself.
-func newLink(out *outbox, near URI, options *Options) *link {
-	l := &link{outbox: out, near: near, options: options}
+// newLink is the link of a face that has a socket to itself. Its outbox still needs a
+// set, and a way to fail.
+func newLink(writer transport.Writer, near URI, options *Options) *link {
+	l := &link{outbox: &outbox{writer: writer}, near: near, options: options}
 	if !options.NoCongestionMarks {
 		l.marker = new(marker)
 	}

@@ -1,10 +1,12 @@
 package face
 
 import (
+	"sync"
 	"time"
 
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face/internal/reliable"
+	"github.com/chestore/chestore/ndn/face/internal/transport"
 )
 
 // inbox turns the frames that one goroutine reads into batches of packets.
@@ -32,6 +34,10 @@ func (in *inbox) add(f *Face, frame []byte) {
 		in.settle()
 		f.lastHeard.Store(int64(in.now.Sub(in.set.start)))
 		in.heard = f
+	}
+	if len(frame) > transport.MaxFrame {
+		in.set.drop(DropOversized)
+		return
 	}
 	p := &in.batch[in.filled]
 	wire, frag, err := ndn.ParseFrame(frame, &p.Link)
@@ -71,4 +77,48 @@ func (in *inbox) deliver() (request bool) {
 	}
 	request, in.request, in.filled = in.request, false, 0
 	return request
+}
+
+// deliverFrames passes on what a connection has read, and reports whether it held an Interest.
+func (s *Set) deliverFrames(f *Face, frames [][]byte) (request bool) {
+	in := s.inboxes.Get().(*inbox)
+	in.begin(s)
+	for _, frame := range frames {
+		in.add(f, frame)
+	}
+	request = in.deliver()
+	s.inboxes.Put(in)
+	return request
+}
+
+// deliverDatagrams passes on what arrives on a socket, until it fails. faceFor
+// returns nil for a datagram that is to be ignored. turn is held meanwhile.
+func (s *Set) deliverDatagrams(socket transport.Socket, turn *sync.Mutex, faceFor func(time.Time, *transport.Datagram) *Face) error {
+	in := new(inbox)
+	for {
+		datagrams, err := socket.Receive()
+		if err != nil {
+			return err
+		}
+		turn.Lock()
+		in.begin(s)
+		for i := range datagrams {
+			if f := faceFor(in.now, &datagrams[i]); f != nil {
+				in.addDatagram(f, &datagrams[i])
+			}
+		}
+		in.deliver()
+		turn.Unlock()
+	}
+}
+
+func (in *inbox) addDatagram(f *Face, d *transport.Datagram) {
+	for rest := d.Bytes; len(rest) > 0; {
+		size := min(d.FrameSize, len(rest))
+		in.add(f, rest[:size:size])
+		if in.full() {
+			in.deliver()
+		}
+		rest = rest[size:]
+	}
 }

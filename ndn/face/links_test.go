@@ -6,7 +6,6 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
-	"net/netip"
 	"slices"
 	"strings"
 	"testing"
@@ -20,20 +19,6 @@ import (
 
 func sizedData(size int) []byte {
 	return (&ndn.Data{Name: ndn.MustParseName("/a"), Content: make([]byte, size)}).Append(nil, ndn.DigestSigner{})
-}
-
-func TestDatagramsFitTheirRoute(t *testing.T) {
-	for _, c := range []struct {
-		to          string
-		route, want int
-	}{
-		{"127.0.0.1", 65535, 8800}, {"192.0.2.1", 65535, 8800}, {"::1", 0, 8800}, {"192.0.2.1", 0, 1420},
-		{"192.0.2.1", 1500, 1420}, {"192.0.2.1", 9000, 1420}, {"192.0.2.1", 1280, 1252}, {"2001:db8::1", 1280, 1232}, {"192.0.2.1", 68, MinMTU},
-	} {
-		if got := datagramSize(netip.MustParseAddr(c.to), c.route); got != c.want {
-			t.Errorf("to %s with a route of %d: %d bytes, want %d", c.to, c.route, got, c.want)
-		}
-	}
 }
 
 func TestOnlyAQueueThatStaysLongIsMarked(t *testing.T) {

@@ -140,7 +140,7 @@ func (s *Set) acceptStreams(l net.Listener, bound URI, options *Options) {
 func (s *Set) serve(remote URI, options *Options, c connection) {
 	f, err := s.add(remote, options, accepted)
 	if err != nil {
-		c.close()
+		_ = c.Close()
 		return
 	}
 	s.remove(f, s.run(f, c))

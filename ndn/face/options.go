@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face/internal/transport"
 )
 
 // Limits bound what the faces of one [Set] can make it hold.
@@ -31,7 +32,7 @@ func DefaultLimits() Limits {
 }
 
 // MinMTU is the smallest datagram size that leaves a fragment useful room.
-const MinMTU = 256
+const MinMTU = transport.MinMTU
 
 // Options are the settings of a listener or of an outgoing face.
 type Options struct {
@@ -72,7 +73,7 @@ func (o *Options) mtuTo(remote netip.AddrPort) int {
 	if o.MTU != 0 {
 		return o.MTU
 	}
-	return pathMTU(remote)
+	return transport.PathMTU(remote)
 }
 
 const notAllowed = "its address is in none of the listener's allow networks"

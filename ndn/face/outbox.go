@@ -6,40 +6,28 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face/internal/transport"
 )
 
 const (
 	// inlineBlocks is the most that a caller of flush writes itself. Others may
 	// keep the queue full, and it has its own socket to read.
 	inlineBlocks = 8
-	// stallTimeout is how long a far end may take to read one block.
-	stallTimeout = 30 * time.Second
 	// maxPause is how long reading waits for the replies to earlier requests
 	// to leave. It is bounded, or two forwarders could wait for each other.
 	maxPause = 250 * time.Millisecond
 )
 
-var errWouldBlock = errors.New("the socket is full")
-
-// writer is the sending half of a socket.
-type writer interface {
-	// write sends the rest of b. Unless it may wait, it stops with
-	// errWouldBlock when the socket is full.
-	write(b *block, wait bool) error
-	// backlog is the bytes that it has taken and not yet got rid of. Any goroutine may ask.
-	backlog() int
-}
-
 // outbox is the queue of one socket. At most one goroutine writes at a time:
 // a caller of flush or claim, or the outbox's own once the socket has been full.
 type outbox struct {
 	set    *Set
-	writer writer
+	writer transport.Writer
 	// fail ends the socket after a write error.
 	fail func(error)
 
 	mu         sync.Mutex
-	head, tail *block
+	head, tail *transport.Block
 	queued     int // bytes, from put until their block is done with
 	blocks     int // likewise
 	writing    bool
@@ -49,27 +37,27 @@ type outbox struct {
 }
 
 // put queues one frame, unless the queue is full or closed.
-func (o *outbox) put(payload []byte, headers *ndn.Link, frag ndn.Fragment, to *endpoint) bool {
+func (o *outbox) put(payload []byte, headers *ndn.Link, frag ndn.Fragment, to *transport.Endpoint) bool {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if o.closed || o.queued+len(payload) > o.set.limits.QueueBytes {
 		return false
 	}
-	if o.tail == nil || len(o.tail.bytes)+len(payload)+ndn.MaxLinkOverhead > blockSize {
+	if o.tail == nil || len(o.tail.Bytes)+len(payload)+ndn.MaxLinkOverhead > transport.BlockSize {
 		if o.writing && o.blocks >= o.set.blocks.allowance() {
 			return false
 		}
 		o.grow()
 	}
 	b := o.tail
-	start := len(b.bytes)
+	start := len(b.Bytes)
 	if headers == nil {
-		b.bytes = append(b.bytes, payload...)
+		b.Bytes = append(b.Bytes, payload...)
 	} else {
-		b.bytes = ndn.AppendFrame(b.bytes, payload, headers, frag)
+		b.Bytes = ndn.AppendFrame(b.Bytes, payload, headers, frag)
 	}
-	b.frames = append(b.frames, frame{len(b.bytes) - start, to})
-	o.queued += len(b.bytes) - start
+	b.Frames = append(b.Frames, transport.Frame{Size: len(b.Bytes) - start, To: to})
+	o.queued += len(b.Bytes) - start
 	return true
 }
 
@@ -79,7 +67,7 @@ func (o *outbox) grow() {
 	if o.tail == nil {
 		o.head = b
 	} else {
-		o.tail.next = b
+		o.tail.Next = b
 	}
 	o.tail = b
 }
@@ -101,16 +89,17 @@ func (o *outbox) release(head, rest []byte) {
 	o.writing = false
 	if len(rest) > 0 {
 		b := o.set.blocks.get()
-		b.bytes = append(append(b.bytes, head...), rest...)
-		b.frames = append(b.frames, frame{size: len(b.bytes)})
-		o.queued, o.blocks = o.queued+len(b.bytes), o.blocks+1
+		b.Bytes = append(append(b.Bytes, head...), rest...)
+		b.Frames = append(b.Frames, transport.Frame{Size: len(b.Bytes)})
+		o.queued, o.blocks = o.queued+len(b.Bytes), o.blocks+1
 		o.putBack(b)
 	}
 }
 
 // putBack makes b the next block to be written, or drops it if the queue is closed.
-func (o *outbox) putBack(b *block) {
-	if b.next, o.head = o.head, b; o.tail == nil {
+func (o *outbox) putBack(b *transport.Block) {
+	b.Next, o.head = o.head, b
+	if o.tail == nil {
 		o.tail = b
 	}
 	if o.closed {
@@ -138,13 +127,17 @@ func (o *outbox) flush() {
 }
 
 // write reports whether b is done with, for better or worse.
-func (o *outbox) write(b *block, wait bool) bool {
-	err := o.writer.write(b, wait)
-	if errors.Is(err, errWouldBlock) {
+func (o *outbox) write(b *transport.Block, wait bool) bool {
+	err := o.writer.Write(b, wait)
+	if b.Refused > 0 {
+		o.set.dropped[DropSendFailed].Add(uint64(b.Refused))
+		b.Refused = 0
+	}
+	if errors.Is(err, transport.ErrWouldBlock) {
 		return false
 	}
 	if err != nil {
-		o.set.dropped[DropSendFailed].Add(uint64(b.unsent()))
+		o.set.dropped[DropSendFailed].Add(uint64(b.Unsent()))
 		o.fail(err)
 	}
 	return true
@@ -152,11 +145,11 @@ func (o *outbox) write(b *block, wait bool) bool {
 
 // next gives back the block that the writer is done with, if any, and takes
 // the following one. When there is none, the caller is the writer no longer.
-func (o *outbox) next(done *block) *block {
+func (o *outbox) next(done *transport.Block) *transport.Block {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if done != nil {
-		o.queued, o.blocks = o.queued-len(done.bytes), o.blocks-1
+		o.queued, o.blocks = o.queued-len(done.Bytes), o.blocks-1
 		o.set.blocks.put(done)
 	}
 	if o.room != nil && !o.congested() {
@@ -166,7 +159,7 @@ func (o *outbox) next(done *block) *block {
 	b := o.head
 	o.writing = b != nil
 	if b != nil {
-		o.head = b.next
+		o.head = b.Next
 		if o.head == nil {
 			o.tail = nil
 		}
@@ -175,10 +168,11 @@ func (o *outbox) next(done *block) *block {
 }
 
 // handOver puts b back, and makes the outbox's goroutine the writer.
-func (o *outbox) handOver(b *block) {
+func (o *outbox) handOver(b *transport.Block) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if o.putBack(b); o.closed {
+	o.putBack(b)
+	if o.closed {
 		return
 	}
 	if o.wake == nil {
@@ -201,7 +195,7 @@ func (o *outbox) backlog() int {
 	o.mu.Lock()
 	queued := o.queued
 	o.mu.Unlock()
-	return queued + o.writer.backlog()
+	return queued + o.writer.Backlog()
 }
 
 func (o *outbox) congested() bool {
@@ -242,8 +236,8 @@ func (o *outbox) close() {
 func (o *outbox) discard() {
 	for o.head != nil {
 		b := o.head
-		o.head = b.next
-		o.set.dropped[DropSendFailed].Add(uint64(b.unsent()))
+		o.head = b.Next
+		o.set.dropped[DropSendFailed].Add(uint64(b.Unsent()))
 		o.set.blocks.put(b)
 	}
 	o.tail = nil

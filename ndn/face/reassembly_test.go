@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face/internal/transport"
 	"github.com/chestore/chestore/ndn/tlv"
 )
 
@@ -86,7 +87,7 @@ func FuzzStream(f *testing.F) {
 		limits := DefaultLimits()
 		limits.Fragments, limits.PacketSize = 16, 256
 		b := newBench(t, limits)
-		for size, _ := frameSize(stream); size > 0; size, _ = frameSize(stream) {
+		for size, _ := transport.FrameSize(stream); size > 0; size, _ = transport.FrameSize(stream) {
 			b.feed(size%2, stream[:size])
 			if stream = stream[size:]; len(b.packets) > 0 {
 				if p := <-b.packets; p.Link.CheckPayload(p.Wire) != nil || len(p.Wire) > limits.PacketSize {

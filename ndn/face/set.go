@@ -15,6 +15,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face/internal/transport"
 )
 
 // Packet is a whole Interest, Nack or Data, not yet parsed. The first byte of
@@ -26,7 +27,7 @@ type Packet struct {
 }
 
 // MaxBatch is the most packets that a handler gets in one call.
-const MaxBatch = 64
+const MaxBatch = transport.MaxBatch
 
 // Handler is told what happens on the faces of a [Set]. Calls for different
 // sockets are concurrent.
@@ -54,7 +55,7 @@ type Set struct {
 	running sync.WaitGroup
 
 	blocks      blockPool
-	buffers     sync.Pool // of *streamBuffer
+	inboxes     sync.Pool // of *inbox
 	vectors     sync.Pool // of *vector
 	reassembler reassembler
 	dropped     [Drops]atomic.Uint64
@@ -74,7 +75,8 @@ type Set struct {
 func NewSet(handler Handler, limits Limits) *Set {
 	s := &Set{handler: handler, limits: limits, start: time.Now(), faces: map[uint64]*Face{}, nextID: firstID}
 	s.ctx, s.cancel = context.WithCancel(context.Background())
-	s.reassembler.set, s.blocks.size = s, max(fullQueues*int64(limits.QueueBytes)/blockSize, minBlocks)
+	s.reassembler.set, s.blocks.size = s, max(fullQueues*int64(limits.QueueBytes)/transport.BlockSize, minBlocks)
+	s.inboxes.New = func() any { return new(inbox) }
 	s.repeatRoom.Store(2 * int64(limits.QueueBytes))
 	s.refusals.First, s.refusals.Interval = 5, 10*time.Second
 	return s
@@ -191,10 +193,10 @@ func (s *Set) add(remote URI, options *Options, how origin) (*Face, error) {
 
 // descriptors is how many an accepted face takes for as long as it lasts.
 func (f *Face) descriptors() int {
-	switch transport := f.remote.Transport(); {
-	case f.persistent || transport == "udp":
+	switch kind := f.remote.Transport(); {
+	case f.persistent || kind == "udp":
 		return 0
-	case transport == "unix":
+	case kind == "unix":
 		return 2
 	}
 	return 1

@@ -1,7 +1,6 @@
 package face
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -9,16 +8,16 @@ import (
 	"net/netip"
 	"slices"
 	"sync"
-	"syscall"
 	"time"
 
-	"golang.org/x/sys/unix"
+	"github.com/chestore/chestore/ndn/face/internal/transport"
 )
 
 // datagramConnection is a UDP socket that is connected to one neighbour. It
 // fails when that host says that nothing listens on the port.
 type datagramConnection struct {
-	*datagramSocket
+	transport.Socket
+	near, remote netip.AddrPort
 	// listener is the one whose port it has, if any.
 	listener *udpListener
 	unwatch  func() bool
@@ -35,17 +34,18 @@ func (s *Set) dialUDP(f *Face, conn *net.UDPConn) (connection, error) {
 		if holder := l.claim(f, remote); holder != f {
 			// Most likely f is to take its place, so it dials again when that has gone.
 			c.unwatch = context.AfterFunc(holder.ctx, func() { _ = conn.Close() })
-		} else if fromPort, err := dialFrom(local, remote); err == nil {
+		} else if fromPort, err := transport.DialFrom(local, remote); err == nil {
 			_ = conn.Close()
 			conn, c.listener = fromPort, l
 		} else {
 			s.releasePort(f)
 		}
 	}
-	var err error
-	if c.datagramSocket, err = newDatagramSocket(s, conn); err != nil {
+	socket, err := transport.NewUDP(conn)
+	if err != nil {
 		return nil, errors.Join(err, conn.Close())
 	}
+	c.Socket, c.near, c.remote = socket, addressOfUDP(conn.LocalAddr()), remote
 	return c, nil
 }
 
@@ -100,44 +100,23 @@ func (l *udpListener) claim(f *Face, remote netip.AddrPort) *Face {
 	return f
 }
 
-// dialFrom connects from a port on which a listener is open. The system hands
-// what comes from remote to this socket instead.
-func dialFrom(local, remote netip.AddrPort) (*net.UDPConn, error) {
-	dialer := net.Dialer{
-		LocalAddr: net.UDPAddrFromAddrPort(local),
-		Control:   func(_, _ string, socket syscall.RawConn) error { return sharePort(socket) },
-	}
-	conn, err := dialer.Dial("udp", remote.String())
-	if err != nil {
-		return nil, err
-	}
-	return conn.(*net.UDPConn), nil
-}
-
-// sharePort lets other sockets of this user have a socket's port, if they ask for that too.
-func sharePort(socket controlled) (err error) {
-	closed := socket.Control(func(fd uintptr) { err = unix.SetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_REUSEPORT, 1) })
-	return cmp.Or(closed, err)
-}
-
-func (c datagramConnection) link(out *outbox, options *Options) *link {
+func (c datagramConnection) link(options *Options) *link {
 	if c.listener != nil {
 		options = options.over(c.listener.options)
 	}
-	l := newLink(out, socketURI("udp", c.conn.LocalAddr()), options)
-	l.mtu = options.mtuTo(addressOfUDP(c.conn.RemoteAddr()))
+	l := newLink(c.Socket, ipURI("udp", c.near), options)
+	l.mtu = options.mtuTo(c.remote)
 	return l
 }
 
-func (c datagramConnection) close() {
+func (c datagramConnection) Close() error {
 	c.unwatch()
-	_ = c.conn.Close()
+	return c.Socket.Close()
 }
 
-func (c datagramConnection) read(f *Face, _ func()) error {
-	remote := addressOfUDP(c.conn.RemoteAddr())
-	return f.set.deliverDatagrams(c.datagramSocket, new(sync.Mutex), func(now time.Time, d *datagram) *Face {
-		if c.listener != nil && unmapped(d.from) != remote { // it came before the socket was connected
+func (c datagramConnection) read(f *Face, _ *outbox) error {
+	return f.set.deliverDatagrams(c.Socket, new(sync.Mutex), func(now time.Time, d *transport.Datagram) *Face {
+		if c.listener != nil && unmapped(d.From) != c.remote { // it came before the socket was connected
 			return c.listener.faceFor(now, d)
 		}
 		return f

@@ -4,6 +4,8 @@ import (
 	"context"
 	"net/netip"
 	"sync/atomic"
+
+	"github.com/chestore/chestore/ndn/face/internal/transport"
 )
 
 // The faces of a UDP listener share its socket, and so its send buffer, which
@@ -36,7 +38,7 @@ func (g *udpGuest) linkFor(f *Face, shared *link, size int) *link {
 	switch apart := len(l.apart); {
 	case l.apart[f] != nil || !g.local.Addr().IsValid() || apart >= maxSockets:
 		return shared
-	case apart >= freeSockets && l.outbox.writer.backlog() == 0:
+	case apart >= freeSockets && l.outbox.writer.Backlog() == 0:
 		return shared
 	}
 	socket := g.dial()
@@ -44,11 +46,12 @@ func (g *udpGuest) linkFor(f *Face, shared *link, size int) *link {
 		return shared
 	}
 	ctx, end := context.WithCancelCause(f.ctx)
-	own := newLink(&outbox{set: l.set, writer: socket, fail: end}, shared.near, shared.options)
+	own := newLink(socket, shared.near, shared.options)
+	own.outbox.set, own.outbox.fail = l.set, end
 	own.mtu, own.bucket, own.shared = shared.mtu, shared.bucket, shared.outbox
 	l.apart[f] = end
 	f.link.CompareAndSwap(shared, own)
-	context.AfterFunc(ctx, func() { _ = socket.conn.Close() })
+	context.AfterFunc(ctx, func() { _ = socket.Close() })
 	go func() {
 		defer l.set.running.Done()
 		defer l.set.borrowDescriptors(-1)
@@ -64,13 +67,13 @@ func (g *udpGuest) linkFor(f *Face, shared *link, size int) *link {
 
 // dial returns nil if no socket can be had. One that it returns counts among the
 // set's descriptors, and its reader among the set's goroutines.
-func (g *udpGuest) dial() *datagramSocket {
+func (g *udpGuest) dial() transport.Socket {
 	set := g.listener.set
 	if !set.borrowDescriptors(1) {
 		return nil
 	}
-	if conn, err := dialFrom(g.local, g.remote); err == nil {
-		if socket, err := newDatagramSocket(set, conn); err == nil && set.join() {
+	if conn, err := transport.DialFrom(g.local, g.remote); err == nil {
+		if socket, err := transport.NewUDP(conn); err == nil && set.join() {
 			return socket
 		}
 		_ = conn.Close()

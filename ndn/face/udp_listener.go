@@ -7,6 +7,8 @@ import (
 	"net/netip"
 	"sync"
 	"time"
+
+	"github.com/chestore/chestore/ndn/face/internal/transport"
 )
 
 const (
@@ -46,13 +48,13 @@ func (s *Set) listenUDP(at URI, options *Options) (URI, error) {
 	if err != nil {
 		return URI{}, err
 	}
-	socket, err := newDatagramSocket(s, conn.(*net.UDPConn))
+	socket, err := transport.NewUDP(conn.(*net.UDPConn))
 	if err != nil {
 		return URI{}, errors.Join(err, conn.Close())
 	}
 	// Only now, so that a port which another forwarder has is still an error.
 	// Where it fails, dialled faces get other ports and accepted ones all share.
-	_ = sharePort(socket.raw)
+	_ = transport.SharePort(conn.(*net.UDPConn))
 	l := &udpListener{
 		set: s, options: options, address: addressOfUDP(conn.LocalAddr()),
 		// Only closing fails a write here: other errors concern one destination.
@@ -75,8 +77,8 @@ func (s *Set) listenUDP(at URI, options *Options) (URI, error) {
 	return ipURI("udp", l.address), nil
 }
 
-func (l *udpListener) faceFor(now time.Time, d *datagram) *Face {
-	from := unmapped(d.from)
+func (l *udpListener) faceFor(now time.Time, d *transport.Datagram) *Face {
+	from := unmapped(d.From)
 	l.mu.Lock()
 	f, raised := l.lookUp(from, d)
 	if bucket := l.buckets[from.Addr()]; bucket != nil {
@@ -90,8 +92,9 @@ func (l *udpListener) faceFor(now time.Time, d *datagram) *Face {
 }
 
 // lookUp finds or makes a source's face, and reports whether that has just come up.
-func (l *udpListener) lookUp(from netip.AddrPort, d *datagram) (f *Face, raised bool) {
-	if f = l.dialled[from]; f != nil {
+func (l *udpListener) lookUp(from netip.AddrPort, d *transport.Datagram) (f *Face, raised bool) {
+	f = l.dialled[from]
+	if f != nil {
 		// Its far end is back. It answers from here until it has its socket again.
 		raised = !f.Up() && f.link.CompareAndSwap(nil, l.sharedLink(d, f.options.over(l.options)))
 		if raised {
@@ -99,17 +102,19 @@ func (l *udpListener) lookUp(from netip.AddrPort, d *datagram) (f *Face, raised 
 		}
 		return f, raised
 	}
-	if f = l.faces[from]; f != nil {
+	f = l.faces[from]
+	if f != nil {
 		return f, false
 	}
-	if f = l.admit(from); f == nil {
+	f = l.admit(from)
+	if f == nil {
 		return nil, false
 	}
 	link := l.sharedLink(d, l.options)
 	link.bucket = l.buckets[from.Addr()]
 	link.guest = &udpGuest{listener: l, local: l.address, remote: from}
 	if l.address.Addr().IsUnspecified() {
-		link.guest.local = netip.AddrPortFrom(d.to.Unmap(), l.address.Port())
+		link.guest.local = netip.AddrPortFrom(d.To.Unmap(), l.address.Port())
 	}
 	f.link.Store(link)
 	context.AfterFunc(f.ctx, func() {
@@ -122,14 +127,14 @@ func (l *udpListener) lookUp(from netip.AddrPort, d *datagram) (f *Face, raised 
 	return f, true
 }
 
-func (l *udpListener) sharedLink(d *datagram, options *Options) *link {
-	from := d.from
+func (l *udpListener) sharedLink(d *transport.Datagram, options *Options) *link {
+	from := d.From
 	if l.address.Addr().Is6() { // it may have come by an IPv4 socket of the same port
 		from = netip.AddrPortFrom(netip.AddrFrom16(from.Addr().As16()).WithZone(from.Addr().Zone()), from.Port())
 	}
 	return &link{
 		outbox: l.outbox, near: ipURI("udp", l.address), options: options,
-		mtu: options.mtuTo(unmapped(from)), to: newEndpoint(from, d.to),
+		mtu: options.mtuTo(unmapped(from)), to: transport.NewEndpoint(from, d.To),
 	}
 }
 

@@ -67,7 +67,8 @@ func (u URI) MarshalText() ([]byte, error) {
 
 // UnmarshalText is the reverse of [URI.MarshalText].
 func (u *URI) UnmarshalText(text []byte) (err error) {
-	if *u = (URI{}); len(text) > 0 {
+	*u = URI{}
+	if len(text) > 0 {
 		*u, err = ParseURI(string(text))
 	}
 	return err
@@ -84,22 +85,29 @@ func (u URI) Loopback() bool {
 }
 
 // ipURI is the canonical form of an IP endpoint, as NFD writes it.
-func ipURI(transport string, at netip.AddrPort) URI {
+func ipURI(kind string, at netip.AddrPort) URI {
 	at = unmapped(at)
 	switch {
-	case transport == "ws":
+	case kind == "ws":
 	case at.Addr().Is4():
-		transport += "4"
+		kind += "4"
 	default:
-		transport += "6"
+		kind += "6"
 	}
-	return URI{transport, at.String()}
+	return URI{kind, at.String()}
 }
 
 // socketURI is the canonical form of one end of a socket.
-func socketURI(transport string, addr net.Addr) URI {
-	if at, err := netip.ParseAddrPort(addr.String()); err == nil && transport != "unix" {
-		return ipURI(transport, at)
+func socketURI(kind string, addr net.Addr) URI {
+	if at, err := netip.ParseAddrPort(addr.String()); err == nil && kind != "unix" {
+		return ipURI(kind, at)
 	}
-	return URI{transport, addr.String()}
+	return URI{kind, addr.String()}
 }
+
+// unmapped writes an IPv4 address the same whichever family of socket it came from.
+func unmapped(at netip.AddrPort) netip.AddrPort {
+	return netip.AddrPortFrom(at.Addr().Unmap(), at.Port())
+}
+
+func addressOfUDP(addr net.Addr) netip.AddrPort { return unmapped(addr.(*net.UDPAddr).AddrPort()) }

@@ -2,7 +2,6 @@ package face
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"log"
@@ -10,19 +9,15 @@ import (
 	"net/http"
 	"net/netip"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/coder/websocket"
+
+	"github.com/chestore/chestore/ndn/face/internal/transport"
 )
 
 const handshakeTimeout = 5 * time.Second
-
-// webSocket carries one frame in each binary message.
-type webSocket struct {
-	conn   *websocket.Conn
-	at     URI
-	socket controlled // nil if it was dialled
-}
 
 // socketKey is that of the TCP socket in a request's context.
 type socketKey struct{}
@@ -32,7 +27,7 @@ func dialWebSocket(ctx context.Context, remote URI) (connection, error) {
 	if err != nil {
 		return nil, fmt.Errorf("connect to %s: %w", remote, err)
 	}
-	return &webSocket{conn: conn, at: URI{Scheme: "ws"}}, nil
+	return ordered{transport.NewWebSocket(conn, nil), URI{Scheme: "ws"}}, nil
 }
 
 func (s *Set) serveWebSocket(l net.Listener, bound URI, options *Options) {
@@ -73,7 +68,8 @@ func (s *Set) upgrade(w http.ResponseWriter, r *http.Request, bound URI, options
 		s.refuse(options, from, reason)
 		return
 	}
-	s.serve(ipURI("ws", from), options, &webSocket{conn, bound, r.Context().Value(socketKey{}).(controlled)})
+	socket := r.Context().Value(socketKey{}).(syscall.RawConn)
+	s.serve(ipURI("ws", from), options, ordered{transport.NewWebSocket(conn, socket), bound})
 }
 
 // originPatterns lets a host without a port stand for all its ports. It also
@@ -96,59 +92,4 @@ func originPatterns(origins []string) (patterns []string) {
 		}
 	}
 	return patterns
-}
-
-func (ws *webSocket) link(out *outbox, options *Options) *link { return newLink(out, ws.at, options) }
-
-func (ws *webSocket) backlog() int {
-	if ws.socket == nil {
-		return 0
-	}
-	return kernelBacklog(ws.socket)
-}
-
-func (ws *webSocket) close() { _ = ws.conn.CloseNow() }
-
-func (ws *webSocket) read(f *Face, pause func()) error {
-	in, buffer := new(inbox), make([]byte, maxFrame+1)
-	ws.conn.SetReadLimit(maxDatagram)
-	for {
-		kind, message, err := ws.conn.Reader(context.Background())
-		if err != nil {
-			return err
-		}
-		n, err := io.ReadFull(message, buffer)
-		switch {
-		case err == nil:
-			f.set.drop(DropOversized)
-			if _, err := io.Copy(io.Discard, message); err != nil {
-				return err
-			}
-		case !errors.Is(err, io.ErrUnexpectedEOF) && !errors.Is(err, io.EOF):
-			return err
-		case kind != websocket.MessageBinary:
-			f.set.drop(DropMalformed)
-		default:
-			in.begin(f.set)
-			if in.add(f, buffer[:n]); in.deliver() {
-				pause()
-			}
-		}
-	}
-}
-
-// write always waits, because the library cannot try without waiting.
-func (ws *webSocket) write(b *block, wait bool) error {
-	if !wait {
-		return errWouldBlock
-	}
-	ctx, cancel := context.WithTimeout(context.Background(), stallTimeout)
-	defer cancel()
-	for ; b.sentFrames < len(b.frames); b.advance(1) {
-		_, message := b.nextFrame()
-		if err := ws.conn.Write(ctx, websocket.MessageBinary, message); err != nil {
-			return err
-		}
-	}
-	return nil
 }

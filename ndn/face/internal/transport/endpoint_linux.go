@@ -1,6 +1,6 @@
 //go:build !portable
 
-package face
+package transport
 
 import (
 	"encoding/binary"
@@ -11,8 +11,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// endpoint is where a datagram goes, in the kernel's own terms.
-type endpoint struct {
+// Endpoint is where a datagram goes, in the kernel's own terms.
+type Endpoint struct {
 	address    unix.RawSockaddrInet6 // or the shorter IPv4 form
 	addressLen uint32
 	// control names the source address. A wildcard socket must answer from the
@@ -23,8 +23,9 @@ type endpoint struct {
 	unsegmented int
 }
 
-func newEndpoint(to netip.AddrPort, from netip.Addr) *endpoint {
-	e := new(endpoint)
+// NewEndpoint is for datagrams to a UDP address. from may be the zero address.
+func NewEndpoint(to netip.AddrPort, from netip.Addr) *Endpoint {
+	e := new(Endpoint)
 	binary.BigEndian.PutUint16(portBytes(&e.address), to.Port())
 	if ip := to.Addr(); ip.Is4() {
 		v4 := (*unix.RawSockaddrInet4)(unsafe.Pointer(&e.address))

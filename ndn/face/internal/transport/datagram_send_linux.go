@@ -1,6 +1,6 @@
 //go:build !portable
 
-package face
+package transport
 
 import (
 	"encoding/binary"
@@ -18,12 +18,11 @@ const (
 
 // datagramWriter is the part of a socket that the outbox's writer owns.
 type datagramWriter struct {
-	set        *Set
 	segmenting bool
 	// connected stands for the far end of a connected socket.
-	connected endpoint
+	connected Endpoint
 
-	sending  *block
+	sending  *Block
 	waiting  bool
 	writeErr error
 	tryWrite func(fd uintptr) bool
@@ -33,7 +32,7 @@ type datagramWriter struct {
 	frames   [writeBatch]int // how many frames each message carries
 }
 
-func (s *datagramSocket) write(b *block, wait bool) error {
+func (s *datagramSocket) Write(b *Block, wait bool) error {
 	s.sending, s.waiting = b, wait
 	if err := s.raw.Write(s.tryWrite); err != nil {
 		return err
@@ -44,7 +43,7 @@ func (s *datagramSocket) write(b *block, wait bool) error {
 // writeOnce reports false to be called again when the socket has room.
 func (w *datagramWriter) writeOnce(fd uintptr) bool {
 	b := w.sending
-	for w.writeErr = nil; b.sentFrames < len(b.frames) && w.writeErr == nil; {
+	for w.writeErr = nil; b.sentFrames < len(b.Frames) && w.writeErr == nil; {
 		sent, errno := transfer(unix.SYS_SENDMMSG, fd, w.gather(b))
 		for _, frames := range w.frames[:sent] {
 			b.advance(frames)
@@ -53,45 +52,45 @@ func (w *datagramWriter) writeOnce(fd uintptr) bool {
 			w.writeErr = w.recover(b, errno)
 		}
 	}
-	return !w.waiting || w.writeErr != errWouldBlock //nolint:errorlint // set just above, unwrapped
+	return !w.waiting || w.writeErr != ErrWouldBlock //nolint:errorlint // set just above, unwrapped
 }
 
 // recover deals with the failure of the first message. One destination's
 // trouble costs only its own datagram.
-func (w *datagramWriter) recover(b *block, errno syscall.Errno) error {
+func (w *datagramWriter) recover(b *Block, errno syscall.Errno) error {
 	first, _ := b.nextFrame()
 	switch {
 	case errno == unix.EAGAIN:
-		return errWouldBlock
+		return ErrWouldBlock
 	case errno == unix.ECONNREFUSED:
 		return errno
 	case w.frames[0] > 1:
 		// The path cannot take segments this large, or any at all.
-		w.endpointOf(first).unsegmented = first.size
+		w.endpointOf(first).unsegmented = first.Size
 	default:
-		w.set.drop(DropSendFailed)
+		b.Refused++
 		b.advance(1)
 	}
 	return nil
 }
 
-func (w *datagramWriter) endpointOf(f frame) *endpoint {
-	if f.to == nil {
+func (w *datagramWriter) endpointOf(f Frame) *Endpoint {
+	if f.To == nil {
 		return &w.connected
 	}
-	return f.to
+	return f.To
 }
 
 // gather describes as many of b's unsent frames as one call takes.
-func (w *datagramWriter) gather(b *block) []message {
-	frames, bytes, n := b.frames[b.sentFrames:], b.bytes[b.sentBytes:], 0
+func (w *datagramWriter) gather(b *Block) []message {
+	frames, bytes, n := b.Frames[b.sentFrames:], b.Bytes[b.sentBytes:], 0
 	for ; n < writeBatch && len(frames) > 0; n++ {
 		m, p, to := &w.outgoing[n], &w.outParts[n], w.endpointOf(frames[0])
 		count, size := w.run(frames, to)
 		control := p.controlBytes()
 		control = control[:copy(control, to.control)]
 		if count > 1 {
-			control = appendSegmentSize(control, frames[0].size)
+			control = appendSegmentSize(control, frames[0].Size)
 		}
 		m.point(p, bytes[:size], len(control))
 		if to.addressLen > 0 {
@@ -104,16 +103,17 @@ func (w *datagramWriter) gather(b *block) []message {
 
 // run measures the frames that can go as one segmented datagram: those for one
 // destination and of one size, of which the last may be shorter.
-func (w *datagramWriter) run(frames []frame, to *endpoint) (count, size int) {
+func (w *datagramWriter) run(frames []Frame, to *Endpoint) (count, size int) {
 	first := frames[0]
-	if !w.segmenting || to.unsegmented != 0 && first.size >= to.unsegmented {
-		return 1, first.size
+	if !w.segmenting || to.unsegmented != 0 && first.Size >= to.unsegmented {
+		return 1, first.Size
 	}
 	for _, f := range frames[:min(len(frames), maxSegments)] {
-		if f.to != first.to || f.size > first.size || size+f.size > maxSegmentBytes {
+		if f.To != first.To || f.Size > first.Size || size+f.Size > maxSegmentBytes {
 			break
 		}
-		if count, size = count+1, size+f.size; f.size < first.size {
+		count, size = count+1, size+f.Size
+		if f.Size < first.Size {
 			break
 		}
 	}

@@ -1,6 +1,6 @@
 //go:build !linux || portable
 
-package face
+package transport
 
 import "net"
 

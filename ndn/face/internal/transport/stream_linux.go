@@ -1,6 +1,6 @@
 //go:build !portable
 
-package face
+package transport
 
 import (
 	"unsafe"
@@ -16,7 +16,7 @@ func sysRead(fd uintptr, b []byte) (int, error) {
 }
 
 func sysWrite(fd uintptr, parts [][]byte) (int, error) {
-	var vector [maxParts]unix.Iovec
+	var vector [MaxParts]unix.Iovec
 	for i, part := range parts {
 		vector[i].Base = &part[0]
 		vector[i].SetLen(len(part))

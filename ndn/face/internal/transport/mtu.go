@@ -1,4 +1,4 @@
-package face
+package transport
 
 import (
 	"net"
@@ -8,16 +8,18 @@ import (
 )
 
 const (
+	// MinMTU is the smallest datagram size that leaves a fragment useful room.
+	MinMTU = 256
 	// wideAreaMTU fits Ethernet with room for a tunnel on the way. It is YaNFD's too.
 	wideAreaMTU = 1420
 	// largestWire is the IP packet of a jumbo frame. A route for more stays in this machine.
 	largestWire = 9216
 )
 
-// pathMTU is the largest datagram that should reach an address whole. Leaving
+// PathMTU is the largest datagram that should reach an address whole. Leaving
 // more to IP would not do: on a lossy link, the fragments that a receiver keeps
 // of incomplete datagrams soon crowd out all others.
-func pathMTU(to netip.AddrPort) int {
+func PathMTU(to netip.AddrPort) int {
 	route := 0
 	if conn, err := net.DialUDP("udp", nil, net.UDPAddrFromAddrPort(to)); err == nil { // this sends nothing
 		route = routeMTU(conn, to.Addr().Is6())

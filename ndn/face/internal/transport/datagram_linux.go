@@ -1,6 +1,6 @@
 //go:build !portable
 
-package face
+package transport
 
 import (
 	"encoding/binary"
@@ -59,13 +59,14 @@ type datagramSocket struct {
 	datagramWriter
 }
 
-func newDatagramSocket(set *Set, conn *net.UDPConn) (*datagramSocket, error) {
+// NewUDP takes over a socket, connected or not. The caller closes it on an error.
+func NewUDP(conn *net.UDPConn) (Socket, error) {
 	raw, err := conn.SyscallConn()
 	if err != nil {
 		return nil, err
 	}
 	s := &datagramSocket{conn: conn, raw: raw}
-	s.set, s.tryRead, s.tryWrite = set, s.readOnce, s.writeOnce
+	s.tryRead, s.tryWrite = s.readOnce, s.writeOnce
 	wildcard := conn.LocalAddr().(*net.UDPAddr).IP.IsUnspecified()
 	return s, raw.Control(func(fd uintptr) { s.segmenting = configure(int(fd), wildcard) })
 }
@@ -104,7 +105,7 @@ type readBuffers struct {
 	buffers   []byte
 	incoming  [readBatch]message
 	inParts   [readBatch]messageParts
-	datagrams [readBatch]datagram
+	datagrams [readBatch]Datagram
 }
 
 // datagramReader is the part of a socket that its reading goroutine owns.
@@ -117,7 +118,8 @@ type datagramReader struct {
 
 func (r *datagramReader) borrowBuffers() {
 	var ok bool
-	if r.readBuffers, ok = spareReadBuffers.Get().(*readBuffers); !ok {
+	r.readBuffers, ok = spareReadBuffers.Get().(*readBuffers)
+	if !ok {
 		r.readBuffers = &readBuffers{buffers: make([]byte, readBatch*bufferStride)}
 		for i := range r.incoming {
 			r.prepare(i)
@@ -145,8 +147,7 @@ func (r *datagramReader) readOnce(fd uintptr) bool {
 	return r.readErr != unix.EAGAIN
 }
 
-// receive waits for datagrams, which are valid until the next call.
-func (s *datagramSocket) receive() ([]datagram, error) {
+func (s *datagramSocket) Receive() ([]Datagram, error) {
 	if err := s.raw.Read(s.tryRead); err != nil {
 		return nil, err
 	}
@@ -155,23 +156,23 @@ func (s *datagramSocket) receive() ([]datagram, error) {
 	}
 	for i := range s.received {
 		m, p, d := &s.incoming[i], &s.inParts[i], &s.datagrams[i]
-		*d = datagram{bytes: s.buffer(i)[:m.length], frameSize: int(m.length), from: addressOf(&p.address)}
+		*d = Datagram{Bytes: s.buffer(i)[:m.length], FrameSize: int(m.length), From: addressOf(&p.address)}
 		d.readControl(p.controlBytes()[:m.header.Controllen])
 		s.prepare(i)
 	}
 	return s.datagrams[:s.received], nil
 }
 
-func (d *datagram) readControl(control []byte) {
+func (d *Datagram) readControl(control []byte) {
 	for len(control) >= unix.SizeofCmsghdr {
 		header, value, rest, err := unix.ParseOneSocketControlMessage(control)
 		if err != nil {
 			return
 		}
 		if header.Level == unix.SOL_UDP && header.Type == unix.UDP_GRO {
-			d.frameSize = int(binary.NativeEndian.Uint32(value))
+			d.FrameSize = int(binary.NativeEndian.Uint32(value))
 		} else {
-			d.to = destinationOf(header, value)
+			d.To = destinationOf(header, value)
 		}
 		control = rest
 	}

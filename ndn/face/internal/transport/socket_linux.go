@@ -1,6 +1,6 @@
 //go:build !portable
 
-package face
+package transport
 
 import (
 	"errors"
@@ -18,7 +18,8 @@ func newSocket(conn net.Conn) (socket, error) {
 		return polled, err
 	}
 	fd, err := duplicate(polled)
-	if _ = polled.Close(); err != nil {
+	_ = polled.Close()
+	if err != nil {
 		return nil, err
 	}
 	return newUnixSocket(fd)
@@ -47,7 +48,8 @@ func newUnixSocket(fd int) (socket, error) {
 	err = errors.Join(unix.SetNonblock(fd, false), unix.SetNonblock(epoll, true))
 	s.own, s.input = newDescriptor(fd), newDescriptor(epoll)
 	watched := &unix.EpollEvent{Events: unix.EPOLLIN}
-	if err = errors.Join(err, unix.SetNonblock(fd, true), unix.EpollCtl(epoll, unix.EPOLL_CTL_ADD, fd, watched)); err != nil {
+	err = errors.Join(err, unix.SetNonblock(fd, true), unix.EpollCtl(epoll, unix.EPOLL_CTL_ADD, fd, watched))
+	if err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
@@ -115,7 +117,8 @@ type attempt struct {
 }
 
 func (a *attempt) run(on descriptor) error {
-	if a.done = false; a.control == nil {
+	a.done = false
+	if a.control == nil {
 		a.control = func(fd uintptr) { a.done = a.try(fd) }
 	}
 	return on.Control(a.control)

@@ -1,6 +1,6 @@
 //go:build !portable
 
-package face
+package transport
 
 import (
 	"net"
@@ -13,7 +13,7 @@ import (
 func kernelBacklog(socket controlled) (bytes int) {
 	_ = socket.Control(func(fd uintptr) { // a closed socket has none
 		bytes, _ = unix.IoctlGetInt(int(fd), unix.SIOCOUTQ)
-		if bytes <= longQueue {
+		if bytes == 0 {
 			return
 		}
 		// What a path holds at its shortest round trip is in flight, not queued.
