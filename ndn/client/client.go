@@ -65,7 +65,17 @@ func (c *Client) Close() {
 // Connect makes a face to a forwarder. It fails if the first attempt does.
 // After that, the face reconnects by itself.
 func (c *Client) Connect(ctx context.Context, forwarder face.URI) (*face.Face, error) {
-	f := c.set.Connect(forwarder, face.Options{MTU: c.MTU})
+	return c.await(ctx, c.set.Connect(forwarder, face.Options{MTU: c.MTU}))
+}
+
+// Pipe is like [Client.Connect], for a forwarder in this process that has the
+// given faces. The client is a local application to it.
+func (c *Client) Pipe(ctx context.Context, forwarder *face.Set) (*face.Face, error) {
+	return c.await(ctx, c.set.Pipe(forwarder, "client", true))
+}
+
+// await waits for the outcome of a face's first attempt to connect.
+func (c *Client) await(ctx context.Context, f *face.Face) (*face.Face, error) {
 	for {
 		s, changed := c.watch(f)
 		switch {
@@ -123,10 +133,12 @@ func (h handler) Changed(f *face.Face, down error) {
 	default:
 		h.log.Warn("lost the connection; trying again", "forwarder", f.Remote(), "error", down)
 	}
-	if s.down = down; down == nil {
+	s.down = down
+	if down == nil {
 		s.connections++
 	}
-	if h.status[f] = s; f.Err() != nil {
+	h.status[f] = s
+	if f.Err() != nil {
 		delete(h.status, f)
 	}
 	close(h.changed)

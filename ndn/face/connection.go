@@ -81,20 +81,27 @@ func (s *Set) run(f *Face, c connection) error {
 // set has one by then. It then has all of that neighbour's traffic, and the link
 // options that it leaves unset are the listener's.
 func (s *Set) Connect(remote URI, options Options) *Face {
-	f, _ := s.add(remote, &options, persistent)
+	return s.connect(remote, &options, s.dial)
+}
+
+// dialer makes one attempt to connect a face.
+type dialer func(*Face) (connection, error)
+
+func (s *Set) connect(remote URI, options *Options, dial dialer) *Face {
+	f, _ := s.add(remote, options, persistent)
 	s.running.Go(func() {
-		s.keepConnected(f)
+		s.keepConnected(f, dial)
 		s.releasePort(f)
 		s.remove(f, nil)
 	})
 	return f
 }
 
-func (s *Set) keepConnected(f *Face) {
+func (s *Set) keepConnected(f *Face, dial dialer) {
 	delay, downSince, reported := firstRetry, time.Now(), false
 	for {
 		attempt := time.Now()
-		c, err := s.dial(f)
+		c, err := dial(f)
 		if err == nil {
 			err, reported = s.run(f, c), false
 		}

@@ -130,15 +130,19 @@ func (s *Set) acceptStreams(l net.Listener, bound URI, options *Options) {
 		if bound.Scheme != "unix" {
 			remote = socketURI("tcp", conn.RemoteAddr())
 		}
+		how := accepted
+		if remote.Loopback() {
+			how = acceptedLocally
+		}
 		if c, err := newStream(bound.Transport(), conn); err == nil {
-			s.running.Go(func() { s.serve(remote, options, c) })
+			s.running.Go(func() { s.serve(remote, options, how, c) })
 		}
 	}
 }
 
 // serve runs an accepted connection as a face, if there is room for one.
-func (s *Set) serve(remote URI, options *Options, c connection) {
-	f, err := s.add(remote, options, accepted)
+func (s *Set) serve(remote URI, options *Options, how origin, c connection) {
+	f, err := s.add(remote, options, how)
 	if err != nil {
 		_ = c.Close()
 		return

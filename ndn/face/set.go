@@ -158,28 +158,24 @@ func (s *Set) refuse(options *Options, source netip.AddrPort, reason string) {
 type origin uint8
 
 const (
-	accepted origin = iota
+	accepted        origin = iota
+	acceptedLocally        // from an application on this machine
 	persistent
 )
 
 // add makes a face, which is down until it is given a link. Only accepted
 // faces are refused at the limit, so that a flood cannot cut off an upstream.
 func (s *Set) add(remote URI, options *Options, how origin) (*Face, error) {
-	f := &Face{set: s, remote: remote, options: options, persistent: how == persistent}
+	f := &Face{set: s, remote: remote, options: options, persistent: how == persistent, local: how == acceptedLocally}
 	if f.persistent {
 		f.nudge = make(chan struct{}, 1)
 	}
-	switch remote.Transport() {
-	case "udp":
-		f.sequence.Store(rand.Uint64())
-	case "unix", "tcp":
-		f.local = how == accepted && remote.Loopback()
-	}
+	f.sequence.Store(rand.Uint64())
 	f.lastHeard.Store(int64(time.Since(s.start)))
 
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if how == accepted && (len(s.faces) >= s.limits.Faces || !s.hasDescriptors(f.descriptors())) {
+	if !f.persistent && (len(s.faces) >= s.limits.Faces || !s.hasDescriptors(f.descriptors())) {
 		s.drop(DropFaceLimit)
 		return nil, errTooManyFaces
 	}
@@ -194,7 +190,7 @@ func (s *Set) add(remote URI, options *Options, how origin) (*Face, error) {
 // descriptors is how many an accepted face takes for as long as it lasts.
 func (f *Face) descriptors() int {
 	switch kind := f.remote.Transport(); {
-	case f.persistent || kind == "udp":
+	case f.persistent || kind == "udp" || kind == pipeScheme:
 		return 0
 	case kind == "unix":
 		return 2

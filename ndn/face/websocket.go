@@ -69,7 +69,7 @@ func (s *Set) upgrade(w http.ResponseWriter, r *http.Request, bound URI, options
 		return
 	}
 	socket := r.Context().Value(socketKey{}).(syscall.RawConn)
-	s.serve(ipURI("ws", from), options, ordered{transport.NewWebSocket(conn, socket), bound})
+	s.serve(ipURI("ws", from), options, accepted, ordered{transport.NewWebSocket(conn, socket), bound})
 }
 
 // originPatterns lets a host without a port stand for all its ports. It also
