@@ -77,8 +77,8 @@ func checkWhatIf(t *testing.T, requests []analysis.Request, packets int64, toler
 func TestWhatIfMatchesCachesOfOtherSizes(t *testing.T) {
 	curve := checkWhatIf(t, zipf(1, 0, 1e5, 0.8).mixed().take(40_000), 20_000, 0.005)
 	first, last := curve[0], curve[len(curve)-1]
-	if first.Factor != 1.0/16 || !first.Reached || last.Factor != 4 || last.Reached {
-		t.Errorf("the curve runs from %+v to %+v, want from 1/16, reached, to 4, beyond the requests", first, last)
+	if first.Factor != 1.0/16 || !first.Reached || last.Factor != 8 || last.Reached {
+		t.Errorf("the curve runs from %+v to %+v, want from 1/16, reached, to 8, beyond the requests", first, last)
 	}
 }
 

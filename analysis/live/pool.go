@@ -8,9 +8,9 @@ import (
 	"github.com/chestore/chestore/analysis/live/internal/shadow"
 )
 
-// The what-if curve has a point at every half doubling from 1/16 to 4.
+// The what-if curve has a point at every half doubling from 1/16 to 8.
 const (
-	whatIfPoints = 13
+	whatIfPoints = 15
 	whatIfActual = 8 // the point at the real budget
 )
 

@@ -70,7 +70,7 @@ type Period struct {
 	// Memory is the part of the prediction that needs no flash, with that tier.
 	Memory map[Model]Estimate `json:"predicted_memory,omitempty"`
 	Gap    *Gap               `json:"gap,omitempty"`
-	// WhatIf is LRU from 1/16 to 4 times the budgets.
+	// WhatIf is LRU from 1/16 to 8 times the budgets.
 	WhatIf []WhatIf `json:"what_if,omitempty"`
 	// Objects is present if objects of several chunks were read.
 	Objects *ObjectPeriod `json:"objects,omitempty"`

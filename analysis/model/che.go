@@ -63,7 +63,7 @@ func (p Popularity) At(policy Policy, t float64) Outcome {
 		traffic += rate * b.Size
 		out.HitRatio += rate * hit
 		out.ByteHitRatio += rate * b.Size * hit
-		out.Held += b.Count * b.Size * held
+		out.Held += b.Count * b.room() * held
 	}
 	if requests > 0 {
 		out.HitRatio /= requests

@@ -43,7 +43,7 @@ func (p Popularity) LFUCapacity(byteHitRatio float64) float64 {
 		if wanted <= 0 || b.Rate == 0 {
 			break
 		}
-		taken := min(b.Count*b.Size, wanted/b.Rate)
+		taken := min(b.Count, wanted/b.Rate/b.Size) * b.room()
 		capacity, wanted = capacity+taken, wanted-b.Count*b.Size*b.Rate
 	}
 	return capacity

@@ -11,7 +11,12 @@ type Bin struct {
 	Rate     float64 // requests for each of them per unit of time
 	Size     float64 // the size of each
 	ReadTime float64 // how long a reader takes over one; only OPC and looped replacement depend on it
+	// Overhead is what holding one takes of a cache beyond its size.
+	Overhead float64
 }
+
+// room is what holding one object takes of a cache.
+func (b Bin) room() float64 { return b.Size + b.Overhead }
 
 // Popularity is a catalogue and the requests for it. Concatenating two gives
 // their mix.
@@ -82,6 +87,7 @@ func (p Popularity) Scale(rate, size float64) Popularity {
 	for i := range scaled {
 		scaled[i].Rate *= rate
 		scaled[i].Size *= size
+		scaled[i].Overhead *= size
 	}
 	return scaled
 }
@@ -94,7 +100,7 @@ func (p Popularity) Coarse() Popularity {
 	var firstRate float64
 	for _, b := range p {
 		if n := len(merged); n > 0 && math.Abs(b.Rate-firstRate) <= 0.05*firstRate &&
-			b.Size == merged[n-1].Size && b.ReadTime == merged[n-1].ReadTime {
+			b.Size == merged[n-1].Size && b.Overhead == merged[n-1].Overhead && b.ReadTime == merged[n-1].ReadTime {
 			last := &merged[n-1]
 			last.Rate = (last.Rate*last.Count + b.Rate*b.Count) / (last.Count + b.Count)
 			last.Count += b.Count
@@ -115,10 +121,8 @@ func (p Popularity) Traffic() float64 {
 	return p.sum(func(b Bin) float64 { return b.Rate * b.Size })
 }
 
-// Volume is the size of the whole catalogue.
-func (p Popularity) Volume() float64 {
-	return p.sum(func(b Bin) float64 { return b.Size })
-}
+// Volume is the capacity that holds the whole catalogue.
+func (p Popularity) Volume() float64 { return p.sum(Bin.room) }
 
 // sum adds f up over all objects.
 func (p Popularity) sum(f func(Bin) float64) float64 {

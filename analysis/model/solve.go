@@ -50,11 +50,13 @@ func findRoot(f func(float64) float64, low, atLow, high, atHigh float64) float64
 			return x
 		}
 		if y < 0 {
-			if low, atLow = x, y; previous < 0 {
+			low, atLow = x, y
+			if previous < 0 {
 				atHigh /= 2
 			}
 		} else {
-			if high, atHigh = x, y; previous > 0 {
+			high, atHigh = x, y
+			if previous > 0 {
 				atLow /= 2
 			}
 		}

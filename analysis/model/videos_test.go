@@ -21,11 +21,11 @@ func videos(seed uint64) Popularity {
 		for mbps < 0.5 || mbps > 25 {
 			mbps = 15 + 10*rng.NormFloat64()
 		}
-		p = append(p, Bin{1, b.Rate, mbps * 1e6 / 8 * lengths[rank%3], lengths[rank%3]})
+		p = append(p, Bin{Count: 1, Rate: b.Rate, Size: mbps * 1e6 / 8 * lengths[rank%3], ReadTime: lengths[rank%3]})
 	}
 	for _, b := range all[drawn:].Coarse() {
 		for _, length := range lengths {
-			p = append(p, Bin{b.Count / 3, b.Rate, meanMbps * 1e6 / 8 * length, length})
+			p = append(p, Bin{Count: b.Count / 3, Rate: b.Rate, Size: meanMbps * 1e6 / 8 * length, ReadTime: length})
 		}
 	}
 	return p

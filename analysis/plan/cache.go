@@ -21,8 +21,11 @@ type cache struct {
 	pooled float64      // how many nodes' capacities act as one
 }
 
+// fifo is the one policy that has a model and that no daemon runs.
+const fifo = "fifo"
+
 func choosePolicy(word string) (string, error) {
-	return choose("policy", word, "lru", "lfu", "fifo", "opc")
+	return choose("policy", word, "lru", "lfu", fifo, "opc")
 }
 
 func newCache(d demand, policy string) (cache, error) {
@@ -30,7 +33,7 @@ func newCache(d demand, policy string) (cache, error) {
 	if name == "opc" {
 		err = d.needPace("opc")
 	}
-	policies := map[string]model.Policy{"lru": model.LRU, "fifo": model.FIFO, "opc": model.OPC}
+	policies := map[string]model.Policy{"lru": model.LRU, fifo: model.FIFO, "opc": model.OPC}
 	return cache{policy: policies[name], pooled: 1}, err
 }
 

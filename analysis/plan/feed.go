@@ -26,6 +26,8 @@ type feed struct {
 	objectSize float64  // replaces the trace's sizes, if it is not 0
 	grain      float64
 	sized      bool // the trace or objectSize gives sizes
+	// footprint, if set, is what an object of some size takes of a store.
+	footprint func(size float64) float64
 }
 
 // access is a record of a trace, with its name hashed.
@@ -97,14 +99,19 @@ func (f *feed) drain(observe func([]analysis.Request)) (count int64, err error) 
 
 func (f *feed) appendRequests(requests []analysis.Request, r access) []analysis.Request {
 	// Rounding by the key is the same for each request, and right on average.
-	grains := max(math.Floor(r.size/f.grain+float64(uint16(r.key))/(1<<16)), 1)
+	room, dither := r.size, float64(uint16(r.key))/(1<<16)
+	if f.footprint != nil {
+		room = f.footprint(r.size)
+	}
+	grains := max(math.Floor(room/f.grain+dither), 1)
 	if grains > maxGrains {
 		return append(requests, analysis.Request{Key: r.key, Object: r.key, Size: math.MaxUint16, Outcome: analysis.Miss})
 	}
 	const golden = 0x9E3779B97F4A7C15 // spreads the keys of an object's parts evenly
 	for key := r.key; grains > 0; key, grains = key+golden, grains-math.MaxUint16 {
-		size := uint16(min(grains, math.MaxUint16))
-		requests = append(requests, analysis.Request{Key: key, Object: key, Size: size, Charge: size, Outcome: analysis.Miss})
+		charge := min(grains, math.MaxUint16)
+		size := uint16(max(charge*r.size/max(room, 1)+dither, 1))
+		requests = append(requests, analysis.Request{Key: key, Object: key, Size: size, Charge: uint16(charge), Outcome: analysis.Miss})
 	}
 	return requests
 }

@@ -16,11 +16,13 @@ type Hit struct {
 	Policy    string   `yaml:"policy"` // "lru" (the default), "lfu", "fifo" or "opc"
 	Capacity  Capacity `yaml:"capacity"`
 	Capacity2 Capacity `yaml:"capacity2"` // of level 2, which all classes share
-	Sites     int      `yaml:"sites"`     // level-1 caches under level 2; only OPC's ratios depend on it
+	Sites     int      `yaml:"sites"`     // level-1 caches under level 2: by default one, or very many for a Mix
 	Only      string   `yaml:"only"`      // the class that level 1 is dedicated to
 	Peering   string   `yaml:"peering"`   // of level 1: "off" (the default), "load-sharing" or "cooperative"
 	Peers     int      `yaml:"peers"`     // nodes in the group, each of Capacity
 	Target    float64  `yaml:"target"`    // a byte hit ratio
+	// Footprint is what an object of some bytes takes of a store's budget. Without it, that is its size.
+	Footprint func(size float64) float64 `yaml:"-"`
 }
 
 // HitResult is the answer to a [Hit]. Its ratios are those of all levels together.
@@ -30,6 +32,8 @@ type HitResult struct {
 	Classes []ClassResult `json:"classes"`
 	Levels  []LevelResult `json:"levels"`
 	Target  *TargetResult `json:"target,omitempty"`
+	// Notes state what the answer rests on.
+	Notes []string `json:"notes,omitempty"`
 }
 
 // Ratios are the shares of requests for objects, and of bytes, that hit. A
@@ -94,8 +98,21 @@ func (q Hit) Solve() (HitResult, error) {
 		levels = append(levels, h.secondLevel(misses, h.capacity2))
 	}
 	result := h.combine(levels...)
-	result.Target = target
+	result.Target, result.Notes = target, h.assumptions(misses, q.Capacity2.given)
 	return result, nil
+}
+
+func (h hierarchy) assumptions(passed overflow, withSecond bool) (notes []string) {
+	all := h.all()
+	if bare := bareVolume(all); all.Volume() > bare {
+		notes = append(notes, fmt.Sprintf("Objects take %.1f%% more than their size, for packet headers and the index, as in a daemon.", 100*(all.Volume()/bare-1)))
+	}
+	if withSecond && h.fronts == 1 {
+		h.fronts = math.Inf(1)
+		notes = append(notes, fmt.Sprintf("Level 2 serves one level-1 cache. Behind very many (see --sites), it would hit %.4f of their misses.",
+			h.secondLevel(passed, h.capacity2).HitRatio))
+	}
+	return notes
 }
 
 // combine adds levels up: each serves a share of what those before it missed.

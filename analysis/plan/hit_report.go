@@ -2,6 +2,7 @@ package plan
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/chestore/chestore/analysis/plot"
@@ -9,7 +10,7 @@ import (
 
 // Table has a row for each level and class, and for their totals.
 func (r HitResult) Table() Table {
-	t := Table{Columns: []string{"level", "class", "capacity", "occupancy", "hit ratio", "byte hit ratio"}}
+	t := Table{Columns: []string{"level", "class", "capacity", "occupancy", "hit ratio", "byte hit ratio"}, Notes: slices.Clone(r.Notes)}
 	add := func(level string, capacity float64, total ClassResult, classes []ClassResult) {
 		row := func(capacity Cell, c ClassResult) {
 			t.Add(Text(level), Text(c.Name), capacity, r.Unit.cell(c.Occupancy), Ratio(c.HitRatio), Ratio(c.ByteHitRatio))

@@ -8,6 +8,13 @@ import (
 	"github.com/chestore/chestore/analysis/live"
 )
 
+var errTooLittleTraffic = errors.New("the daemon has seen too little traffic to plan from: try again when it has served a few thousand requests")
+
+// poolOf is the index of a class's pool, or -1.
+func poolOf(s *live.Snapshot, class string) int {
+	return slices.IndexFunc(s.Pools, func(p live.PoolState) bool { return slices.Contains(p.Classes, class) })
+}
+
 // Observed returns w with the classes that a daemon has seen traffic in, and
 // the capacity that they have there. Classes keep their budgets and bypasses,
 // and an object's size is what it takes of the store. Whatever w says of a
@@ -26,7 +33,7 @@ func (w Workload) Observed(s *live.Snapshot) (Workload, Capacity, error) {
 		}
 		class := Class{Name: traffic.Name, Bypass: true}
 		size := cmp.Or(mix.ObjectCharge, mix.ObjectBytes*usualMarkup(s))
-		if i := slices.IndexFunc(s.Pools, func(p live.PoolState) bool { return slices.Contains(p.Classes, class.Name) }); i >= 0 {
+		if i := poolOf(s, class.Name); i >= 0 {
 			// What is in RAM is on flash too, so the larger tier decides what hits.
 			budget := s.Pools[i].Budget
 			class.Bypass, used[i] = false, max(budget.Memory, budget.Flash)
@@ -42,7 +49,7 @@ func (w Workload) Observed(s *live.Snapshot) (Workload, Capacity, error) {
 		reads += traffic.Window.Traffic.Bytes / mix.ObjectBytes
 	}
 	if !s.Ready || observed.Classes == nil {
-		return w, Capacity{}, errors.New("the daemon has seen too little traffic to plan from: try again when it has served a few thousand requests")
+		return w, Capacity{}, errTooLittleTraffic
 	}
 	if w.Rate == 0 && w.Traffic == 0 && s.CoveredSeconds > 0 {
 		observed.Rate = reads / s.CoveredSeconds

@@ -83,7 +83,7 @@ func TestReplayIsWithinAPointOfARealCacheWithObjectsOfAnySize(t *testing.T) {
 	near(t, "requests", float64(got.Requests), 100_000, 0)
 	near(t, "hit ratio", got.HitRatio, realLRU(r, 6e9).HitRatio, 0.01)
 	near(t, "byte hit ratio", got.ByteHitRatio, realLRU(r, 6e9).ByteHitRatio, 0.01)
-	double := got.WhatIf[len(got.WhatIf)-3]
+	double := got.WhatIf[len(got.WhatIf)-5]
 	near(t, "twice the capacity", double.HitRatio, realLRU(r, int64(double.Capacity)).HitRatio, 0.01)
 
 	got, err = with(t, Hit{}, "capacity: 1000").Replay(new(r))

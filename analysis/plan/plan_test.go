@@ -49,7 +49,7 @@ func TestHitRatioOfEachPolicyAndLaw(t *testing.T) {
 	for keys, want := range map[string]float64{
 		zipf + "capacity: 1000":                                          0.436660,
 		zipf + "capacity: 1000, policy: LFU":                             0.570618,
-		zipf + "capacity: 1000, capacity2: 1000":                         0.526790,
+		zipf + "capacity: 1000, capacity2: 1000, sites: 1000000000":      0.526790,
 		zipf + "capacity: 1000, object_size: 3MB":                        0.436660,
 		zipf + "capacity: 3GB, object_size: 3MB":                         0.436660,
 		zipf + "capacity: 100, peers: 10, peering: load-sharing":         0.436660,
@@ -113,7 +113,9 @@ func TestTargetCapacityGivesTheTarget(t *testing.T) {
 	} {
 		near(t, keys, solve(t, Hit{}, keys+"target: 0.45").ByteHitRatio, 0.45, sixDecimals)
 	}
-	behind := solve(t, Hit{}, zipf+"capacity: 1000, target: 0.526790").Target
+	behind := solve(t, Hit{}, zipf+"capacity: 1000, sites: 1000000000, target: 0.526790").Target
+	near(t, "behind one cache", solve(t, Hit{}, fmt.Sprintf("%scapacity: 1000, capacity2: %.0f", zipf,
+		*solve(t, Hit{}, zipf+"capacity: 1000, target: 0.6").Target.Capacity2)).HitRatio, 0.6, 1e-4)
 	near(t, "level 2", *behind.Capacity2, 1000, 0.01)
 	near(t, "everything", *solve(t, Hit{}, zipf+"target: 1").Target.Capacity, 1e4, 0)
 }
@@ -331,5 +333,25 @@ func errorOf[R any](plan func() (R, error)) func() error {
 	return func() error {
 		_, err := plan()
 		return err
+	}
+}
+
+// The figures are those of simulated LRU caches.
+func TestASecondLevelHitsLessBehindFewCaches(t *testing.T) {
+	for sites, want := range map[int]float64{0: 0.029, 1: 0.029, 4: 0.125, 16: 0.152} {
+		r := solve(t, Hit{Sites: sites}, zipf+"capacity: 1000, capacity2: 1000")
+		near(t, fmt.Sprint("behind ", sites), r.Levels[1].HitRatio, want, 0.001)
+		near(t, "its occupancy", r.Levels[1].Occupancy, 1000, 0.01)
+	}
+}
+
+func TestObjectsTakeTheirFootprintOfTheCapacity(t *testing.T) {
+	q := Hit{Footprint: func(size float64) float64 { return size + 250 }}
+	for _, policy := range []string{"lru", "lfu"} {
+		keys := zipf + "object_size: 1KB, policy: " + policy
+		want := solve(t, Hit{}, keys+", capacity: 1MB").HitRatio
+		near(t, policy+", by bytes", solve(t, q, keys+", capacity: 1250KB").HitRatio, want, sixDecimals)
+		near(t, policy+", by objects", solve(t, q, keys+", capacity: 1000").HitRatio, want, sixDecimals)
+		near(t, policy+", for a target", *solve(t, q, fmt.Sprint(keys, ", target: ", want)).Target.Capacity, 1.25e6, 10)
 	}
 }

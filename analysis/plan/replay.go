@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -12,10 +11,12 @@ import (
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/analysis/live"
 	"github.com/chestore/chestore/analysis/plot"
+	"github.com/chestore/chestore/internal/policy"
 )
 
 // ReplayResult is what the daemon's own estimator makes of a whole trace, for
-// a cache that starts empty. Its ratios are those of the policy's best model.
+// a cache that starts empty. Its ratios are those of the model of lru or lfu, or else of
+// the simulated policy.
 type ReplayResult struct {
 	Ratios
 	Unit     Unit                  `json:"unit"`
@@ -24,8 +25,12 @@ type ReplayResult struct {
 	Models   map[live.Model]Ratios `json:"models"`
 	// Policies has each of them simulated at the capacity.
 	Policies []PolicyRatios `json:"policies"`
-	// WhatIf is the reuse model from 1/16 to 4 times the capacity.
+	// WhatIf is the reuse model from 1/16 to 8 times the capacity.
 	WhatIf []WhatIf `json:"what_if"`
+
+	// recorded and budget, which is the capacity in its units, are for the charts.
+	recorded *recording
+	budget   int64
 }
 
 // WhatIf is the outcome of an LRU cache of another size.
@@ -38,7 +43,7 @@ type WhatIf struct {
 }
 
 // Replay answers the question for the requests of a trace, in their order and
-// in bounded memory. It takes a capacity, an object size, and lru or lfu.
+// in bounded memory. It takes a capacity, an object size, and one of the daemon's policies.
 func (q Hit) Replay(source Trace) (ReplayResult, error) {
 	policy, err := q.replayPolicy()
 	if err != nil {
@@ -55,6 +60,9 @@ func (q Hit) Replay(source Trace) (ReplayResult, error) {
 	}
 	if !f.sized {
 		return ReplayResult{}, fmt.Errorf("capacity %v is in bytes, but the trace has no sizes: want a size column, an object_size, or a bare number of objects", q.Capacity)
+	}
+	if q.Capacity.inBytes {
+		f.footprint = q.Footprint
 	}
 	budget, recorded := int64(min(result.Capacity/f.grain, 1<<60)), newRecording()
 	estimator := live.New(live.Config{
@@ -77,43 +85,56 @@ func (q Hit) Replay(source Trace) (ReplayResult, error) {
 	if err := result.take(estimator.Snapshot(), policy); err != nil {
 		return ReplayResult{}, err
 	}
-	result.Policies = recorded.policies(budget)
+	result.Policies, result.recorded, result.budget = recorded.policies(budget), recorded, budget
+	for _, simulated := range result.Policies {
+		if policy != live.PolicyLRU && policy != live.PolicyLFU && live.Policy(simulated.Policy) == policy {
+			result.Ratios = simulated.Ratios
+		}
+	}
 	return result, nil
 }
 
 func (q Hit) replayPolicy() (live.Policy, error) {
-	name, err := choosePolicy(q.Policy)
-	policy := live.Policy(name)
-	plain := Hit{Policy: q.Policy, Capacity: q.Capacity, Peering: q.Peering}
-	plain.ObjectSize = q.ObjectSize
+	name, err := choose("policy", q.Policy, append(policy.Names(), fifo)...)
+	rest := q
+	rest.ObjectSize = 0
 	switch {
 	case err != nil:
 		return "", err
-	case !reflect.DeepEqual(q, plain), !strings.EqualFold(cmp.Or(q.Peering, peeringOff), peeringOff), policy != live.PolicyLRU && policy != live.PolicyLFU:
-		return "", errors.New("a trace is replayed through one lru or lfu cache of a given capacity: for anything more, add --fit to plan with the Zipf law that fits it")
+	case name == fifo || q.Target != 0 || !rest.isOneCache():
+		return "", errors.New("a trace is replayed through one cache of a given capacity, under a policy of the daemon: for anything more, add --fit to plan with the Zipf law that fits it")
 	case q.Capacity.amount == 0:
 		return "", ErrNoCapacity
 	}
-	return policy, nil
+	return live.Policy(name), nil
+}
+
+// isOneCache reports whether q says nothing but a policy, a capacity and a target.
+func (q Hit) isOneCache() bool {
+	if strings.EqualFold(q.Peering, peeringOff) {
+		q.Peering = ""
+	}
+	q.Policy, q.Capacity, q.Target, q.Footprint = "", Capacity{}, 0, nil
+	return reflect.ValueOf(q).IsZero()
 }
 
 func (r *ReplayResult) take(snapshot *live.Snapshot, policy live.Policy) error {
 	if !snapshot.Ready {
 		return fmt.Errorf("the trace has %d requests: too few to predict from", r.Requests)
 	}
-	ratios := func(ratio live.Ratio) Ratios { return Ratios{ratio.Requests, ratio.Bytes} }
 	total := snapshot.All.Total
 	for name, estimate := range total.Predicted {
 		// A trace does not say how long objects take to read, which OPC turns on.
 		if estimate.Ratio != nil && name != live.OPC {
-			r.Models[name] = ratios(*estimate.Ratio)
+			r.Models[name] = ratiosOf(*estimate.Ratio)
 		}
 	}
-	if r.Ratios = r.Models[live.Reuse]; policy == live.PolicyLFU {
+	r.Ratios = r.Models[live.Reuse]
+	if policy == live.PolicyLFU {
 		r.Ratios = r.Models[live.LFU]
 	}
 	for _, point := range total.WhatIf {
-		r.WhatIf = append(r.WhatIf, WhatIf{point.Factor * r.Capacity, ratios(point.Ratio), point.Reached})
+		r.WhatIf = append(r.WhatIf, WhatIf{point.Factor * r.Capacity, ratiosOf(point.Ratio), point.Reached})
 	}
 	return nil
 }
@@ -139,21 +160,41 @@ func (r ReplayResult) Table() Table {
 		}
 	}
 	for _, p := range r.Policies {
-		add(live.Model(p.Policy), r.Capacity, p.Ratios, "simulated")
+		remark := "simulated"
+		if p.Policy == belady {
+			remark += "; knows the future"
+		}
+		add(live.Model(p.Policy), r.Capacity, p.Ratios, remark)
 	}
 	t.Notes = []string{fmt.Sprintf("%s requests, from an empty cache.", InObjects.cell(float64(r.Requests)).shown)}
 	return t
 }
 
-// Charts returns the what-if curve.
+// Charts returns the what-if curve, and each policy simulated at the same capacities.
 func (r ReplayResult) Charts() []plot.Chart {
-	chart := plot.Chart{X: r.Unit.axis("capacity"), Y: plot.Axis{Label: "hit ratio"}}
-	for _, point := range r.WhatIf {
+	whatIf := whatIfChart(r.Unit, r.WhatIf)
+	whatIf.Title = "LRU, as predicted"
+	if r.recorded == nil {
+		return []plot.Chart{whatIf}
+	}
+	policies := plot.Chart{Title: "Every policy, simulated", X: whatIf.X, Y: plot.Axis{Label: "hit ratio"}}
+	recorded := r.recorded.thinned(mostCharted)
+	for _, capacity := range whatIf.X.Values {
+		for _, p := range recorded.policies(int64(capacity / r.Capacity * float64(r.budget))) {
+			extend(&policies, p.Policy, p.HitRatio)
+		}
+	}
+	return []plot.Chart{whatIf, policies}
+}
+
+func whatIfChart(unit Unit, curve []WhatIf) plot.Chart {
+	chart := plot.Chart{X: unit.axis("capacity"), Y: plot.Axis{Label: "hit ratio"}}
+	for _, point := range curve {
 		chart.X.Values = append(chart.X.Values, point.Capacity)
 		extend(&chart, "request", point.HitRatio)
-		if r.Unit == InBytes {
+		if unit == InBytes {
 			extend(&chart, "byte", point.ByteHitRatio)
 		}
 	}
-	return []plot.Chart{chart}
+	return chart
 }

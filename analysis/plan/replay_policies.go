@@ -16,8 +16,10 @@ type PolicyRatios struct {
 }
 
 // mostKept bounds the requests that are kept for the policies. Of a longer
-// trace, those for a sample of the names are.
-const mostKept = 2 << 20
+// trace, those for a sample of the names are. A chart plays them many times, and takes fewer.
+const mostKept, mostCharted = 2 << 20, 1 << 19
+
+const belady = "belady"
 
 // recording is a trace that can be played many times.
 type recording struct {
@@ -41,7 +43,18 @@ func (r *recording) add(batch []analysis.Request) {
 			r.kept = append(r.kept, keptRequest{request.Key, request.Size, request.Charge})
 		}
 	}
-	for len(r.kept) > mostKept {
+	r.thin(mostKept)
+}
+
+// thinned returns a copy of at most so many requests.
+func (r recording) thinned(most int) *recording {
+	r.kept = slices.Clone(r.kept)
+	r.thin(most)
+	return &r
+}
+
+func (r *recording) thin(most int) {
+	for len(r.kept) > most {
 		r.sample = r.sample.Thinner()
 		r.kept = slices.DeleteFunc(r.kept, func(k keptRequest) bool { return !r.sample.Has(k.key, policy.Loose) })
 	}
@@ -61,7 +74,8 @@ func (r *recording) ratios(hits func(at int, k keptRequest) bool) Ratios {
 }
 
 // policies gives each the same room for objects, whatever its own index would take.
-func (r *recording) policies(budget int64) (all []PolicyRatios) {
+func (r *recording) policies(budget int64) []PolicyRatios {
+	var all []PolicyRatios
 	for _, kind := range policy.Kinds {
 		cache := policy.NewCache[struct{}](kind, budget)
 		cache.Narrow(r.sample)
@@ -69,7 +83,7 @@ func (r *recording) policies(budget int64) (all []PolicyRatios) {
 			return cache.Request(&policy.Item{Key: k.key, Object: k.key, Segment: policy.Loose, Size: int64(k.charge)})
 		})})
 	}
-	return append(all, PolicyRatios{"belady", r.belady(int64(r.sample.Share() * float64(budget)))})
+	return append(all, PolicyRatios{belady, r.belady(int64(r.sample.Share() * float64(budget)))})
 }
 
 // belady evicts what is needed latest, which no policy can beat if objects are of one size.

@@ -116,6 +116,22 @@ func (d *demand) setIntensity(rate, traffic float64) error {
 	return within("rate", cmp.Or(rate, 1), 1e-12, 1e15)
 }
 
+// charge makes each object take its footprint of a cache.
+func (d demand) charge(footprint func(size float64) float64) {
+	for _, p := range d.bins {
+		for i := range p {
+			p[i].Overhead = footprint(p[i].Size) - p[i].Size
+		}
+	}
+}
+
+func bareVolume(p model.Popularity) (volume float64) {
+	for _, b := range p {
+		volume += b.Count * b.Size
+	}
+	return volume
+}
+
 // all returns the classes as one catalogue.
 func (d demand) all() model.Popularity { return slices.Concat(d.bins...) }
 
@@ -148,5 +164,5 @@ func (d demand) amount(key string, c Capacity) (float64, error) {
 	if slices.ContainsFunc(all, func(b model.Bin) bool { return b.Size != all[0].Size }) {
 		return 0, fmt.Errorf("%s %v counts objects, but they differ in size: want a unit, as in 100GB", key, c)
 	}
-	return c.amount * all[0].Size, nil
+	return c.amount * (all[0].Size + all[0].Overhead), nil
 }

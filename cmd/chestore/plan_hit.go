@@ -3,14 +3,20 @@
 package main
 
 import (
+	"errors"
+	"strings"
+
 	"github.com/spf13/cobra"
 
+	"github.com/chestore/chestore/analysis/input"
 	"github.com/chestore/chestore/analysis/plan"
 	"github.com/chestore/chestore/analysis/plot"
+	"github.com/chestore/chestore/chunking"
+	"github.com/chestore/chestore/daemon"
 )
 
 func newPlanHitCommand() *cobra.Command {
-	q := &plan.Hit{Policy: "lru", Peering: "off"}
+	q := &plan.Hit{Peering: "off"}
 	p := &planner{cmd: &cobra.Command{
 		Use:   "hit [FILE]",
 		Short: "Hit ratio of one cache or two levels, or the size that reaches a target",
@@ -24,21 +30,37 @@ func newPlanHitCommand() *cobra.Command {
 	flags := p.cmd.Flags()
 	flags.TextVar(&q.Capacity, "capacity", q.Capacity, "the `size` of the cache, or of level 1")
 	flags.TextVar(&q.Capacity2, "capacity2", q.Capacity2, "the `size` of level 2")
-	flags.StringVar(&q.Policy, "policy", q.Policy, "lru, lfu (the bound), fifo or opc")
+	flags.StringVar(&q.Policy, "policy", "", "lru (the default), lfu (the bound), fifo or opc; with --trace or --from, any policy of the daemon")
 	flags.Float64Var(&q.Target, "target", 0, "find the capacity for this byte hit `ratio`")
 	flags.StringVar(&q.Only, "only", "", "dedicate level 1 to this `class`")
 	flags.StringVar(&q.Peering, "peering", q.Peering, "at level 1: off, load-sharing or cooperative")
 	flags.IntVar(&q.Peers, "peers", 0, "nodes in the peer group, each of --capacity")
-	flags.IntVar(&q.Sites, "sites", 0, "level-1 caches under level 2, which matters to opc")
-	var contours, fit bool
+	flags.IntVar(&q.Sites, "sites", 0, "level-1 caches under level 2 (default 1, or very many for a --mix)")
+	chunk := input.Size(chunking.DefaultChunkSize)
+	flags.Var(&chunk, "chunk", "the `size` of the chunks that objects are cut into, each of which costs a header and an index entry")
+	var bare, contours, fit bool
+	flags.BoolVar(&bare, "bare", false, "count only the objects' own bytes against the capacity, as is always done for a --mix")
 	flags.BoolVar(&contours, "contours", false, "vary both levels: print the grid, or draw its contours with --plot")
-	flags.BoolVar(&fit, "fit", false, "plan with the Zipf law that fits --trace, in place of replaying it")
+	flags.BoolVar(&fit, "fit", false, "plan with the Zipf law that fits --trace or --from, in place of the requests as they came")
 	p.cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if err := readUnderFlags(p, args, q); err != nil {
 			return err
 		}
+		// The sizes that a daemon reports have their overhead already.
+		if !bare && q.Mix == "" && p.daemon == "" {
+			charge, err := footprint(chunk, strings.ToLower(q.Policy))
+			if err != nil {
+				return err
+			}
+			q.Footprint = charge
+		}
 		if p.trace.path != "" && !fit && !contours {
 			return replay(p, *q)
+		}
+		if p.daemon != "" && !fit && !contours {
+			if err := askDaemon(p, *q); !errors.Is(err, plan.ErrNeedsLaw) {
+				return err
+			}
 		}
 		if err := p.observe(&q.Workload, &q.Capacity); err != nil {
 			return err
@@ -65,4 +87,16 @@ func replay(p *planner, q plan.Hit) error {
 	return answer(p,
 		func() (plan.ReplayResult, error) { return result, nil },
 		func() ([]plot.Chart, error) { return result.Charts(), nil })
+}
+
+func askDaemon(p *planner, q plan.Hit) error {
+	status, err := daemon.FetchStatus(p.cmd.Context(), p.daemon)
+	if err != nil {
+		return err
+	}
+	measured, err := q.From(status.Analysis)
+	if err != nil {
+		return err
+	}
+	return answer(p, measured.Solve, measured.Sweep)
 }

@@ -14,6 +14,9 @@ type class struct {
 	// whose presence in it is a matter of luck, hardly have any.
 	misses analysis.Hits
 
+	// inSpan is the requests studied in this period and the one before.
+	inSpan [2]float64
+
 	missRatio analysis.Hits // of the traffic last studied
 	looped    float64       // the share of reads expected to loop, as last fitted
 	recent    analysis.Hits // decayed traffic, for the shares
@@ -36,6 +39,7 @@ func (c *class) settle() {
 	c.total.Seen.Bytes += bytes
 	c.recent.Requests += requests
 	c.recent.Bytes += bytes
+	c.inSpan[0] += float64(c.studied.requests)
 	c.total.Reads += float64(c.reads)
 	c.total.Looped += float64(c.reads) * c.looped
 

@@ -29,8 +29,9 @@ func (e *Estimator) fit(p *pool) {
 	segmented := map[*class]model.Popularity{}
 	for i := range e.classes {
 		if c := &e.classes[i]; c.pool == p {
+			before := w.requests
 			e.survey(uint8(i), span)
-			c.total.Mix = w.census.take(c.total.Mix)
+			c.total.Mix = w.census.take(c.total.Mix, (w.requests-before)/max(c.inSpan[0]+c.inSpan[1], 1))
 			segmented[c] = append(segmented[c], w.segmented.take()...)
 		}
 	}

@@ -120,6 +120,8 @@ func (e *Estimator) startPeriod(p *pool) {
 	p.sampling = false
 	for i := range e.classes {
 		if c := &e.classes[i]; c.pool == p {
+			c.settle()
+			c.inSpan = [2]float64{0, c.inSpan[0]}
 			c.widen(e.sample.room(uint8(i)))
 			p.sampling = p.sampling || c.trusted < math.MaxUint64
 		}

@@ -13,7 +13,7 @@ const (
 	// Running comes after them, and is whichever the pool ran at the time.
 	Running = Kinds
 	// Sizes is the number of budgets at which staleness is followed, by doublings from 1/16.
-	Sizes = 7
+	Sizes = 8
 	// OwnSize is the pool's.
 	OwnSize = 4
 
