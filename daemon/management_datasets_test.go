@@ -150,8 +150,9 @@ func TestAConfiguredUpstreamIsFoundByItsCanonicalAddressAndCannotBeDestroyed(t *
 	hop := config.Upstream{}
 	hop.URI.Scheme, hop.URI.Address = "udp", socket.LocalAddr().String()
 	n := startNode(t, func(c *config.Config) { c.Upstream = append(c.Upstream, hop) })
+	n.waitForUpstreams()
 
-	// The neighbour's own traffic makes a second face of the same address.
+	// The neighbour's own traffic must not make a second face of the same address.
 	listener, _ := net.ResolveUDPAddr("udp", n.Addresses().Listen[1].Address)
 	if _, err := socket.WriteTo((&ndn.Interest{Name: name("/localhop/nfd"), Nonce: 1}).Append(nil), listener); err != nil {
 		t.Fatal(err)
