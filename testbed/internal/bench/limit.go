@@ -13,17 +13,22 @@ import (
 	"github.com/chestore/chestore/ndn/tlv"
 )
 
-// responder is the limit: on the same sockets as the daemon, it answers every
+// responder is the limit for hits: on the same sockets as the daemon, it answers every
 // Interest with its name and a fixed rest, and looks nothing up.
 type responder struct {
 	afterName []byte
 	replies   sync.Pool // of *[face.MaxBatch]face.Packet
 }
 
-func respond(ctx context.Context, size int) error {
+func newResponder(size int) *responder {
 	_, body, _ := tlv.Next((&ndn.Data{Content: make([]byte, size)}).Append(nil, ndn.DigestSigner{}))
 	_, _, afterName := tlv.Next(body)
-	faces := face.NewSet(&responder{afterName: afterName}, face.DefaultLimits())
+	return &responder{afterName: afterName}
+}
+
+// serve runs a limit until ctx ends, and prints its addresses as the daemon does.
+func serve(ctx context.Context, limit face.Handler) error {
+	faces := face.NewSet(limit, face.DefaultLimits())
 	defer faces.Close()
 	var bound daemon.Addresses
 	for _, at := range listenURIs() {

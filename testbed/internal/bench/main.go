@@ -19,25 +19,29 @@ import (
 
 // options is the command line.
 type options struct {
-	chestore string
-	others   []string
-	only     string
-	rounds   int
-	duration time.Duration
-	json     bool
-	respond  int
+	chestore  string
+	baselines []string
+	others    []string
+	only      string
+	rounds    int
+	duration  time.Duration
+	json      bool
+	respond   int
+	relay     bool
 }
 
 func main() {
 	var o options
 	pflag.StringVar(&o.chestore, "chestore", "", "the chestore `BINARY` to measure")
+	pflag.StringArrayVar(&o.baselines, "baseline", nil, "another chestore `BINARY`, by its absolute path, to measure alongside (repeats)")
 	pflag.StringArrayVar(&o.others, "other", nil, "a running forwarder, as `NAME,PID,URI[,URI...]` (repeats); it needs a tcp or unix URI and a store of 10,000 to 65,536 packets")
 	pflag.StringVar(&o.only, "only", "", "run only the cases whose names match this `REGEXP`")
 	pflag.IntVar(&o.rounds, "rounds", 5, "measurements of each case and forwarder")
 	pflag.DurationVar(&o.duration, "duration", 2*time.Second, "length of one measurement")
 	pflag.BoolVar(&o.json, "json", false, "print JSON")
 	pflag.IntVar(&o.respond, "respond", 0, "be the limit, with a body of this many bytes")
-	_ = pflag.CommandLine.MarkHidden("respond")
+	pflag.BoolVar(&o.relay, "relay", false, "be the limit for misses")
+	_, _ = pflag.CommandLine.MarkHidden("respond"), pflag.CommandLine.MarkHidden("relay")
 	pflag.Parse()
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -50,7 +54,10 @@ func main() {
 
 func (o *options) run(ctx context.Context) error {
 	if o.respond > 0 {
-		return respond(ctx, o.respond)
+		return serve(ctx, newResponder(o.respond))
+	}
+	if o.relay {
+		return serve(ctx, new(relay))
 	}
 	only, err := regexp.Compile(o.only)
 	if err != nil {

@@ -19,8 +19,8 @@ import (
 type subject struct {
 	*target
 	traffic
-	limit   bool    // it is the responder, which needs no origin
-	scraped *target // may be nil
+	responder bool    // it needs no origin
+	scraped   *target // may be nil
 
 	origin   *load.Origin
 	consumer *load.Consumer
@@ -37,11 +37,14 @@ type sample struct {
 func (s *subject) prepare(ctx context.Context) (err error) {
 	// A prefix of its own, since another forwarder's store outlives a case.
 	prefix := ndn.MustParseName(fmt.Sprintf("/bench/%04x", rand.N(1<<16)))
-	class := workload.Class{Objects: s.cached, Size: input.Size(s.size)}
-	if s.cached == 0 {
+	class := workload.Class{Objects: s.cached, Size: input.Size(s.size), Zipf: s.zipf}
+	switch {
+	case s.cached == 0:
 		class.Objects, class.Loop = 1e10, true
+	case s.sequential:
+		class.Objects, class.Size = 1, input.Size(s.cached)*class.Size
 	}
-	if !s.limit {
+	if !s.responder {
 		if err := s.fill(ctx, prefix, class); err != nil {
 			return err
 		}
@@ -49,12 +52,12 @@ func (s *subject) prepare(ctx context.Context) (err error) {
 	uri, _ := s.uri(s.transport)
 	config := load.DefaultConfig(uri)
 	config.Prefix, config.Window, config.Faces = prefix, s.inFlight, s.faces
-	config.Overlap, config.AnyContent = true, s.limit
+	config.Overlap, config.AnyContent = true, s.responder
 	if s.consumer, err = dial(ctx, config, class); err != nil {
 		return err
 	}
 	warmUp := load.Limit{Duration: 300 * time.Millisecond}
-	if s.cached == 0 {
+	if !s.allHits() {
 		warmUp = load.Limit{Requests: missWarmUp}
 	}
 	_, err = s.consumer.Run(ctx, warmUp)
@@ -66,7 +69,7 @@ func (s *subject) fill(ctx context.Context, prefix ndn.Name, class workload.Clas
 	if !ok {
 		return errors.New("it needs a tcp or unix address, at which the origin registers")
 	}
-	if s.origin, err = load.StartOrigin(ctx, load.OriginConfig{Prefix: prefix, Register: local, Freshness: time.Hour}); err != nil || s.cached == 0 {
+	if s.origin, err = load.StartOrigin(ctx, load.OriginConfig{Prefix: prefix, Register: local, Freshness: time.Hour}); err != nil || !s.allHits() {
 		return err
 	}
 	config := load.DefaultConfig(local)
@@ -104,7 +107,7 @@ func (s *subject) measure(ctx context.Context, duration time.Duration) error {
 		return err
 	case r.Failed > 0 || r.Wrong > 0:
 		return fmt.Errorf("%d requests failed and %d got wrong bytes", r.Failed, r.Wrong)
-	case s.cached > 0 && r.HitRatio < 0.999:
+	case s.allHits() && r.HitRatio < 0.999:
 		return fmt.Errorf("its hit ratio is %.3f: give it a store of at least %d packets", r.HitRatio, s.cached)
 	case after == before:
 		return fmt.Errorf("process %d used no CPU time: is that the forwarder?", s.pid)

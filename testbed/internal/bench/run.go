@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 )
@@ -67,32 +68,40 @@ func serveArguments(t traffic, v variant) []string {
 	for _, uri := range listenURIs() {
 		args = append(args, "--listen", uri.String())
 	}
-	if t.cached == 0 {
-		args = append(args, "--memory", "64MiB") // which missWarmUp fills
+	if t.memory != "" {
+		args = append(args, "--memory", t.memory)
 	}
 	return slices.Concat(args, v.flags)
 }
 
 func (o *options) rivals(ctx context.Context, t traffic) (subjects []*subject, err error) {
+	for _, program := range o.baselines {
+		baseline, err := start(ctx, filepath.Base(program), program, serveArguments(t, variant{})...)
+		if err != nil {
+			return subjects, err
+		}
+		subjects = append(subjects, &subject{target: baseline, traffic: t})
+	}
 	for _, spec := range o.others {
 		other, err := parseOther(spec)
 		if err != nil {
-			return nil, err
+			return subjects, err
 		}
 		if _, ok := other.uri(t.transport); ok {
 			subjects = append(subjects, &subject{target: other, traffic: t})
 		}
 	}
-	if t.cached == 0 {
-		return subjects, nil
-	}
 	self, err := os.Executable()
 	if err != nil {
-		return nil, err
+		return subjects, err
 	}
-	limit, err := start(ctx, "limit", self, "--respond", strconv.Itoa(t.size))
+	role := []string{"--relay"}
+	if t.allHits() {
+		role = []string{"--respond", strconv.Itoa(t.size)}
+	}
+	limit, err := start(ctx, "limit", self, role...)
 	if err != nil {
-		return nil, err
+		return subjects, err
 	}
-	return append(subjects, &subject{target: limit, traffic: t, limit: true}), nil
+	return append(subjects, &subject{target: limit, traffic: t, responder: t.allHits()}), nil
 }
