@@ -10,37 +10,45 @@ import (
 
 // Expect makes it quicker to insert some Data packets next, which need not be
 // well formed. It changes nothing, and may run whenever [Store.Find] may.
-//
-// An insertion walks the prefix tree, and waits for memory at most levels. Here
-// all the walks go a level at a time, so that their waits overlap.
 func (s *Store) Expect(wires [][]byte) {
 	t := &s.table
 	for part := range slices.Chunk(wires, searchWidth) {
-		if len(part) == 1 || t.root == 0 {
+		if len(part) == 1 || t.entries.Len() == 0 {
 			return
 		}
 		var names [searchWidth]ndn.Name
-		var reached [searchWidth]node
 		for i, wire := range part {
 			_, fields, _ := tlv.Next(wire)
 			_, names[i], _ = tlv.Next(fields)
-			if reached[i] = t.root; i > 0 && isNeighbour(names[i], names[i-1]) {
-				reached[i] = leaf(1) // its way is that of the one before
-			}
 		}
 		t.warmChains(names[:len(part)])
-		for walking := true; walking; {
-			walking = false
-			for i, n := range reached[:len(part)] {
-				if !n.isLeaf() {
-					b := t.branch(n)
-					reached[i], walking = b.children[b.position.side(names[i])], true
-				}
+		if t.hasTree.Load() {
+			t.warmTree(names[:len(part)])
+		}
+	}
+}
+
+// warmTree walks to some names as their insertions will. A walk waits for memory at most
+// levels, so all go a level at a time, and their waits overlap.
+func (t *table) warmTree(names []ndn.Name) {
+	var reached [searchWidth]node
+	for i := range names {
+		reached[i] = t.root
+		if i > 0 && isNeighbour(names[i], names[i-1]) {
+			reached[i] = leaf(1) // its way is that of the one before
+		}
+	}
+	for walking := true; walking; {
+		walking = false
+		for i, n := range reached[:len(names)] {
+			if !n.isLeaf() {
+				b := t.branch(n)
+				reached[i], walking = b.children[b.position.side(names[i])], true
 			}
 		}
-		for _, n := range reached[:len(part)] {
-			prefetch.Bytes(t.name(n.ref()))
-		}
+	}
+	for _, n := range reached[:len(names)] {
+		prefetch.Bytes(t.name(n.ref()))
 	}
 }
 

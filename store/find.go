@@ -81,7 +81,7 @@ func (s *Store) match(now time.Time, interest *ndn.Interest, p packet, hit *Hit)
 
 func (s *Store) describe(hit *Hit, p packet) {
 	hit.Wire, hit.ID, hit.Class = p.wire, chunking.Identify(p.nameIn(p.wire)), p.class
-	hit.ref, hit.holder, hit.Ends, hit.Last = p.ref, p.holder, p.finality != unknownEnd, p.finality == atEnd
+	hit.ref, hit.holder, hit.Ends, hit.Last = p.ref, p.holder, p.placing&namesEnd != 0, p.placing&atEnd != 0
 	if len(s.former) > 0 && s.holders[p.holder].former {
 		hit.Class = s.classOf(p.nameIn(p.wire))
 	}

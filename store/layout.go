@@ -54,6 +54,9 @@ func (s *Store) account(e *entry, sign int64) {
 	p, change := s.holders[e.holder], Usage{sign, sign * s.chargeOf(e), sign * int64(e.size)}
 	p.usage = p.usage.Add(change)
 	p.Used = p.usage.Bytes
+	if e.placing&laterChunk != 0 {
+		s.laterChunks += sign
+	}
 	if !p.former {
 		s.classes[e.class] = s.classes[e.class].Add(change)
 	}

@@ -11,6 +11,9 @@ import (
 // LRU will evict before the reader gets to them. It changes nothing, and may
 // run whenever [Store.Find] may.
 func (s *Store) Looped(name ndn.Name) bool {
+	if s.laterChunks == 0 {
+		return false
+	}
 	object, last := name.Last()
 	if segment, ok := chunking.SegmentNumber(last); !ok || segment != 0 {
 		return false

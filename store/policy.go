@@ -43,21 +43,24 @@ func itemOf(data *ndn.Data, hash uint32, charge int64) policy.Item {
 	return item
 }
 
-// finality is what a packet says of its object's end.
-type finality uint8
+// placing is where a packet stands in its object.
+type placing uint8
 
 const (
-	unknownEnd finality = iota
-	beforeEnd
-	atEnd
+	namesEnd   placing = 1 << iota // it tells the final segment
+	atEnd                          // it is that
+	laterChunk                     // it is a segment, and not the first
 )
 
-func finalityOf(item *policy.Item) finality {
-	switch {
-	case item.Last:
-		return atEnd
-	case item.Ends:
-		return beforeEnd
+func placingOf(item *policy.Item) (p placing) {
+	if item.Ends {
+		p |= namesEnd
 	}
-	return unknownEnd
+	if item.Last {
+		p |= atEnd
+	}
+	if item.Segment != 0 && item.Segment != policy.Loose {
+		p |= laterChunk
+	}
+	return p
 }

@@ -25,6 +25,7 @@ type Store struct {
 	classOf       func(ndn.Name) uint8
 	classes       []Usage
 	evictions     uint64
+	laterChunks   int64 // held, of all objects
 	// These are scratch, so that inserting allocates nothing.
 	renewed [1]Hit
 	offered policy.Item
@@ -38,7 +39,8 @@ type Store struct {
 
 // New returns an empty store. It takes memory only as packets come.
 func New(p Policy, layout Layout) (*Store, error) {
-	s := &Store{table: newTable()}
+	s := new(Store)
+	s.table.init()
 	s.rows.Host = host{s}
 	if err := s.BeginRearranging(p, layout, nil); err != nil {
 		return nil, err
@@ -114,7 +116,7 @@ func (s *Store) Insert(now time.Time, wire []byte, data *ndn.Data, class uint8) 
 // file gives a packet that is in no pool to one.
 func (s *Store) file(r ref, item *policy.Item, class uint8, p *pool) {
 	e := s.table.entries.At(r)
-	e.class, e.holder, e.finality = class, p.id, finalityOf(item)
+	e.class, e.holder, e.placing = class, p.id, placingOf(item)
 	s.account(e, 1)
 	p.Add(r, item)
 }
@@ -138,7 +140,9 @@ func (s *Store) renew(now time.Time, wire []byte, data *ndn.Data, hash uint32) b
 		return false
 	}
 	held.freshUntil = s.freshUntil(now, data)
-	s.table.refresh(held.branch)
+	if s.table.hasTree.Load() {
+		s.table.refresh(held.branch)
+	}
 	s.describe(&s.renewed[0], held)
 	s.touch(s.renewed[:])
 	return true
@@ -169,6 +173,7 @@ func (s *Store) Erase(prefix ndn.Name, limit int) (erased int) {
 func (s *Store) evict(r ref) {
 	s.evictions++
 	s.remove(r)
+	s.table.dropUnusedTree()
 }
 
 func (s *Store) remove(r ref) {

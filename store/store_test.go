@@ -213,6 +213,7 @@ func TestChurnLeavesNothingBehind(t *testing.T) {
 			n++
 			d := ndn.Data{Name: ndn.Name{}.AppendNumber(ndn.Generic, uint64(n)), Freshness: time.Second, Content: make([]byte, phase.size)}
 			insert(s, start.Add(time.Duration(n)*time.Millisecond), d, 0)
+			s.table.needTree() // as a search by prefix does
 		}
 		held := s.Usage(0)
 		if rows := int64(s.table.entries.Len()); rows != held.Packets || int64(s.table.branches.Len()) != rows-1 {

@@ -33,7 +33,7 @@ type entry struct {
 	nameAt     uint8
 	class      uint8
 	holder     uint8 // its pool's ID
-	finality   finality
+	placing    placing
 }
 
 // tableOverhead is what the table spends on a packet beyond its slot.
@@ -49,12 +49,14 @@ type table struct {
 	buckets  dense.Array[ref]
 	branches dense.Array[branch]
 	root     node
-	latest   ref // the packet that was added last, or 0
+	latest   ref // the packet that was added to the tree last, or 0
+	treeUse
 }
 
-func newTable() table {
-	lent := new(loans)
-	return table{seed: maphash.MakeSeed(), arena: slab.New(lent.has), loans: lent}
+func (t *table) init() {
+	t.seed, t.loans = maphash.MakeSeed(), new(loans)
+	t.arena = slab.New(t.loans.has)
+	t.hasTree.Store(true)
 }
 
 // packet is a row with its bytes. The zero packet is none.
@@ -86,12 +88,14 @@ func (t *table) add(wire []byte, hash uint32, freshUntil instant) ref {
 	_, _, outer := tlv.Header(wire)
 	_, nameLen, inner := tlv.Header(wire[outer:])
 	e := entry{freshUntil: freshUntil, size: uint16(len(wire)), nameAt: uint8(outer + inner), nameLen: uint16(nameLen), hash: hash}
-	name := e.nameIn(wire)
 	e.slot = t.arena.Add(wire, t.entries.Len()+1)
 	r := t.entries.Push(e)
 	t.hashInsert(r)
-	t.treeInsert(r, name)
-	t.latest = r
+	if t.hasTree.Load() {
+		t.treeInsert(r, e.nameIn(wire))
+	} else if r > maxWithoutTree {
+		t.needTree()
+	}
 	return r
 }
 
@@ -99,7 +103,10 @@ func (t *table) add(wire []byte, hash uint32, freshUntil instant) ref {
 func (t *table) remove(r ref) {
 	e := t.entries.At(r)
 	*t.linkTo(r) = e.chain
-	t.treeRemove(r)
+	hasTree := t.hasTree.Load()
+	if hasTree {
+		t.treeRemove(r)
+	}
 	if moved, slot := t.arena.Free(e.slot, int(e.size)); moved != 0 {
 		t.entries.At(moved).slot = slot
 	}
@@ -111,7 +118,9 @@ func (t *table) remove(r ref) {
 	if last := t.entries.Len(); last != r {
 		*t.linkTo(last) = r
 		*e = *t.entries.At(last)
-		*t.place(e.branch, leaf(last)) = leaf(r)
+		if hasTree {
+			*t.place(e.branch, leaf(last)) = leaf(r)
+		}
 		t.arena.SetOwner(e.slot, int(e.size), r)
 	}
 	t.entries.Pop()

@@ -49,6 +49,9 @@ func (p position) side(name ndn.Name) uint32 { return symbol(name, p.offset()) >
 // firstDifference is where two different names part.
 func firstDifference(a, b ndn.Name) position {
 	i := 0
+	for i+8 <= min(len(a), len(b)) && [8]byte(a[i:]) == [8]byte(b[i:]) {
+		i += 8
+	}
 	for symbol(a, i) == symbol(b, i) {
 		i++
 	}
@@ -103,10 +106,11 @@ func (t *table) startFor(name ndn.Name) node {
 
 func (t *table) treeInsert(r ref, name ndn.Name) {
 	if t.root == 0 {
-		t.root = leaf(r)
+		t.root, t.latest, t.entries.At(r).branch = leaf(r), r, 0
 		return
 	}
 	below := t.startFor(name)
+	t.latest = r
 	for !below.isLeaf() {
 		b := t.branch(below)
 		below = b.children[b.position.side(name)]
@@ -162,6 +166,7 @@ func (t *table) refresh(id uint32) {
 // under finds the packet at one end of those whose names start with some bytes,
 // or returns 0. Unless freshAfter is neverFresh, it must be fresh after that.
 func (t *table) under(start []byte, end discovery.End, freshAfter instant) ref {
+	t.needTree()
 	n := t.root
 	if n == 0 {
 		return 0

@@ -52,7 +52,7 @@ func (s *subject) prepare(ctx context.Context) (err error) {
 	uri, _ := s.uri(s.transport)
 	config := load.DefaultConfig(uri)
 	config.Prefix, config.Window, config.Faces = prefix, s.inFlight, s.faces
-	config.Overlap, config.AnyContent = true, s.responder
+	config.Overlap, config.AnyContent = s.allHits(), s.responder
 	if s.consumer, err = dial(ctx, config, class); err != nil {
 		return err
 	}
