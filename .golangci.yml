@@ -44,9 +44,14 @@ linters:
           deny: [{pkg: github.com/chestore/chestore, desc: ndn imports nothing of ours}]
         analysis:
           list-mode: lax
-          files: ["${base-path}/analysis/**"]
+          files: ["${base-path}/analysis/**", "!${base-path}/analysis/trace/internal/capture/**"]
           allow: [github.com/chestore/chestore/internal, github.com/chestore/chestore/analysis]
           deny: [{pkg: github.com/chestore/chestore, desc: analysis imports nothing of ours}]
+        capture:
+          list-mode: lax
+          files: ["${base-path}/analysis/trace/internal/capture/**"]
+          allow: [github.com/chestore/chestore/ndn]
+          deny: [{pkg: github.com/chestore/chestore, desc: the capture reader imports only ndn}]
         chunking:
           list-mode: lax
           files: ["${base-path}/chunking/**"]

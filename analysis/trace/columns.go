@@ -1,68 +1,179 @@
 package trace
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/chestore/chestore/analysis/input"
 )
 
-// The usual headers, most telling first.
-const (
-	nameHeaders = "name object objectid objid key url uri path lbn id"
-	sizeHeaders = "size objectsize objsize sizebytes bytes length"
-)
+// columns says where each field of a row stands, in a table, a W3C log or JSON
+// Lines. A field that has no column is at -1.
+type columns struct {
+	header []string // nil if there is none
+	doubt  string
 
-func isHeader(cells []string) bool {
-	return usualColumn(cells, nameHeaders+" "+sizeHeaders) >= 0
+	name, host, query, size, method, status, date, time int
+
+	clock clock
+	web   webLog // for a cell that holds a request line, or a whole line of a log
 }
 
-func usualColumn(header []string, usual string) int {
-	for name := range strings.FieldsSeq(usual) {
-		if i := findColumn(header, name); i >= 0 {
-			return i
+// chooseColumns picks the columns by their headers, and by the values in the first rows.
+func chooseColumns(header []string, width int, rows [][]string, opts Options) (*columns, error) {
+	c := &columns{header: header, host: -1, query: -1, size: -1}
+	usual := func(headers []string, fits func(header, value string) bool) int {
+		return usualColumn(header, rows, headers, fits)
+	}
+	var err error
+	if opts.NameColumn != "" {
+		c.name, err = chosenColumn(header, width, opts.NameColumn)
+	} else {
+		err = c.chooseName(width, rows)
+		c.host = usual(hostHeaders, func(_, value string) bool { return siteName(value) != "" })
+		c.query = usual(queryHeaders, func(string, string) bool { return true })
+	}
+	if err != nil {
+		return nil, err
+	}
+	if len(rows) > 0 && !mostly(column(rows, c.name), isRequest) {
+		c.host, c.query = -1, -1
+	}
+	switch {
+	case opts.SizeColumn == "":
+		c.size = usual(sizeHeaders, func(header, _ string) bool { return !isOfRequest(header) })
+	case !opts.ignoreSizes():
+		c.size, err = chosenColumn(header, width, opts.SizeColumn)
+	}
+	c.method = usual(methodHeaders, func(_, value string) bool { return httpMethod(value) != "" })
+	c.status = usual(statusHeaders, func(_, value string) bool { return httpStatus(value) != 0 })
+	c.date = usual(dateHeaders, func(_, value string) bool { return !strings.Contains(value, ":") && !isNumber(value) })
+	c.time = usual(timeHeaders, func(header, value string) bool {
+		return c.date >= 0 && fold(header) == "time" || !new(clock).read(value).IsZero()
+	})
+	return c, err
+}
+
+// isOfRequest tells a size such as http.request.bytes from that of the response.
+func isOfRequest(header string) bool {
+	header = fold(header)
+	return strings.Contains(header, "req") && !strings.Contains(header, "resp")
+}
+
+// usualColumn returns the column with the best of the usual headers whose values mostly fit, or -1.
+func usualColumn(header []string, rows [][]string, usual []string, fits func(header, value string) bool) int {
+	best, bestRank := -1, len(usual)
+	for i, h := range header {
+		place := rank(h, usual)
+		if place < bestRank && (len(rows) == 0 || mostly(column(rows, i), func(value string) bool { return fits(h, value) })) {
+			best, bestRank = i, place
 		}
 	}
-	return -1
+	return best
 }
 
-// findColumn compares only letters and digits, in any case.
-func findColumn(header []string, name string) int {
-	fold := func(s string) string {
-		return strings.Map(func(r rune) rune {
-			if unicode.IsLetter(r) || unicode.IsDigit(r) {
-				return unicode.ToLower(r)
+// column returns the values of a column, with "" for a missing one.
+func column(rows [][]string, i int) []string {
+	values := make([]string, len(rows))
+	for at, cells := range rows {
+		values[at] = cell(cells, i)
+	}
+	return values
+}
+
+// cell returns "" for a missing value, which logs write as a dash.
+func cell(cells []string, i int) string {
+	if i < 0 || i >= len(cells) || cells[i] == "-" {
+		return ""
+	}
+	return cells[i]
+}
+
+// mostly reports whether at least half of the values that are there fit.
+func mostly(values []string, fits func(string) bool) bool {
+	balance := 0
+	for _, value := range values {
+		switch {
+		case value == "":
+		case fits(value):
+			balance++
+		default:
+			balance--
+		}
+	}
+	return balance >= 0
+}
+
+// fill reads a row's cells.
+func (c *columns) fill(cells []string, r *row) error {
+	name := cell(cells, c.name)
+	if name == "" || strings.ContainsAny(name, "\r\n") {
+		return fmt.Errorf("column %d: want a name on one line, not %.40q", c.name+1, name)
+	}
+	if isLocation(name) || !c.web.parse(name, r) {
+		r.name = name
+		r.takeInterestFields()
+	}
+	r.host = cmp.Or(siteName(cell(cells, c.host)), r.host)
+	r.query = strings.TrimPrefix(cell(cells, c.query), "?")
+	if strings.ContainsAny(r.host, "\r\n") || strings.ContainsAny(r.query, "\r\n") {
+		return fmt.Errorf("want a host and a query on one line, not %.40q", r.host+r.query)
+	}
+	r.method = cmp.Or(httpMethod(cell(cells, c.method)), r.method)
+	r.status = cmp.Or(httpStatus(cell(cells, c.status)), r.status)
+	if stamp := cell(cells, c.time); stamp != "" {
+		if date := cell(cells, c.date); date != "" && len(stamp) < len("2006-01-02 15:04:05") {
+			stamp = date + " " + stamp
+		}
+		r.time = c.clock.read(strings.Trim(stamp, "[]"))
+	}
+	return c.fillSize(cell(cells, c.size), r)
+}
+
+func (c *columns) fillSize(text string, r *row) error {
+	if size := byteCount(text); size > 0 || text == "" || text == "0" {
+		r.size = cmp.Or(size, r.size)
+		return nil
+	}
+	size, err := input.ParseSize(text)
+	if err != nil {
+		return fmt.Errorf("column %d: %w", c.size+1, err)
+	}
+	r.size = int64(size)
+	return nil
+}
+
+// label is how a user would choose a column.
+func (c *columns) label(i int) string {
+	if i < len(c.header) && c.header[i] != "" {
+		return fmt.Sprintf("%.60q", c.header[i])
+	}
+	return "column " + strconv.Itoa(i+1)
+}
+
+// describe says which columns were taken.
+func (c *columns) describe() string {
+	var parts []string
+	field := func(what string, indexes ...int) {
+		var labels []string
+		for _, i := range slices.Compact(indexes) {
+			if i >= 0 {
+				labels = append(labels, c.label(i))
 			}
-			return -1
-		}, s)
-	}
-	if name = fold(name); name == "" {
-		return -1
-	}
-	// A leading slash marks an NDN name or a path, which is data.
-	return slices.IndexFunc(header, func(cell string) bool { return fold(cell) == name && cell[0] != '/' })
-}
-
-// chooseColumn returns the index of the chosen column. With no choice, it is
-// that of a usual header, or -1.
-func chooseColumn(header []string, width int, choice, usual string) (int, error) {
-	if choice == "" {
-		return usualColumn(header, usual), nil
-	}
-	if number, err := strconv.Atoi(choice); err == nil {
-		if number < 1 || number > width {
-			return 0, fmt.Errorf("there is no column %d: want 1 to %d", number, width)
 		}
-		return number - 1, nil
+		if labels != nil {
+			parts = append(parts, what+" from "+strings.Join(labels, " + "))
+		}
 	}
-	if i := findColumn(header, choice); i >= 0 {
-		return i, nil
+	field("name", c.host, c.name, c.query)
+	field("size", c.size)
+	field("method", c.method)
+	field("status", c.status)
+	if c.time >= 0 {
+		field("time", c.date, c.time)
 	}
-	if header == nil {
-		return 0, fmt.Errorf("found no header with a column %q: choose it by number, 1 to %d", choice, width)
-	}
-	return 0, fmt.Errorf("there is no column %q: %s", choice, input.Suggest(choice, header))
+	return strings.Join(parts, ", ")
 }

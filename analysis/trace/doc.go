@@ -1,6 +1,11 @@
-// Package trace streams recorded requests in bounded memory: one name a line,
-// a table with chosen columns, or libCacheSim's binary oracleGeneral; plain,
-// gzip or zstd. Compression, encoding and form are told from the content.
+// Package trace streams recorded requests in bounded memory: lists of names,
+// tables, the logs of web servers, proxies and CDNs, ndndump's output, packet
+// captures, and libCacheSim's oracleGeneral. Compression, encoding and form are
+// told from the content.
 //
-// A [Reader] belongs to one goroutine. The caller owns the source.
+// Each form has a file that turns its lines or packets into rows. A [Reader]
+// picks the requests out of the rows of one source. [Files] joins several
+// sources, gives each object one size, and keeps a [Report] of what it took.
+//
+// A Reader or a Files belongs to one goroutine.
 package trace

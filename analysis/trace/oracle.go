@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"strconv"
+	"time"
 )
 
 // An oracleGeneral record is little-endian:
@@ -27,20 +28,21 @@ func looksLikeOracle(head []byte) bool {
 	return len(head) >= oracleRecordSize
 }
 
-func oracleRecords(r io.Reader) func() (Record, error) {
+func oracleForm(source io.Reader) form {
 	var (
 		record [oracleRecordSize]byte
-		name   []byte
 		count  int64
 	)
-	return func() (Record, error) {
+	return form{description: "oracleGeneral records", next: func(r *row) error {
 		count++
-		if _, err := io.ReadFull(r, record[:]); errors.Is(err, io.EOF) {
-			return Record{}, io.EOF
+		if _, err := io.ReadFull(source, record[:]); errors.Is(err, io.EOF) {
+			return io.EOF
 		} else if err != nil {
-			return Record{}, fmt.Errorf("oracleGeneral record %d: %w", count, explainTruncation(err))
+			return fmt.Errorf("oracleGeneral record %d: %w", count, explainTruncation(err))
 		}
-		name = strconv.AppendUint(name[:0], binary.LittleEndian.Uint64(record[4:]), 10)
-		return Record{Name: name, Size: int64(binary.LittleEndian.Uint32(record[12:]))}, nil
-	}
+		r.time = time.Unix(int64(binary.LittleEndian.Uint32(record[:])), 0)
+		r.name = strconv.FormatUint(binary.LittleEndian.Uint64(record[4:]), 10)
+		r.size = int64(binary.LittleEndian.Uint32(record[12:]))
+		return nil
+	}}
 }

@@ -2,13 +2,11 @@ package trace
 
 import (
 	"bufio"
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"strings"
-
-	"github.com/chestore/chestore/analysis/input"
+	"time"
 )
 
 // maxLine bounds a line or a table row, and with it a reader's memory.
@@ -23,32 +21,52 @@ type Record struct {
 	Name []byte
 	// Size is the object's size in bytes, or 0 if the trace has none.
 	Size int64
+	// Time is when the request was made, or zero if the trace does not say.
+	Time time.Time
 }
 
 // Options say how to read a trace. The zero value detects everything.
 type Options struct {
-	// Format is "auto" or "", "lines", "csv", "tsv" or "oracleGeneral". Either
-	// of csv and tsv reads a table with any of the usual separators.
+	// Format is "" or one of [Formats]. Either of csv and tsv reads a table
+	// with any of the usual separators.
 	Format string
-	// NameColumn and SizeColumn choose a table's columns by header, or by
-	// number from 1. Left empty, they are sought under their usual headers.
-	// A SizeColumn of "none" ignores the sizes of any format.
+	// NameColumn and SizeColumn choose columns by header, by the path of a JSON
+	// value, or by number from 1. Left empty, they are sought under their usual
+	// headers. A SizeColumn of "none" ignores the sizes of any format.
 	NameColumn, SizeColumn string
+	// IgnoreQuery cuts each name at its question mark.
+	IgnoreQuery bool
+	// AllRows keeps what a cache would not serve: other methods than GET,
+	// errors, redirects, management Interests and Interests seen twice.
+	AllRows bool
 	// Progress, if set, is told of each run of bytes taken from the source.
 	Progress func(bytes int)
 }
 
 func (o Options) ignoreSizes() bool { return strings.EqualFold(o.SizeColumn, "none") }
 
+func (o Options) choosesColumns() bool {
+	return o.NameColumn != "" || o.SizeColumn != "" && !o.ignoreSizes()
+}
+
 // Reader yields the requests of a trace in order.
 type Reader struct {
-	next        func() (Record, error)
+	form        form
+	selector    *selector
 	release     func()
 	ignoreSizes bool
+	row         row
+	name        []byte
+	// leftOut, if set, is told of each row that is no request, with its name.
+	leftOut func(reason string, r *row, name []byte)
 }
 
 // NewReader looks at the start of source and prepares to stream it.
 func NewReader(source io.Reader, opts Options) (*Reader, error) {
+	return newReader(source, opts, newSelector(opts))
+}
+
+func newReader(source io.Reader, opts Options, selector *selector) (*Reader, error) {
 	if opts.Progress != nil {
 		source = &progressReader{source, opts.Progress}
 	}
@@ -56,57 +74,38 @@ func NewReader(source io.Reader, opts Options) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{release: release, ignoreSizes: opts.ignoreSizes()}
-	if r.next, err = parser(plain, opts); err != nil {
+	form, err := detectForm(plain, opts)
+	if err != nil {
 		release()
 		return nil, err
 	}
-	return r, nil
+	return &Reader{form: form, selector: selector, release: release, ignoreSizes: opts.ignoreSizes()}, nil
 }
 
 // Next returns the next request, or io.EOF after the last. Any other error
 // says which line or record is bad, and ends the trace.
 func (r *Reader) Next() (Record, error) {
-	record, err := r.next()
-	if r.ignoreSizes {
-		record.Size = 0
+	for {
+		r.row = row{}
+		if err := r.form.next(&r.row); err != nil {
+			return Record{}, err
+		}
+		if r.ignoreSizes {
+			r.row.size = 0
+		}
+		r.name = r.selector.appendName(r.name[:0], &r.row)
+		reason := r.selector.reasonToLeaveOut(&r.row)
+		if reason == "" {
+			return Record{Name: r.name, Size: r.row.objectSize(), Time: r.row.time}, nil
+		}
+		if r.leftOut != nil && reason != directive {
+			r.leftOut(reason, &r.row, r.name)
+		}
 	}
-	return record, err
 }
 
 // Close frees the decompressor. It does not close the source.
 func (r *Reader) Close() { r.release() }
-
-func parser(plain io.Reader, opts Options) (func() (Record, error), error) {
-	format := strings.ToLower(opts.Format)
-	auto := format == "" || format == "auto"
-	head, plain, err := peek(plain, 10*oracleRecordSize)
-	if err != nil {
-		return nil, err
-	}
-	if format == "oraclegeneral" || auto && looksLikeOracle(head) {
-		return oracleRecords(plain), nil
-	}
-	head, text, err := peek(input.Text(plain), maxLine)
-	if err != nil {
-		return nil, err
-	}
-	if bytes.IndexByte(head, 0) >= 0 {
-		return nil, errors.New("binary data that is not an oracleGeneral trace: want that, or text")
-	}
-	switch {
-	case format == "lines":
-		return lineRecords(text), nil
-	case auto || format == "csv" || format == "tsv":
-		start := sampleRows(head, opts)
-		if start.isList(opts, auto) {
-			return lineRecords(text), nil
-		}
-		return tableRecords(text, start, opts)
-	}
-	return nil, fmt.Errorf("unknown trace format %q: %s", opts.Format,
-		input.Suggest(opts.Format, []string{"auto", "lines", "csv", "tsv", "oracleGeneral"}))
-}
 
 // peek returns up to n bytes from the start of r, and a reader of all of r.
 func peek(r io.Reader, n int) ([]byte, *bufio.Reader, error) {

@@ -1,13 +1,15 @@
 package trace
 
 import (
-	"bytes"
 	"encoding/csv"
 	"io"
 	"slices"
 	"strconv"
 	"strings"
 )
+
+// sampledRows is how many rows a form and its columns are told from.
+const sampledRows = 200
 
 // A sample is the first rows of a text trace, from which its layout is told.
 type sample struct {
@@ -23,36 +25,33 @@ type sampleRow struct {
 
 // sampleRows splits the start of a text at the separator that most of its
 // lines agree on. If there is none, each line is one cell.
-func sampleRows(head []byte, opts Options) sample {
-	if len(head) == maxLine {
-		head = head[:bytes.LastIndexByte(head, '\n')+1]
-	}
+func sampleRows(head string, opts Options) sample {
 	best, mostVotes := split(head, ','), 0
 	best.width = 1
 	for _, separator := range "\t;,| " {
 		s := split(head, separator)
-		votes := 0
-		if s.width, votes = s.usualWidth(); s.width < 2 || votes <= mostVotes {
+		var votes int
+		s.width, votes = s.usualWidth()
+		if s.width < 2 || votes <= mostVotes {
 			continue
 		}
 		// A space is more often part of a name than a separator.
 		last := s.rows[len(s.rows)-1].cells
-		if separator != ' ' || mostVotes == 0 && (opts.NameColumn != "" || isNumber(last[0])) {
+		if separator != ' ' || mostVotes == 0 && (opts.NameColumn != "" || isNumber(last[0]) || len(s.rows[0].cells) == s.width && isHeader(s.rows[0].cells) && s.headsNumbers(0)) {
 			best, mostVotes = s, votes
 		}
 	}
 	return best
 }
 
-func split(head []byte, separator rune) sample {
-	const sampledRows = 30
+func split(head string, separator rune) sample {
 	s := sample{separator: separator}
 	number := 0
-	for line := range bytes.Lines(head) {
+	for line := range strings.Lines(head) {
 		number++
-		cells, err := newCSVReader(bytes.NewReader(bytes.TrimRight(line, " \n")), separator).Read()
+		cells, err := newCSVReader(strings.NewReader(strings.TrimRight(line, " \n")), separator).Read()
 		if err != nil {
-			cells = []string{string(line)}
+			cells = []string{line}
 		}
 		if trimCells(cells) && (!isComment(line) || isHeader(cells)) {
 			s.rows = append(s.rows, sampleRow{number, cells})
@@ -89,7 +88,8 @@ func (s sample) usualWidth() (width, votes int) {
 	counts := map[int]int{}
 	for _, row := range s.rows {
 		n := len(row.cells)
-		if counts[n]++; counts[n] > votes || counts[n] == votes && n > width {
+		counts[n]++
+		if counts[n] > votes || counts[n] == votes && n > width {
 			width, votes = n, counts[n]
 		}
 	}
@@ -97,12 +97,8 @@ func (s sample) usualWidth() (width, votes int) {
 }
 
 // isList reports whether the text is one name a line, with no header.
-func (s sample) isList(opts Options, auto bool) bool {
-	if len(s.rows) == 0 {
-		return true
-	}
-	chosen := opts.NameColumn != "" || opts.SizeColumn != "" && !opts.ignoreSizes()
-	return auto && !chosen && s.width == 1 && !isHeader(s.rows[0].cells)
+func (s sample) isList(opts Options) bool {
+	return len(s.rows) == 0 || !opts.choosesColumns() && s.width == 1 && !isHeader(s.rows[0].cells)
 }
 
 // header returns the index of the row that names the columns, or -1. A title

@@ -7,73 +7,64 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
-	"strings"
-
-	"github.com/chestore/chestore/analysis/input"
 )
 
 // table reads rows of separated cells.
 type table struct {
-	rows       *csv.Reader
-	source     *rowLimiter
-	header     []string
-	width      int
-	name, size int // columns; size is -1 without one
-	skipped    int64
-	line       int64 // of the last row read
-	nameBytes  []byte
+	rows    *csv.Reader
+	source  *rowLimiter
+	columns *columns
+	width   int
+	skipped int64
+	line    int64 // of the last row read
 }
 
-func tableRecords(text *bufio.Reader, start sample, opts Options) (func() (Record, error), error) {
-	t := &table{source: &rowLimiter{source: text}, width: start.width, size: -1}
-	if i := start.header(opts); i >= 0 {
-		t.header, t.width, t.skipped = start.rows[i].cells, len(start.rows[i].cells), int64(start.rows[i].line)
+func tableForm(text *bufio.Reader, start sample, opts Options) (form, error) {
+	t := &table{source: &rowLimiter{source: text}, width: start.width}
+	var header []string
+	at := start.header(opts)
+	if at >= 0 {
+		header, t.width, t.skipped = start.rows[at].cells, len(start.rows[at].cells), int64(start.rows[at].line)
 	}
-	if err := t.chooseColumns(opts); err != nil {
-		return nil, err
+	var rows [][]string
+	for _, below := range start.rows[at+1:] {
+		rows = append(rows, below.cells)
 	}
-	if t.name < 0 {
-		return nil, fmt.Errorf("cannot tell which of the %d columns in %.80q holds the name: choose it with --name-column, or read whole lines with --trace-format lines",
-			t.width, strings.Join(start.rows[0].cells, string(start.separator)))
+	var err error
+	t.columns, err = chooseColumns(header, t.width, rows, opts)
+	if err != nil {
+		return form{}, err
 	}
 	for range t.skipped {
 		_, _ = text.ReadSlice('\n') // these lines were sampled, so they are in the buffer
 	}
 	t.rows, t.line = newCSVReader(t.source, start.separator), t.skipped
-	return t.next, nil
+	return form{"a table; " + t.columns.describe(), t.columns.doubt, t.next}, nil
 }
 
-func (t *table) chooseColumns(opts Options) (err error) {
-	if t.name, err = chooseColumn(t.header, t.width, opts.NameColumn, nameHeaders); err != nil {
-		return err
-	}
-	if t.width == 1 {
-		t.name = 0
-	}
-	if !opts.ignoreSizes() {
-		t.size, err = chooseColumn(t.header, t.width, opts.SizeColumn, sizeHeaders)
-	}
-	return err
-}
-
-func (t *table) next() (Record, error) {
+func (t *table) next(r *row) error {
 	for {
 		t.source.left = maxLine
 		cells, err := t.rows.Read()
 		if err != nil {
-			return Record{}, t.readError(err)
+			return t.readError(err)
 		}
 		line, _ := t.rows.FieldPos(0)
 		t.line = t.skipped + int64(line)
 		if !trimCells(cells) || t.isNoRequest(cells) {
 			continue
 		}
-		record, err := t.record(cells)
-		if err != nil {
-			return Record{}, atLine(t.line, err)
+		if len(cells) <= max(t.columns.name, t.columns.size) || len(cells) > t.width && trimCells(cells[t.width:]) {
+			return atLine(t.line, fmt.Errorf("%d columns, where the table has %d", len(cells), t.width))
 		}
-		return record, nil
+		r.line = t.line
+		// A server logs a request that it could not read as an error with no name.
+		if cell(cells, t.columns.name) == "" && t.columns.status >= 0 {
+			r.leftOut = unreadable
+		} else if err := t.columns.fill(cells, r); err != nil {
+			return atLine(t.line, err)
+		}
+		return nil
 	}
 }
 
@@ -81,7 +72,7 @@ func (t *table) next() (Record, error) {
 // spreadsheet's totals, whose size would pass for one vast object.
 func (t *table) isNoRequest(cells []string) bool {
 	totals := t.width > 1 && (cells[0] == "Total" || cells[0] == "TOTAL")
-	return totals || slices.Equal(cells, t.header) || isComment([]byte(cells[0]))
+	return totals || slices.Equal(cells, t.columns.header) || isComment(cells[0])
 }
 
 func (t *table) readError(err error) error {
@@ -92,31 +83,6 @@ func (t *table) readError(err error) error {
 		return atLine(t.skipped+int64(bad.StartLine), bad.Err)
 	}
 	return atLine(t.line+1, err)
-}
-
-func (t *table) record(cells []string) (Record, error) {
-	if len(cells) <= max(t.name, t.size) || len(cells) > t.width && trimCells(cells[t.width:]) {
-		return Record{}, fmt.Errorf("%d columns, where the table has %d", len(cells), t.width)
-	}
-	name := cells[t.name]
-	if name == "" || strings.Contains(name, "\n") {
-		return Record{}, fmt.Errorf("column %d: want a name on one line, not %.40q", t.name+1, name)
-	}
-	t.nameBytes = append(t.nameBytes[:0], name...)
-	record := Record{Name: t.nameBytes}
-	if t.size < 0 {
-		return record, nil
-	}
-	if plain, err := strconv.ParseUint(cells[t.size], 10, 63); err == nil {
-		record.Size = int64(plain)
-		return record, nil
-	}
-	size, err := input.ParseSize(cells[t.size])
-	if err != nil {
-		return Record{}, fmt.Errorf("column %d: %w", t.size+1, err)
-	}
-	record.Size = int64(size)
-	return record, nil
 }
 
 // rowLimiter fails when one row takes too much, as it does after a quote that

@@ -123,7 +123,13 @@ func TestBadTracesSayWhereAndWhy(t *testing.T) {
 		{rows, Options{Format: "cvs"}, `did you mean "csv"?`},
 		{oracle(1, 1, 2, 2)[:40], Options{}, "record 2: the file is cut short"},
 		{long[:len(long)-6], Options{}, "cut short"},
-		{"\xFD7zXZ\x00", Options{}, "this file is xz"},
+		{"\xFD7zXZ\x00", Options{}, "cut short"},
+		{"PK\x03\x04", Options{}, "zip or xlsx"},
+		{"a" + strings.Repeat("\x00", 256) + "ustar", Options{}, "tar archive"},
+		{"[\n {\n  \"url\": \"/a\"\n }\n]", Options{}, "jq -c"},
+		{`[{"url":"/a"},{"url":"/b"}]`, Options{}, "jq -c"},
+		{`{"when":1,"what":"a"}`, Options{}, "--name-column"},
+		{"a b\n", Options{Format: "w3c"}, "#Fields:"},
 		{"\x7FELF\x02\x01\x00\x00", Options{}, "binary data"},
 	} {
 		if _, err := readAll(c.content, c.opts); err == nil || !strings.Contains(err.Error(), c.want) {
@@ -139,20 +145,27 @@ func FuzzReaderEndsWithSoundRecords(f *testing.F) {
 	f.Add(gzipped("name,size\na,1\n"), "", "", "")
 	f.Add("\x28\xB5\x2F\xFD\x00\x58\x21\x00\x00a\nb\n", "", "", "")
 	f.Add("\xFF\xFEa\x00\r\x00\n\x00", "", "", "")
+	for _, l := range layouts {
+		f.Add(l.log(), "", "", "")
+	}
 	f.Fuzz(func(t *testing.T, content, format, nameColumn, sizeColumn string) {
-		r, err := NewReader(strings.NewReader(content), Options{Format: format, NameColumn: nameColumn, SizeColumn: sizeColumn})
+		checkRecords(t, content, Options{Format: format, NameColumn: nameColumn, SizeColumn: sizeColumn})
+	})
+}
+
+func checkRecords(t *testing.T, content string, opts Options) {
+	r, err := NewReader(strings.NewReader(content), opts)
+	if err != nil {
+		return
+	}
+	defer r.Close()
+	for range 10_000 {
+		record, err := r.Next()
 		if err != nil {
 			return
 		}
-		defer r.Close()
-		for range 10_000 {
-			record, err := r.Next()
-			if err != nil {
-				return
-			}
-			if len(record.Name) == 0 || len(record.Name) > 2*maxLine || bytes.ContainsAny(record.Name, "\r\n") || record.Size < 0 {
-				t.Fatalf("record %q of size %d", record.Name, record.Size)
-			}
+		if len(record.Name) == 0 || len(record.Name) > 2*maxLine || bytes.ContainsAny(record.Name, "\r\n") || record.Size < 0 {
+			t.Fatalf("record %q of size %d", record.Name, record.Size)
 		}
-	})
+	}
 }

@@ -20,7 +20,7 @@ func flagValues(name string) []string {
 		"log-level":    {"debug", "info", "warn", "error"},
 		"log-format":   {"text", "json"},
 		"mix":          {"2011", "2015", "torrents", "video"},
-		"trace-format": {"auto", "lines", "csv", "tsv", "oracleGeneral"},
+		"trace-format": traceFormats(),
 		"convention":   {"1", "2", "3"},
 	}[name]
 }

@@ -18,7 +18,7 @@ func TestEachCommandCompletesTheValuesThatItTakes(t *testing.T) {
 		"serve --log-format":      "text json :4",
 		"load --mix":              "2011 2015 video :4",
 		"plan hit --mix":          "2011 2015 torrents video :4",
-		"plan hit --trace-format": "auto lines csv tsv oracleGeneral :4",
+		"plan hit --trace-format": "auto lines csv tsv weblog squid w3c jsonl ndndump pcap oracleGeneral :4",
 		"put --convention":        "1 2 3 :4",
 		"serve --memory":          ":4",
 		"serve --config":          ":0",

@@ -5,6 +5,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -23,10 +24,14 @@ func newLoadCommand() *cobra.Command {
 comes back, and reports throughput, latency and the hit ratio. The Data comes
 from an origin, which this or another run of load plays.`,
 		Example: `  chestore load --origin --objects 1e6 --zipf 0.8 --warmup 1e6 --requests 1e6
-  chestore load --origin --trace requests.csv.zst
+  chestore load --origin --trace access.log --speed 10
   chestore load --origin-only --origin-listen tcp://127.0.0.1:7000`,
-		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if own := flags.trace.takeArgs(args, isYAML); len(own) > 0 {
+				return fmt.Errorf("load takes no arguments: give a log as --trace %[1]s, or a workload file as --workload %[1]s", own[0])
+			}
+			return flags.run(cmd)
+		},
 	}
 	flags.register(cmd.Flags())
 	return cmd
@@ -40,6 +45,7 @@ func (l *loadFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
+	closeSource = sync.OnceFunc(closeSource)
 	defer closeSource()
 	ctx := cmd.Context()
 	if l.withOrigin {
@@ -57,11 +63,13 @@ func (l *loadFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	defer consumer.Close()
-	return l.measure(cmd, consumer)
+	result, err := l.measure(cmd, consumer)
+	closeSource() // what it says about the trace comes before the result
+	return l.report(cmd, &result, err)
 }
 
 func (l *loadFlags) openSource(cmd *cobra.Command) (source workload.Source, closeSource func(), err error) {
-	if l.trace.path == "" {
+	if !l.trace.given() {
 		source, err = workload.New(l.spec)
 		return source, func() {}, err
 	}
@@ -69,33 +77,44 @@ func (l *loadFlags) openSource(cmd *cobra.Command) (source workload.Source, clos
 	if err != nil {
 		return nil, nil, err
 	}
-	if source, err = workload.Replay(file, l.spec); err != nil {
+	source, err = workload.Replay(file, l.spec)
+	if err != nil {
 		file.Close()
 	}
-	return source, file.Close, err
+	return source, func() {
+		file.Close()
+		if l.consumer.Speed > 0 && l.spec.Arrivals == 0 && !file.Report().Timed() {
+			fmt.Fprintln(cmd.ErrOrStderr(), "warning: the trace has no times that can be read, so --speed has followed --arrivals, 1000 requests a second")
+		}
+	}, err
 }
 
-// measure prints what was measured even if the run was cut short.
-func (l *loadFlags) measure(cmd *cobra.Command, consumer *load.Consumer) error {
+func (l *loadFlags) measure(cmd *cobra.Command, consumer *load.Consumer) (load.Result, error) {
 	if l.warmup != (load.Limit{}) {
 		if _, err := l.runPhase(cmd, consumer, "warm-up", l.warmup); err != nil {
-			return fmt.Errorf("warm-up: %w", err)
+			return load.Result{}, fmt.Errorf("warm-up: %w", err)
 		}
 	}
-	result, err := l.runPhase(cmd, consumer, "load", l.limit)
+	return l.runPhase(cmd, consumer, "load", l.limit)
+}
+
+// report prints what was measured even if the run was cut short.
+func (l *loadFlags) report(cmd *cobra.Command, result *load.Result, err error) error {
 	switch {
 	case result.Requests+result.Failed+result.Wrong == 0 && err == nil:
 		return errors.New("nothing is left to measure after the warm-up")
 	case result.Requests == 0 && err != nil:
 		return err
+	case l.json && l.trace.given():
+		return errors.Join(err, printJSON(cmd.OutOrStdout(), replayResult{result, result.Objects.HitRatio, result.HitRatio}))
 	case l.json:
 		return errors.Join(err, printJSON(cmd.OutOrStdout(), result))
 	}
-	return errors.Join(err, printLoadResult(cmd.OutOrStdout(), &result))
+	return errors.Join(err, printLoadResult(cmd.OutOrStdout(), result, l.trace.given()))
 }
 
 func (l *loadFlags) runPhase(cmd *cobra.Command, consumer *load.Consumer, label string, limit load.Limit) (load.Result, error) {
-	if l.trace.path == "" { // a trace shows its own progress
+	if !l.trace.given() { // a trace shows its own progress
 		defer showRequests(cmd, consumer, label, limit)()
 	}
 	result, err := consumer.Run(cmd.Context(), limit)

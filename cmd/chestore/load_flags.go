@@ -52,7 +52,7 @@ func (l *loadFlags) register(flags *pflag.FlagSet) {
 	flags.Var(countFlag(&c.Faces), "faces", "the number of connections")
 	flags.BoolVar(&c.Overlap, "overlap", false, "repeat a name that is still pending on its face; for runs with nothing but hits")
 	flags.Var(amountFlag(&c.Rate), "rate", "send this many requests a second, instead of keeping the window full")
-	flags.Float64Var(&c.Speed, "speed", 0, "follow the workload's own times, this many times faster; 1 is real time")
+	flags.Float64Var(&c.Speed, "speed", 0, "follow the trace's or workload's own times, this many times faster; 1 is real time")
 	flags.DurationVar(&c.Timeout, "timeout", c.Timeout, "the wait before a retry")
 	flags.Var(countFlag(&c.Retries), "retries", "the retries before a request has failed")
 	flags.BoolVar(&c.MustBeFresh, "must-be-fresh", false, "ask for fresh Data only")
@@ -100,7 +100,7 @@ func (l *loadFlags) complete(cmd *cobra.Command) (err error) {
 	if l.limit.Duration < 0 || l.origin.Freshness < 0 {
 		return errors.New("--duration and --freshness cannot be negative")
 	}
-	if l.limit == (load.Limit{}) && l.trace.path == "" {
+	if l.limit == (load.Limit{}) && !l.trace.given() {
 		l.limit.Requests = defaultLoadRequests
 	}
 	if err := cmp.Or(l.trace.check(cmd.Flags()), l.consumer.Check()); err != nil {
@@ -122,7 +122,7 @@ func (l *loadFlags) completeWorkload(flags *pflag.FlagSet) error {
 			l.spec.Seed = seed
 		}
 		return err
-	case l.trace.path != "":
+	case l.trace.given():
 		return refuseFlags(flags, "trace", synthetic)
 	case l.spec.Mix != "":
 		return nil

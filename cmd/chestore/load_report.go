@@ -12,7 +12,15 @@ import (
 	"github.com/chestore/chestore/testbed/load"
 )
 
-func printLoadResult(w io.Writer, r *load.Result) error {
+// replayResult is the result for a trace. Its hit ratio is that of the trace's
+// requests, as plan's is. A daemon counts each of their chunks.
+type replayResult struct {
+	*load.Result
+	HitRatio      float64 `json:"hit_ratio"`
+	ChunkHitRatio float64 `json:"chunk_hit_ratio"`
+}
+
+func printLoadResult(w io.Writer, r *load.Result, ofTrace bool) error {
 	fmt.Fprintf(w, "requests    %s in %s, %.1f in flight\n", humanize.Comma(int64(r.Requests)), roundSeconds(r.Seconds), r.InFlight)
 	fmt.Fprintf(w, "throughput  %s requests/s, %s/s\n", humanize.Comma(int64(r.RequestsPerSecond+0.5)), humanize.Bytes(uint64(r.BytesPerSecond)))
 	l := r.Latency
@@ -25,6 +33,9 @@ func printLoadResult(w io.Writer, r *load.Result) error {
 	rows := []load.ClassTraffic{{Class: "all", Traffic: r.Traffic}}
 	if len(r.Classes) > 1 {
 		rows = append(rows, r.Classes...)
+	}
+	if ofTrace && r.Objects.Requests != r.Requests {
+		rows = []load.ClassTraffic{{Class: "all", Traffic: r.Objects}, {Class: "in chunks", Traffic: r.Traffic}}
 	}
 	for _, c := range rows {
 		fmt.Fprintf(table, "%s\t%s\t%s\t%.4f\t%.4f\n", c.Class, humanize.Comma(int64(c.Requests)), humanize.Bytes(c.Bytes), c.HitRatio, c.ByteHitRatio)

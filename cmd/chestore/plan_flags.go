@@ -3,6 +3,7 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -42,12 +43,19 @@ func workloadRivals(w *plan.Workload) []rivals {
 // readUnderFlags decodes the file that args names, if any, over *question, and
 // then puts back what the flags that are bound to it had set.
 func readUnderFlags[T any](p *planner, args []string, question *T) error {
+	args = p.trace.takeArgs(args, isPlanFile[T])
 	if len(args) == 0 {
 		return nil
+	}
+	if len(args) > 1 {
+		return fmt.Errorf("%s takes one plan file; logs go after --trace", p.cmd.CommandPath())
 	}
 	flags, given := p.cmd.Flags(), map[pflag.Value]string{}
 	flags.Visit(func(f *pflag.Flag) { given[f.Value] = f.Value.String() })
 	if err := input.ReadYAML(args[0], question); err != nil {
+		if !isYAML(args[0]) {
+			return fmt.Errorf("%s is no plan file; if it is a log, give --trace %[1]s\n%.300s", args[0], err.Error())
+		}
 		return err
 	}
 	for _, r := range p.rivals {

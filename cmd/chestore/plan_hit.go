@@ -4,6 +4,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -54,7 +55,7 @@ func newPlanHitCommand() *cobra.Command {
 			}
 			q.Footprint = charge
 		}
-		if p.trace.path != "" && !fit && !contours {
+		if p.trace.given() && !fit && !contours {
 			return replay(p, *q)
 		}
 		if p.daemon != "" && !fit && !contours {
@@ -83,6 +84,9 @@ func replay(p *planner, q plan.Hit) error {
 	source.Close()
 	if err != nil {
 		return err
+	}
+	if result.HitRatio < 0.0005 {
+		fmt.Fprintln(p.cmd.ErrOrStderr(), "warning: next to nothing hits: either names do not repeat, or this capacity is too small to hold an object until its next request")
 	}
 	return answer(p,
 		func() (plan.ReplayResult, error) { return result, nil },

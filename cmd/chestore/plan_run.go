@@ -6,9 +6,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/chestore/chestore/analysis/input"
 	"github.com/chestore/chestore/analysis/plan"
 	"github.com/chestore/chestore/analysis/plot"
 	"github.com/chestore/chestore/daemon"
@@ -30,7 +34,6 @@ type planResult interface{ Table() plan.Table }
 
 // register adds the shared flags, which help lists after the plan's own.
 func (p *planner) register(w *plan.Workload) *cobra.Command {
-	p.cmd.Args = cobra.MaximumNArgs(1)
 	p.cmd.PreRunE = func(cmd *cobra.Command, _ []string) error { return p.trace.check(cmd.Flags()) }
 	flags := p.cmd.Flags()
 	flags.SortFlags = false
@@ -51,7 +54,7 @@ func (p *planner) register(w *plan.Workload) *cobra.Command {
 // it took. A daemon also gives the default for the capacity.
 func (p *planner) observe(w *plan.Workload, capacity *plan.Capacity) error {
 	switch {
-	case p.trace.path != "":
+	case p.trace.given():
 		source, err := p.trace.open(p.cmd)
 		if err != nil {
 			return err
@@ -127,4 +130,15 @@ func printPlan[T any](p *planner, result T, table plan.Table) error {
 	default:
 		return table.WriteText(out)
 	}
+}
+
+// isPlanFile tells a file that asks a question of type T from a trace.
+func isPlanFile[T any](path string) bool {
+	info, err := os.Stat(path)
+	return isYAML(path) || err == nil && info.Mode().IsRegular() && input.ReadYAML(path, new(T)) == nil
+}
+
+func isYAML(path string) bool {
+	extension := strings.ToLower(filepath.Ext(path))
+	return extension == ".yaml" || extension == ".yml"
 }

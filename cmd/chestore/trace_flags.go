@@ -3,10 +3,10 @@
 package main
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"io"
-	"os"
+	"strings"
 
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
@@ -17,84 +17,82 @@ import (
 
 // traceFlags are the flags of every command that reads a trace.
 type traceFlags struct {
-	path string // empty when no trace was given
-	opts trace.Options
+	paths []string
+	opts  trace.Options
 }
 
 func (t *traceFlags) register(flags *pflag.FlagSet) {
-	flags.StringVar(&t.path, "trace", "", "read requests from this `file` (plain, gzip or zstd; - is standard input)")
-	flags.StringVar(&t.opts.Format, "trace-format", "auto", "the trace's `form`: auto, lines, csv, tsv or oracleGeneral")
-	flags.StringVar(&t.opts.NameColumn, "name-column", "", "the table `column` with the name: a header, or a number from 1")
-	flags.StringVar(&t.opts.SizeColumn, "size-column", "", "the table `column` with the size in bytes, or none to ignore sizes")
+	flags.Var((*pathsFlag)(&t.paths), "trace", "read requests from this `file`: a log, table, list or capture; a folder or pattern; - for standard input (repeats)")
+	flags.StringVar(&t.opts.Format, "trace-format", "auto", "the trace's `form`: "+strings.Join(trace.Formats(), ", "))
+	flags.StringVar(&t.opts.NameColumn, "name-column", "", "the `column` with the name: a header, a JSON path such as request.uri, or a number from 1")
+	flags.StringVar(&t.opts.SizeColumn, "size-column", "", "the `column` with the size in bytes, or none to ignore sizes")
+	flags.BoolVar(&t.opts.IgnoreQuery, "ignore-query", false, "take URLs that differ only after the ? for one object")
+	flags.BoolVar(&t.opts.AllRows, "all-rows", false, "keep the rows that a cache would not serve, such as POST and errors")
 }
+
+func (t *traceFlags) given() bool { return len(t.paths) > 0 }
 
 // check refuses the flags that describe a trace when there is none.
 func (t *traceFlags) check(flags *pflag.FlagSet) error {
-	for _, name := range []string{"trace-format", "name-column", "size-column", "fit"} {
-		if t.path == "" && flags.Changed(name) {
+	for _, name := range []string{"trace-format", "name-column", "size-column", "ignore-query", "all-rows", "fit"} {
+		if !t.given() && flags.Changed(name) && (name != "fit" || !flags.Changed("from")) {
 			return fmt.Errorf("--%s has no effect without --trace FILE", name)
 		}
 	}
 	return nil
 }
 
-// traceFile is an open trace whose errors name the file.
-type traceFile struct {
-	reader *trace.Reader
-	source io.Closer
+// takeArgs adds the files that a shell has made of "--trace access.log*", and
+// returns the arguments that are the command's own.
+func (t *traceFlags) takeArgs(args []string, isOwn func(path string) bool) (own []string) {
+	for _, arg := range args {
+		if t.given() && !isOwn(arg) {
+			t.paths = append(t.paths, arg)
+		} else {
+			own = append(own, arg)
+		}
+	}
+	return own
+}
+
+// pathsFlag gathers a path each time that it is given.
+type pathsFlag []string
+
+func (p *pathsFlag) String() string { return strings.Join(*p, " ") }
+func (*pathsFlag) Type() string     { return "file" }
+
+func (p *pathsFlag) Set(path string) error {
+	// Setting a flag to what it prints must change nothing.
+	if path != p.String() {
+		*p = append(*p, path)
+	}
+	return nil
+}
+
+// openTrace is a trace with a progress bar, which shows if standard error is a terminal.
+type openTrace struct {
+	*trace.Files
 	bar    *progressbar.ProgressBar
-	cmd    *cobra.Command
-	path   string
-	begun  bool
+	stderr io.Writer
 }
 
-// open starts on the trace, with a progress bar if standard error is a terminal.
-func (t *traceFlags) open(cmd *cobra.Command) (*traceFile, error) {
-	source, size := io.NopCloser(cmd.InOrStdin()), int64(-1)
-	if t.path != "-" {
-		file, err := os.Open(t.path)
-		if err != nil {
-			return nil, err
-		}
-		if info, err := file.Stat(); err == nil && info.Size() > 0 {
-			size = info.Size()
-		}
-		source = file
+func (t *traceFlags) open(cmd *cobra.Command) (*openTrace, error) {
+	paths, size, err := trace.Expand(t.paths)
+	if err != nil {
+		return nil, err
 	}
-	f := &traceFile{source: source, bar: newByteBar(cmd.ErrOrStderr(), "trace", size), cmd: cmd, path: t.path}
-	opts := t.opts
-	opts.Progress = func(n int) { _ = f.bar.Add(n) } // a file that grows overruns the bar, harmlessly
-	var err error
-	if f.reader, err = trace.NewReader(source, opts); err != nil {
-		f.Close()
-		return nil, fmt.Errorf("%s: %w", t.path, err)
+	bar, opts := newByteBar(cmd.ErrOrStderr(), "trace", cmp.Or(size, -1)), t.opts
+	opts.Progress = func(n int) { _ = bar.Add(n) } // a file that grows overruns the bar, harmlessly
+	files, err := trace.Open(cmd.Context(), paths, cmd.InOrStdin(), opts)
+	if err != nil {
+		return nil, err
 	}
-	return f, nil
+	return &openTrace{files, bar, cmd.ErrOrStderr()}, nil
 }
 
-// Next returns the next request, or io.EOF after the last. It fails once the
-// command is interrupted, and on a trace with no requests.
-func (f *traceFile) Next() (trace.Record, error) {
-	if err := f.cmd.Context().Err(); err != nil {
-		return trace.Record{}, err
-	}
-	record, err := f.reader.Next()
-	switch {
-	case err == nil:
-		f.begun = true
-	case !errors.Is(err, io.EOF):
-		err = fmt.Errorf("%s: %w", f.path, err)
-	case !f.begun:
-		err = fmt.Errorf("%s holds no requests", f.path)
-	}
-	return record, err
-}
-
-// Close clears the progress bar and closes the file.
-func (f *traceFile) Close() {
-	_ = f.bar.Finish()
-	if f.reader != nil {
-		f.reader.Close()
-	}
-	f.source.Close()
+// Close clears the progress bar, closes the files, and says how they were read.
+func (t *openTrace) Close() {
+	_ = t.bar.Finish()
+	t.Files.Close()
+	t.Report().Print(t.stderr)
 }

@@ -26,15 +26,16 @@ type Consumer struct {
 	epoch  time.Time     // all times are durations since this one
 	wake   chan struct{} // tells Run to look again
 
-	mu     sync.Mutex
-	source workload.Source
-	next   workload.Request // taken from the source and not yet sent, if peeked
-	peeked bool
-	window window
-	run    *run // nil between runs
-	nonces *rand.PCG
-	wire   []byte
-	unsent []*face.Face // the faces to flush on unlocking
+	mu      sync.Mutex
+	source  workload.Source
+	next    workload.Request // taken from the source and not yet sent, if peeked
+	peeked  bool
+	reading *reading // of the latest request, if the source is a trace
+	window  window
+	run     *run // nil between runs
+	nonces  *rand.PCG
+	wire    []byte
+	unsent  []*face.Face // the faces to flush on unlocking
 }
 
 // Dial connects a consumer, which must be closed.

@@ -23,6 +23,10 @@ func (c *Consumer) begin(now, start time.Duration) error {
 	}
 	s.hash, s.class, s.size = xxhash.Sum64(s.name), r.Class, r.Size
 	s.nonce, s.start = uint32(c.nonces.Uint64()), start
+	if r.Whole && r.Segment == 0 {
+		c.reading = &reading{missing: uint64(r.Last) + 1}
+	}
+	s.reading = c.reading
 	c.peeked = false
 	c.run.begun++
 	if !c.window.add() || c.cfg.Overlap {

@@ -41,6 +41,9 @@ type ClassTraffic struct {
 type Result struct {
 	Traffic
 	Classes []ClassTraffic `json:"classes"`
+	// Objects counts the objects of a trace that were read whole. One is fetched
+	// if any of its chunks was, by the stamp. It is zero for other workloads.
+	Objects Traffic `json:"objects,omitzero"`
 	// HitsFrom says who counted the fetches: "origin" or "stamp".
 	HitsFrom string `json:"hits_from"`
 
@@ -66,6 +69,8 @@ type tally struct {
 	origin  *Origin
 	before  map[string]Count // what the origin had served at the start
 
+	objects, fetchedObjects Count
+
 	failed, wrong, retries, nacks uint64
 }
 
@@ -73,21 +78,46 @@ func (t *tally) open(classes []string, origin *Origin) {
 	for _, class := range classes {
 		t.classes = append(t.classes, ClassTraffic{Class: class})
 	}
-	if t.origin = origin; origin != nil {
+	t.origin = origin
+	if origin != nil {
 		t.before = origin.Served()
 	}
 }
 
 func (t *tally) answered(s *slot, fetched bool, now time.Duration) {
 	class := &t.classes[s.class]
-	if class.add(s.size); fetched {
+	class.add(s.size)
+	if fetched {
 		class.Fetched.add(s.size)
 	}
 	t.latency.add(now - s.start)
+	if s.reading != nil {
+		t.answeredPart(s, fetched)
+	}
+}
+
+func (t *tally) answeredPart(s *slot, fetched bool) {
+	read := s.reading
+	read.missing--
+	read.bytes += uint64(s.size)
+	if fetched {
+		read.fetchedBytes += uint64(s.size)
+	}
+	if read.missing == 0 {
+		t.objects = t.objects.Plus(Count{1, read.bytes})
+		t.fetchedObjects = t.fetchedObjects.Plus(Count{min(read.fetchedBytes, 1), read.fetchedBytes})
+	}
+}
+
+// A reading is what has been answered of one request of a trace.
+type reading struct {
+	missing             uint64 // chunks
+	bytes, fetchedBytes uint64
 }
 
 func (t *tally) result(elapsed time.Duration) Result {
 	r := Result{
+		Objects: newTraffic(t.objects, t.fetchedObjects),
 		Classes: t.classes, HitsFrom: "stamp", Failed: t.failed, Wrong: t.wrong, Retries: t.retries, Nacks: t.nacks,
 		Seconds: max(elapsed, 1).Seconds(), Latency: t.latency.summary(),
 	}

@@ -29,7 +29,8 @@ type run struct {
 }
 
 func (r *run) stop(err error) {
-	if r.draining = true; r.err == nil {
+	r.draining = true
+	if r.err == nil {
 		r.err = err
 	}
 }

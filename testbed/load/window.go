@@ -20,8 +20,9 @@ type slot struct {
 	name        ndn.Name
 	hash        uint64 // of the name
 	class, size int
-	nonce       uint32 // of the first try; each retry has the next number
-	tries       int    // 0 while the request waits for an older one of its name
+	reading     *reading // nil unless the request is of a trace
+	nonce       uint32   // of the first try; each retry has the next number
+	tries       int      // 0 while the request waits for an older one of its name
 	start       time.Duration
 	deadline    time.Duration // of the latest try
 }

@@ -25,6 +25,8 @@ type Request struct {
 	// Size is this chunk's length, and ChunkSize that of the object's first.
 	Size, ChunkSize int
 	ObjectSize      int64
+	// Whole says that the object's chunks are all requested, with no others between them.
+	Whole bool
 }
 
 // Source yields requests in the order of their times.
