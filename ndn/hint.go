@@ -63,3 +63,21 @@ func delegatedName(fields []byte) (name Name, err error) {
 	}
 	return name, nil
 }
+
+// AppendWithoutHint encodes a parsed Interest as it came, but for its forwarding
+// hint, which no signature covers.
+func (i *Interest) AppendWithoutHint(dst []byte) []byte {
+	start := len(dst)
+	for fields := i.body; len(fields) > 0; {
+		t, _, rest := tlv.Next(fields)
+		if t == typeParameters || t == 0 { // what follows is covered by the name's digest
+			dst = append(dst, fields...)
+			break
+		}
+		if t != typeForwardingHint {
+			dst = append(dst, fields[:len(fields)-len(rest)]...)
+		}
+		fields = rest
+	}
+	return tlv.Wrap(dst, start, TypeInterest)
+}

@@ -22,6 +22,8 @@ const (
 	typePitToken        = 98
 	typeNack            = 800
 	typeNackReason      = 801
+	typeIncomingFaceID  = 812
+	typeNextHopFaceID   = 816
 	typeCachePolicy     = 820
 	typeCachePolicyType = 821
 	typeCongestionMark  = 832
@@ -69,11 +71,15 @@ type Link struct {
 	// FromPeer marks an Interest that one member of a peer group sends to
 	// another, and PeerHit the Data that the other did not have to fetch.
 	FromPeer, PeerHit bool
+	// IncomingFaceID tells a local application by which face a packet came, and
+	// NextHopFaceID is the face by which it wants its Interest to leave.
+	IncomingFaceID, NextHopFaceID uint64
 }
 
 // Empty reports whether there is no header, so that the packet can go bare.
 func (l *Link) Empty() bool {
-	return len(l.PitToken) == 0 && l.CongestionMark == 0 && l.Nack == 0 && !l.NoCache && !l.FromPeer && !l.PeerHit
+	return len(l.PitToken) == 0 && l.CongestionMark == 0 && l.Nack == 0 && !l.NoCache && !l.FromPeer && !l.PeerHit &&
+		l.IncomingFaceID == 0 && l.NextHopFaceID == 0
 }
 
 // Fragment places a frame among those that carry one packet. The zero value
@@ -98,9 +104,11 @@ func ParseFrame(frame []byte, link *Link) (payload []byte, frag Fragment, err er
 	sequenced := false
 	for frag.Count = 1; len(fields) > 0 && err == nil; {
 		var value []byte
-		switch t, value, fields = tlv.Next(fields); t {
+		t, value, fields = tlv.Next(fields)
+		switch t {
 		case typeFragment:
-			if payload = value; len(fields) > 0 {
+			payload = value
+			if len(fields) > 0 {
 				err = errCritical
 			}
 		case typeSequence:
@@ -136,7 +144,8 @@ func (l *Link) setField(t tlv.Type, value []byte) (err error) {
 	case 0:
 		return errTruncated
 	case typePitToken:
-		if l.PitToken = value; len(value) == 0 || len(value) > MaxTokenSize {
+		l.PitToken = value
+		if len(value) == 0 || len(value) > MaxTokenSize {
 			return errFieldLength
 		}
 	case typeNack:
@@ -148,11 +157,15 @@ func (l *Link) setField(t tlv.Type, value []byte) (err error) {
 		l.NoCache = nestedNumber(value, typeCachePolicyType) == policyNoCache
 	case typeCongestionMark:
 		l.CongestionMark, err = linkNumber(value)
+	case typeIncomingFaceID:
+		l.IncomingFaceID, err = linkNumber(value)
+	case typeNextHopFaceID:
+		l.NextHopFaceID, err = linkNumber(value)
 	case typeFromPeer:
 		l.FromPeer = true
 	case typePeerHit:
 		l.PeerHit = true
-	default: // such as IncomingFaceId (812), which is of no use to a receiver
+	default:
 		if t < 800 || t > 959 || t%4 != 0 {
 			return errCritical
 		}
@@ -197,6 +210,12 @@ func (l *Link) appendFields(dst []byte) []byte {
 		dst = tlv.AppendHeader(dst, typeNack, 0)
 	} else if l.Nack != 0 {
 		dst = tlv.Wrap(tlv.AppendNumber(dst, typeNackReason, uint64(l.Nack)), len(dst), typeNack)
+	}
+	if l.IncomingFaceID != 0 {
+		dst = tlv.AppendNumber(dst, typeIncomingFaceID, l.IncomingFaceID)
+	}
+	if l.NextHopFaceID != 0 {
+		dst = tlv.AppendNumber(dst, typeNextHopFaceID, l.NextHopFaceID)
 	}
 	if l.NoCache {
 		dst = tlv.Wrap(tlv.AppendNumber(dst, typeCachePolicyType, policyNoCache), len(dst), typeCachePolicy)

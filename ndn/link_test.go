@@ -48,7 +48,7 @@ func TestFramesAreSkippedOrRefusedAsSpecified(t *testing.T) {
 }
 
 func TestTheLargestHeadersFitTheStatedOverhead(t *testing.T) {
-	link := Link{make([]byte, MaxTokenSize), math.MaxUint64, NackNoRoute, true, true, true}
+	link := Link{make([]byte, MaxTokenSize), math.MaxUint64, NackNoRoute, true, true, true, math.MaxUint64, math.MaxUint64}
 	frame := AppendFrame(nil, make([]byte, MaxPacketSize), &link, Fragment{1, 1000, 1001})
 	if over := len(frame) - MaxPacketSize; over > MaxLinkOverhead {
 		t.Errorf("the overhead is %d bytes", over)

@@ -19,7 +19,6 @@ const (
 	// has restarted, which UDP does not report.
 	udpRenewal    = 15 * time.Second
 	registerRetry = time.Second
-	statusOK      = 200
 )
 
 // Register has the forwarder send the Interests under prefix to f, which
@@ -44,7 +43,7 @@ func (c *Client) Register(ctx context.Context, f *face.Face, prefix ndn.Name) er
 func (c *Client) keepRegistered(f *face.Face, prefix ndn.Name, connection int) {
 	var due <-chan time.Time
 	for {
-		if due == nil && f.Remote().Transport() == "udp" {
+		if due == nil && (f.Remote().Transport() == "udp" || f.Remote().Scheme == "ether") {
 			due = time.After(udpRenewal)
 		}
 		s, changed := c.watch(f)
@@ -72,23 +71,30 @@ func (c *Client) register(ctx context.Context, f *face.Face, prefix ndn.Name) er
 		_, rest := name.First()
 		name = append(ndn.MustParseName("/localhop"), rest...)
 	}
+	_, err := c.Command(ctx, f, name)
+	return err
+}
+
+// Command sends a management command, such as [mgmt.Command] names, and returns
+// the parameters of its reply. A status other than success is an error.
+func (c *Client) Command(ctx context.Context, f *face.Face, name ndn.Name) (mgmt.Parameters, error) {
 	interest := ndn.Interest{Name: name, MustBeFresh: true, Nonce: rand.Uint32(), Lifetime: commandLifetime}
 	wire, _ := interest.AppendSigned(nil, ndn.DigestSigner{}, time.Now())
 	data, err := c.express(ctx, f, wire)
 	if err != nil {
-		return err
+		return mgmt.Parameters{}, err
 	}
 	var response mgmt.Response
 	if err := response.Parse(data.Content); err != nil {
-		return err
+		return mgmt.Parameters{}, err
 	}
-	if response.Code != statusOK {
-		return fmt.Errorf("refused with status %d, %.200q", response.Code, response.Text)
+	if response.Code < 200 || response.Code > 299 {
+		return response.Body, fmt.Errorf("refused with status %d, %.200q", response.Code, response.Text)
 	}
-	return nil
+	return response.Body, nil
 }
 
 // local reports whether a forwarder at this address takes /localhost commands.
 func local(forwarder face.URI) bool {
-	return forwarder.Loopback() && (forwarder.Transport() == "unix" || forwarder.Transport() == "tcp")
+	return forwarder.Scheme == "pipe" || forwarder.Loopback() && (forwarder.Transport() == "unix" || forwarder.Transport() == "tcp")
 }

@@ -80,7 +80,13 @@ func (s *Set) run(f *Face, c connection) error {
 // A UDP face sends from the port of a listener that can reach its far end, if the
 // set has one by then. It then has all of that neighbour's traffic, and the link
 // options that it leaves unset are the listener's.
+//
+// An Ethernet or multicast address must name its interface. A group has only one
+// face, so Connect returns that if it exists.
 func (s *Set) Connect(remote URI, options Options) *Face {
+	if remote.Multicast() {
+		return s.groupFace(remote, &options)
+	}
 	return s.connect(remote, &options, s.dial)
 }
 
@@ -135,6 +141,13 @@ func (s *Set) dial(f *Face) (connection, error) {
 	defer cancel()
 	if remote.Scheme == "ws" {
 		return dialWebSocket(ctx, remote)
+	}
+	if remote.Scheme == "ether" || f.multiAccess {
+		c, err := s.dialOnInterface(remote)
+		if err != nil {
+			return nil, fmt.Errorf("connect to %s: %w", remote, err)
+		}
+		return c, nil
 	}
 	conn, err := new(net.Dialer).DialContext(ctx, remote.Scheme, remote.Address)
 	if err != nil {

@@ -1,4 +1,5 @@
-// Package face carries NDN packets over TCP, UDP, Unix sockets and WebSocket.
+// Package face carries NDN packets over TCP, UDP, Unix sockets, WebSocket and
+// Ethernet, to one neighbour or to a multicast group.
 //
 // A [Set] owns listeners and faces. Each socket has one goroutine, which reads
 // packets in batches and calls the set's [Handler] with them; the packets point
@@ -11,7 +12,7 @@
 // steps for a batch, and spares the copy where it can.
 //
 // On the way out, a packet may get a congestion mark (marks.go), is cut to fit
-// its path (mtu.go), and is kept until it is acknowledged if either end wants
+// its path (send.go), and is kept until it is acknowledged if either end wants
 // that (reliability.go).
 //
 // A face is the link layer alone. What moves its frames is in internal/transport.

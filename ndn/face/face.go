@@ -10,12 +10,17 @@ import (
 
 // Face is a link to one neighbour or application.
 type Face struct {
-	set        *Set
-	id         uint64
-	remote     URI
-	options    *Options
-	local      bool
-	persistent bool
+	set         *Set
+	id          uint64
+	remote      URI
+	options     *Options
+	local       bool
+	persistent  bool
+	multiAccess bool
+	localFields atomic.Bool
+	tuning      atomic.Pointer[Tuning]
+	// listening is set for a group that a listener has joined.
+	listening atomic.Pointer[Options]
 
 	// ctx ends when the face is closed, for the reason that is its cause.
 	ctx    context.Context
@@ -38,8 +43,8 @@ type link struct {
 	near    URI
 	options *Options
 	mtu     int     // 0 where frames are never fragmented
-	marker  *marker // nil if the socket is shared, or marks are off
-	// The remaining fields are for the faces of a UDP listener.
+	marker  *marker // nil if the socket is a UDP listener's
+	// The remaining fields are for the faces of a UDP or Ethernet listener.
 	bucket *bucket
 	to     *transport.Endpoint // while the face shares the listener's socket
 	guest  *udpGuest           // likewise, if it could get one of its own
@@ -49,11 +54,7 @@ type link struct {
 // newLink is the link of a face that has a socket to itself. Its outbox still needs a
 // set, and a way to fail.
 func newLink(writer transport.Writer, near URI, options *Options) *link {
-	l := &link{outbox: &outbox{writer: writer}, near: near, options: options}
-	if !options.NoCongestionMarks {
-		l.marker = new(marker)
-	}
-	return l
+	return &link{outbox: &outbox{writer: writer}, near: near, options: options, marker: new(marker)}
 }
 
 // ID is unique within the set, and never reused.
@@ -77,6 +78,10 @@ func (f *Face) Local() bool { return f.local }
 // Persistent reports whether the face reconnects by itself.
 func (f *Face) Persistent() bool { return f.persistent }
 
+// MultiAccess reports whether the face leads to a multicast group. It then
+// carries no Nacks, since one member cannot speak for the others.
+func (f *Face) MultiAccess() bool { return f.multiAccess }
+
 // Up reports whether the face can send.
 func (f *Face) Up() bool { return f.link.Load() != nil }
 
@@ -84,20 +89,24 @@ func (f *Face) Up() bool { return f.link.Load() != nil }
 // while the face is down unless it was given one.
 func (f *Face) MTU() int {
 	if l := f.link.Load(); l != nil {
-		return l.mtu
+		return f.mtuOn(l)
 	}
-	return f.options.MTU
+	return f.tuning.Load().MTU
 }
 
 // MarksCongestion reports whether packets are marked while the face's queue stays long.
-func (f *Face) MarksCongestion() bool { return !f.options.NoCongestionMarks }
+func (f *Face) MarksCongestion() bool { return f.tuning.Load().Marks }
 
 // LastHeard is when the face last received anything, or else when it was made.
 func (f *Face) LastHeard() time.Time { return f.set.start.Add(time.Duration(f.lastHeard.Load())) }
 
 // Close ends the face for good. It does not wait: the handler hears of it from
-// another goroutine.
-func (f *Face) Close() { f.cancel(nil) }
+// another goroutine. A listener's group face stays until the set is closed.
+func (f *Face) Close() {
+	if f.listening.Load() == nil {
+		f.cancel(nil)
+	}
+}
 
 // Retry makes a persistent face that is down try to connect at once.
 func (f *Face) Retry() {

@@ -13,6 +13,7 @@ import (
 type inbox struct {
 	set     *Set
 	now     time.Time
+	sender  sender  // of the frames in hand, on a multi-access face
 	heard   *Face   // whose lastHeard is already now
 	counted Traffic // from that face, and not yet in its totals
 	batch   [MaxBatch]Packet
@@ -41,12 +42,12 @@ func (in *inbox) add(f *Face, frame []byte) {
 	}
 	p := &in.batch[in.filled]
 	wire, frag, err := ndn.ParseFrame(frame, &p.Link)
-	if err == nil && frame[0] == ndn.TypeLpPacket && reliable.Concerns(frame) && !f.useReliability().receive(in.now, frame) {
+	if err == nil && frame[0] == ndn.TypeLpPacket && !f.multiAccess && reliable.Concerns(frame) && !f.useReliability().receive(in.now, frame) {
 		in.set.repeated.Add(1)
 		return
 	}
 	if err == nil && frag.Count > 1 {
-		wire = in.set.reassembler.add(in.now, f, wire, frag, &p.Link)
+		wire = in.set.reassembler.add(in.now, f, in.sender, wire, frag, &p.Link)
 	}
 	switch {
 	case err == nil && len(wire) == 0: // an idle packet, or a fragment that awaits others
@@ -54,6 +55,8 @@ func (in *inbox) add(f *Face, frame []byte) {
 		in.set.drop(DropMalformed)
 	case len(wire) > in.set.limits.PacketSize:
 		in.set.drop(DropOversized)
+	case p.Link.NextHopFaceID != 0 && !f.LocalFields() || p.Link.Nack != 0 && f.multiAccess:
+		in.set.drop(DropNotAllowed)
 	default:
 		p.Face, p.Wire = f, wire
 		in.counted.count(wire, &p.Link)
@@ -113,6 +116,10 @@ func (s *Set) deliverDatagrams(socket transport.Socket, turn *sync.Mutex, faceFo
 }
 
 func (in *inbox) addDatagram(f *Face, d *transport.Datagram) {
+	in.sender = sender{}
+	if f.multiAccess {
+		in.sender = sender{d.From, d.Station}
+	}
 	for rest := d.Bytes; len(rest) > 0; {
 		size := min(d.FrameSize, len(rest))
 		in.add(f, rest[:size:size])

@@ -25,7 +25,7 @@ func TestOnlyAQueueThatStaysLongIsMarked(t *testing.T) {
 	marksOf := func(joined uint64, queued func(ms int) int) (at []int) {
 		m, start := new(marker), time.Now()
 		for ms := 0; ms < 300; ms += 10 {
-			if m.observe(start.Add(time.Duration(ms)*time.Millisecond), joined, queued(ms)); m.take() {
+			if m.observe(start.Add(time.Duration(ms)*time.Millisecond), joined, queued(ms), new(new(Options).tuning())); m.take() {
 				at = append(at, ms)
 			}
 		}

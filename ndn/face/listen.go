@@ -30,7 +30,14 @@ func (s *Set) listen(at URI, options *Options) (URI, error) {
 	var l net.Listener
 	var err error
 	switch at.Transport() {
+	case "dev":
+		return s.listenEthernet(at, options)
+	case "ether":
+		return URI{}, errors.New("to listen on Ethernet, name the interface, as in dev://eth0")
 	case "udp":
+		if at.Multicast() {
+			return s.listenToGroup(at, options)
+		}
 		return s.listenUDP(at, options)
 	case "unix":
 		l, err = listenUnix(at.Address)

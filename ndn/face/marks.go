@@ -32,29 +32,30 @@ type marker struct {
 // take reports whether the packet in hand is to be marked.
 func (m *marker) take() bool { return m.due.Load() && m.due.Swap(false) }
 
-// watch looks at a queue, if that is due. sent is the bytes ever given to it.
-func (m *marker) watch(sent uint64, queue *outbox) {
-	if sent-m.bytesSeen.Load() < bytesPerLook || !m.mu.TryLock() {
+// watch looks at a face's queue, if that is due.
+func (m *marker) watch(f *Face, queue *outbox) {
+	sent, t := f.out.bytes.Load(), f.tuning.Load()
+	if sent-m.bytesSeen.Load() < bytesPerLook || !t.Marks || !m.mu.TryLock() {
 		return
 	}
 	defer m.mu.Unlock()
 	if now := time.Now(); now.Sub(m.lookedAt) >= lookInterval {
-		m.observe(now, sent-m.bytesSeen.Swap(sent), queue.backlog())
+		m.observe(now, sent-m.bytesSeen.Swap(sent), queue.backlog(), t)
 	}
 }
 
 // observe takes a queue's length, and the bytes that have joined it since the last time.
-func (m *marker) observe(now time.Time, joined uint64, queued int) {
+func (m *marker) observe(now time.Time, joined uint64, queued int, t *Tuning) {
 	perShortDelay := float64(joined) * shortDelay.Seconds() / now.Sub(m.lookedAt).Seconds()
 	m.lookedAt = now
 	switch {
-	case queued <= longQueue || float64(queued) <= perShortDelay:
+	case queued <= t.MarkThreshold || float64(queued) <= perShortDelay:
 		m.next, m.marks = time.Time{}, 0
 	case m.next.IsZero():
-		m.next = now.Add(markInterval)
+		m.next = now.Add(t.MarkInterval)
 	case !now.Before(m.next):
 		m.marks++
-		m.next = now.Add(time.Duration(float64(markInterval) / math.Sqrt(float64(m.marks+1))))
+		m.next = now.Add(time.Duration(float64(t.MarkInterval) / math.Sqrt(float64(m.marks+1))))
 		m.due.Store(true)
 	}
 }

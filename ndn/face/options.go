@@ -14,8 +14,8 @@ import (
 type Limits struct {
 	// PacketSize is the largest Interest or Data, in bytes.
 	PacketSize int
-	// Faces is the most faces that listeners accept. A UDP listener takes at
-	// most half of them, since anyone can forge a source address.
+	// Faces is the most faces that listeners accept. A UDP or Ethernet
+	// listener takes at most half of them, since anyone can forge a source address.
 	Faces int
 	// Descriptors, unless it is 0, is the most that the faces of listeners take.
 	Descriptors int
@@ -36,10 +36,10 @@ const MinMTU = transport.MinMTU
 
 // Options are the settings of a listener or of an outgoing face.
 type Options struct {
-	// MTU is the largest UDP datagram to send; larger packets are fragmented.
+	// MTU is the largest datagram or Ethernet payload to send; larger packets are fragmented.
 	// It is at least [MinMTU], or 0 for what fits the route to each far end.
 	MTU int
-	// Reliability has UDP frames acknowledged, and sent again if they are lost.
+	// Reliability has UDP or Ethernet frames acknowledged, and sent again if they are lost.
 	// Without it, a face does so once its far end does.
 	Reliability bool
 	// NoCongestionMarks leaves packets unmarked however long their queue is.
@@ -65,7 +65,6 @@ func (o *Options) over(listener *Options) *Options {
 	merged := *o
 	merged.MTU = cmp.Or(o.MTU, listener.MTU)
 	merged.NoNacks = o.NoNacks || listener.NoNacks
-	merged.Reliability = o.Reliability || listener.Reliability
 	return &merged
 }
 
@@ -95,7 +94,7 @@ const (
 	DropQueueFull              // the far end does not read fast enough
 	DropSendFailed             // the face is down, or the socket refused the packet
 	DropFaceLimit              // there are too many faces
-	DropNotAllowed             // the source is not on the allow-list, or the Origin is foreign
+	DropNotAllowed             // the source is not on the allow-list, the Origin is foreign, or the face may not choose next hops
 	DropReplyRate              // the source has had its share of replies
 	// Drops is the number of reasons.
 	Drops

@@ -4,11 +4,13 @@ import (
 	"bytes"
 	"cmp"
 	"container/list"
+	"net/netip"
 	"slices"
 	"sync"
 	"time"
 
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face/internal/transport"
 )
 
 const (
@@ -17,9 +19,16 @@ const (
 	maxFragments = 128
 )
 
+// sender tells the members of a group apart, whose sequence numbers may meet.
+type sender struct {
+	ip      netip.AddrPort
+	station transport.MAC
+}
+
 // partial is a packet of which some fragments have come.
 type partial struct {
 	face     *Face
+	sender   sender
 	first    uint64 // the sequence number of fragment 0
 	parts    [][]byte
 	held     int
@@ -42,7 +51,7 @@ type reassembler struct {
 
 // add takes one fragment. If that completes a packet, it returns the packet
 // and stores its headers in link.
-func (r *reassembler) add(now time.Time, f *Face, payload []byte, frag ndn.Fragment, link *ndn.Link) []byte {
+func (r *reassembler) add(now time.Time, f *Face, from sender, payload []byte, frag ndn.Fragment, link *ndn.Link) []byte {
 	if frag.Count > maxFragments {
 		r.set.drop(DropFragment)
 		return nil
@@ -50,7 +59,7 @@ func (r *reassembler) add(now time.Time, f *Face, payload []byte, frag ndn.Fragm
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.expire(now)
-	p := r.partialFor(now, f, frag)
+	p := r.partialFor(now, f, from, frag)
 	if uint64(len(p.parts)) != frag.Count || p.parts[frag.Index] != nil {
 		r.set.drop(DropFragment)
 		return nil
@@ -71,14 +80,14 @@ func (r *reassembler) add(now time.Time, f *Face, payload []byte, frag ndn.Fragm
 	return nil
 }
 
-func (r *reassembler) partialFor(now time.Time, f *Face, frag ndn.Fragment) *partial {
+func (r *reassembler) partialFor(now time.Time, f *Face, from sender, frag ndn.Fragment) *partial {
 	first := frag.Sequence - frag.Index
 	for _, p := range slices.Backward(f.partials) {
-		if p.first == first {
+		if p.first == first && p.sender == from {
 			return p
 		}
 	}
-	p := &partial{face: f, first: first, parts: make([][]byte, frag.Count), deadline: now.Add(reassemblyTimeout)}
+	p := &partial{face: f, sender: from, first: first, parts: make([][]byte, frag.Count), deadline: now.Add(reassemblyTimeout)}
 	p.place = r.queue.PushBack(p)
 	f.partials = append(f.partials, p)
 	return p
@@ -94,6 +103,7 @@ func (p *partial) keep(payload []byte, index uint64, link *ndn.Link) {
 		h.PitToken = bytes.Clone(link.PitToken)
 	}
 	h.CongestionMark, h.Nack = max(h.CongestionMark, link.CongestionMark), cmp.Or(h.Nack, link.Nack)
+	h.NextHopFaceID = cmp.Or(h.NextHopFaceID, link.NextHopFaceID)
 	h.NoCache, h.FromPeer, h.PeerHit = h.NoCache || link.NoCache, h.FromPeer || link.FromPeer, h.PeerHit || link.PeerHit
 }
 

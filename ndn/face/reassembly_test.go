@@ -104,3 +104,18 @@ func FuzzStream(f *testing.F) {
 		}
 	})
 }
+
+func TestTheFragmentsOfAGroupsMembersStayApart(t *testing.T) {
+	b := newBench(t, DefaultLimits())
+	group, _ := b.set.add(etherURI(etherGroup, "eth0"), new(Options), persistent)
+	for index := range uint64(3) {
+		for member := range byte(2) {
+			frame := fragment(10, index, ndn.Link{})
+			b.addDatagram(group, &transport.Datagram{Bytes: frame, FrameSize: len(frame), Station: transport.MAC{2, member}})
+			b.deliver()
+		}
+	}
+	if len(b.packets) != 2 {
+		t.Errorf("%d packets came", len(b.packets))
+	}
+}

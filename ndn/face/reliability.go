@@ -20,14 +20,25 @@ type reliability struct {
 	scratch []byte
 }
 
-// Reliable reports whether the face acknowledges frames and, over UDP, repeats lost ones.
-func (f *Face) Reliable() bool { return f.options.Reliability || f.reliability.Load() != nil }
+// Reliable reports whether the face acknowledges frames and, over UDP and Ethernet, repeats lost ones.
+func (f *Face) Reliable() bool { return f.reliability.Load() != nil }
 
 func (f *Face) useReliability() *reliability {
-	if f.reliability.Load() == nil {
+	for {
+		if r := f.reliability.Load(); r != nil {
+			return r
+		}
 		f.reliability.CompareAndSwap(nil, &reliability{face: f, link: reliable.New(&f.set.repeatRoom)})
 	}
-	return f.reliability.Load()
+}
+
+// setReliability, when it turns that off, leaves the frames on their way to time out.
+func (f *Face) setReliability(on bool) {
+	if on && !f.multiAccess {
+		f.useReliability()
+	} else {
+		f.reliability.Store(nil)
+	}
 }
 
 // receive reports whether a link packet is not a repeat.
@@ -64,7 +75,7 @@ func (r *reliability) poll() {
 		r.link.Forget()
 		return
 	}
-	busy := r.link.Poll(time.Now(), cmp.Or(l.mtu, ndn.MaxPacketSize), func(frame []byte) {
+	busy := r.link.Poll(time.Now(), cmp.Or(r.face.mtuOn(l), ndn.MaxPacketSize), func(frame []byte) {
 		if l.bucket == nil || l.bucket.take(len(frame)) {
 			l.outbox.put(frame, nil, ndn.Fragment{}, l.to)
 		}

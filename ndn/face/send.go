@@ -16,7 +16,7 @@ func (f *Face) Send(packet []byte, headers *ndn.Link) bool {
 	switch {
 	case l == nil:
 		return f.set.drop(DropSendFailed)
-	case headers != nil && headers.Nack != 0 && l.options.NoNacks:
+	case headers != nil && headers.Nack != 0 && (l.options.NoNacks || f.multiAccess):
 		return false
 	case l.bucket != nil && !l.bucket.take(len(packet)):
 		return f.set.drop(DropReplyRate)
@@ -40,16 +40,17 @@ func (f *Face) Send(packet []byte, headers *ndn.Link) bool {
 }
 
 func (f *Face) enqueue(l *link, packet []byte, headers *ndn.Link) bool {
-	if l.mtu != 0 && (l.options.Reliability || f.reliability.Load() != nil) {
-		return f.enqueueFragments(l, packet, headers, f.useReliability())
+	mtu := f.mtuOn(l)
+	if r := f.reliability.Load(); mtu != 0 && r != nil {
+		return f.enqueueFragments(l, packet, headers, r)
 	}
 	size := len(packet)
-	if limit := cmp.Or(l.mtu, ndn.MaxPacketSize); headers != nil && size+ndn.MaxLinkOverhead > limit {
+	if limit := cmp.Or(mtu, ndn.MaxPacketSize); headers != nil && size+ndn.MaxLinkOverhead > limit {
 		var room [ndn.MaxLinkOverhead]byte
 		size += len(ndn.AppendFrameHead(room[:0], size, headers, ndn.Fragment{}))
 	}
 	switch {
-	case l.mtu != 0 && size > l.mtu:
+	case mtu != 0 && size > mtu:
 		return f.enqueueFragments(l, packet, headers, nil)
 	case size <= ndn.MaxPacketSize:
 		return l.outbox.put(packet, headers, ndn.Fragment{}, l.to)
@@ -67,7 +68,7 @@ func (f *Face) enqueueFragments(l *link, packet []byte, headers *ndn.Link, r *re
 	if headers != nil {
 		first, later.PitToken = *headers, headers.PitToken
 	}
-	room := l.mtu - ndn.MaxLinkOverhead
+	room := f.mtuOn(l) - ndn.MaxLinkOverhead
 	frag := ndn.Fragment{Count: uint64((len(packet) + room - 1) / room)}
 	frag.Sequence = f.sequence.Add(frag.Count) - frag.Count
 	for headers := &first; len(packet) > 0; headers = &later {
@@ -93,6 +94,6 @@ func (f *Face) Flush() {
 	}
 	l.outbox.flush()
 	if l.marker != nil {
-		l.marker.watch(f.out.bytes.Load(), l.outbox)
+		l.marker.watch(f, l.outbox)
 	}
 }

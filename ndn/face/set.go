@@ -63,9 +63,13 @@ type Set struct {
 	repeatRoom  atomic.Int64 // the bytes that may still be kept for link reliability
 	refusals    rate.Sometimes
 
+	// joining keeps a multicast group from getting two faces.
+	joining sync.Mutex
+
 	mu              sync.Mutex
 	faces           map[uint64]*Face
 	udpListeners    []*udpListener
+	etherPorts      map[string]*etherPort // by interface
 	nextID          uint64
 	descriptors     int     // of accepted faces
 	pastIn, pastOut Traffic // of the faces that have gone
@@ -76,6 +80,7 @@ func NewSet(handler Handler, limits Limits) *Set {
 	s := &Set{handler: handler, limits: limits, start: time.Now(), faces: map[uint64]*Face{}, nextID: firstID}
 	s.ctx, s.cancel = context.WithCancel(context.Background())
 	s.reassembler.set, s.blocks.size = s, max(fullQueues*int64(limits.QueueBytes)/transport.BlockSize, minBlocks)
+	s.etherPorts = map[string]*etherPort{}
 	s.inboxes.New = func() any { return new(inbox) }
 	s.repeatRoom.Store(2 * int64(limits.QueueBytes))
 	s.refusals.First, s.refusals.Interval = 5, 10*time.Second
@@ -166,7 +171,8 @@ const (
 // add makes a face, which is down until it is given a link. Only accepted
 // faces are refused at the limit, so that a flood cannot cut off an upstream.
 func (s *Set) add(remote URI, options *Options, how origin) (*Face, error) {
-	f := &Face{set: s, remote: remote, options: options, persistent: how == persistent, local: how == acceptedLocally}
+	f := &Face{set: s, remote: remote, options: options, persistent: how == persistent, local: how == acceptedLocally, multiAccess: remote.Multicast()}
+	f.Tune(options.tuning())
 	if f.persistent {
 		f.nudge = make(chan struct{}, 1)
 	}
@@ -190,7 +196,7 @@ func (s *Set) add(remote URI, options *Options, how origin) (*Face, error) {
 // descriptors is how many an accepted face takes for as long as it lasts.
 func (f *Face) descriptors() int {
 	switch kind := f.remote.Transport(); {
-	case f.persistent || kind == "udp" || kind == pipeScheme:
+	case f.persistent || kind == "udp" || kind == "ether" || kind == pipeScheme:
 		return 0
 	case kind == "unix":
 		return 2

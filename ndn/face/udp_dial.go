@@ -37,6 +37,9 @@ func (s *Set) dialUDP(f *Face, conn *net.UDPConn) (connection, error) {
 		} else if fromPort, err := transport.DialFrom(local, remote); err == nil {
 			_ = conn.Close()
 			conn, c.listener = fromPort, l
+			if l.options.Reliability {
+				f.useReliability()
+			}
 		} else {
 			s.releasePort(f)
 		}
@@ -94,9 +97,7 @@ func (l *udpListener) claim(f *Face, remote netip.AddrPort) *Face {
 		return other
 	}
 	l.dialled[remote] = f
-	if accepted := l.faces[remote]; accepted != nil {
-		accepted.cancel(errDialled)
-	}
+	l.giveWay(remote)
 	return f
 }
 

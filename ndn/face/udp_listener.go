@@ -11,22 +11,8 @@ import (
 	"github.com/chestore/chestore/ndn/face/internal/transport"
 )
 
-const (
-	// A UDP face ends when it has been silent for idleTimeout or, while the
-	// listener is turning new sources away, for crowdedTimeout.
-	idleTimeout    = 600 * time.Second
-	crowdedTimeout = 10 * time.Second
-	sweepInterval  = 5 * time.Second
-)
-
-var (
-	errIdle    = errors.New("idle for too long")
-	errDialled = errors.New("an outgoing face has taken its place")
-)
-
 // udpListener makes a face for each source that sends to its socket.
 type udpListener struct {
-	set          *Set
 	options      *Options
 	address      netip.AddrPort
 	bothFamilies bool
@@ -34,13 +20,13 @@ type udpListener struct {
 	// turn keeps a face's packets from reaching the handler by two sockets at once.
 	turn sync.Mutex
 
-	mu sync.Mutex
-	// faces has the accepted ones, and dialled those that send from this port.
-	faces, dialled map[netip.AddrPort]*Face
+	// onDemand has the accepted faces, and its mutex guards the rest.
+	onDemand[netip.AddrPort]
+	// dialled has the faces that send from this port.
+	dialled map[netip.AddrPort]*Face
 	// apart has the means to close each accepted face's own socket.
 	apart   map[*Face]context.CancelCauseFunc
 	buckets map[netip.Addr]*bucket
-	crowded bool
 }
 
 func (s *Set) listenUDP(at URI, options *Options) (URI, error) {
@@ -56,18 +42,18 @@ func (s *Set) listenUDP(at URI, options *Options) (URI, error) {
 	// Where it fails, dialled faces get other ports and accepted ones all share.
 	_ = transport.SharePort(conn.(*net.UDPConn))
 	l := &udpListener{
-		set: s, options: options, address: addressOfUDP(conn.LocalAddr()),
+		onDemand: onDemand[netip.AddrPort]{set: s}, options: options, address: addressOfUDP(conn.LocalAddr()),
 		// Only closing fails a write here: other errors concern one destination.
-		outbox: &outbox{set: s, writer: socket, fail: func(error) {}},
-		faces:  map[netip.AddrPort]*Face{}, dialled: map[netip.AddrPort]*Face{},
-		apart: map[*Face]context.CancelCauseFunc{}, buckets: map[netip.Addr]*bucket{},
+		outbox:  &outbox{set: s, writer: socket, fail: func(error) {}},
+		dialled: map[netip.AddrPort]*Face{},
+		apart:   map[*Face]context.CancelCauseFunc{}, buckets: map[netip.Addr]*bucket{},
 	}
 	l.bothFamilies = at.Scheme == "udp" && l.address.Addr() == netip.IPv6Unspecified()
 	s.mu.Lock()
 	s.udpListeners = append(s.udpListeners, l)
 	s.mu.Unlock()
 	s.closeWithSet(conn.Close)
-	s.running.Go(l.sweepUntilClosed)
+	s.running.Go(func() { s.sweepUntilClosed(l.sweep) })
 	s.running.Go(func() {
 		for s.ctx.Err() == nil {
 			_ = s.deliverDatagrams(socket, &l.turn, l.faceFor) // no sender's fault may end the listener
@@ -106,9 +92,18 @@ func (l *udpListener) lookUp(from netip.AddrPort, d *transport.Datagram) (f *Fac
 	if f != nil {
 		return f, false
 	}
-	f = l.admit(from)
-	if f == nil {
+	if !l.options.allows(from.Addr()) {
+		l.set.refuse(l.options, from, notAllowed)
 		return nil, false
+	}
+	f = l.admit(from, ipURI("udp", from), l.options, func() *link { return l.guestLink(from, d) })
+	return f, f != nil
+}
+
+// guestLink is that of a new face. All the ports of one address share a bucket.
+func (l *udpListener) guestLink(from netip.AddrPort, d *transport.Datagram) *link {
+	if l.options.ReplyRate > 0 && l.buckets[from.Addr()] == nil {
+		l.buckets[from.Addr()] = &bucket{rate: l.options.ReplyRate}
 	}
 	link := l.sharedLink(d, l.options)
 	link.bucket = l.buckets[from.Addr()]
@@ -116,15 +111,7 @@ func (l *udpListener) lookUp(from netip.AddrPort, d *transport.Datagram) (f *Fac
 	if l.address.Addr().IsUnspecified() {
 		link.guest.local = netip.AddrPortFrom(d.To.Unmap(), l.address.Port())
 	}
-	f.link.Store(link)
-	context.AfterFunc(f.ctx, func() {
-		defer l.set.running.Done()
-		l.mu.Lock()
-		delete(l.faces, from)
-		l.mu.Unlock()
-		l.set.remove(f, nil)
-	})
-	return f, true
+	return link
 }
 
 func (l *udpListener) sharedLink(d *transport.Datagram, options *Options) *link {
@@ -138,56 +125,14 @@ func (l *udpListener) sharedLink(d *transport.Datagram, options *Options) *link 
 	}
 }
 
-// admit returns nil if a source is not allowed, or there is no room. All the
-// ports of one address share a bucket.
-func (l *udpListener) admit(from netip.AddrPort) *Face {
-	if !l.options.allows(from.Addr()) {
-		l.set.refuse(l.options, from, notAllowed)
-		return nil
-	}
-	if 2*len(l.faces) >= l.set.limits.Faces {
-		l.crowded = true
-		l.set.drop(DropFaceLimit)
-		return nil
-	}
-	f, err := l.set.add(ipURI("udp", from), l.options, accepted)
-	if err != nil {
-		return nil
-	}
-	l.set.running.Add(1) // until it has been removed
-	l.faces[from] = f
-	if l.options.ReplyRate > 0 && l.buckets[from.Addr()] == nil {
-		l.buckets[from.Addr()] = &bucket{rate: l.options.ReplyRate}
-	}
-	return f
-}
-
-func (l *udpListener) sweepUntilClosed() {
-	tick := time.NewTicker(sweepInterval)
-	defer tick.Stop()
-	for {
-		select {
-		case now := <-tick.C:
-			l.sweep(now)
-		case <-l.set.ctx.Done():
-			return
-		}
-	}
-}
-
 // sweep closes idle faces and sockets, and forgets the buckets that no face uses.
 func (l *udpListener) sweep(now time.Time) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	timeout := idleTimeout
-	if l.crowded {
-		timeout, l.crowded = crowdedTimeout, false
-	}
+	l.closeIdle(now)
 	used := map[netip.Addr]*bucket{}
 	for from, f := range l.faces {
-		if now.Sub(f.LastHeard()) > timeout {
-			f.cancel(errIdle)
-		} else if b := l.buckets[from.Addr()]; b != nil {
+		if b := l.buckets[from.Addr()]; b != nil && f.Err() == nil {
 			used[from.Addr()] = b
 		}
 	}

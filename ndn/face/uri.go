@@ -12,17 +12,19 @@ import (
 
 // URI is the address of a listener or of a face's far end.
 type URI struct {
-	// Scheme is tcp or udp, either with an optional 4 or 6, or unix or ws.
+	// Scheme is tcp or udp, either with an optional 4 or 6, or unix, ws, dev or ether.
 	Scheme string
-	// Address is host:port, or a Unix socket's path.
+	// Address is host:port, a Unix socket's path, an interface's name, or [MAC].
+	// An IP or Ethernet address may end in %INTERFACE.
 	Address string
 }
 
 // maxSocketPath is what sockaddr_un holds on every supported system.
 const maxSocketPath = 103
 
-// ParseURI reads an address such as "tcp://192.0.2.1:6363", "udp6://[::1]" or
-// "unix:///run/nfd/nfd.sock". The port defaults to 6363, or 9696 for ws.
+// ParseURI reads an address such as "tcp://192.0.2.1:6363", "udp6://[::1]",
+// "unix:///run/nfd/nfd.sock", "dev://eth0" or "ether://[02:00:00:00:00:01%eth0]".
+// The port defaults to 6363, or 9696 for ws, or 56363 for a multicast group.
 func ParseURI(text string) (URI, error) {
 	scheme, rest, found := strings.Cut(strings.TrimSpace(text), "://")
 	scheme = strings.ToLower(scheme)
@@ -33,6 +35,10 @@ func ParseURI(text string) (URI, error) {
 		return URI{}, fmt.Errorf("address %q needs a path of 1 to %d bytes, as in unix:///run/nfd/nfd.sock", text, maxSocketPath)
 	case scheme == "unix":
 		return URI{scheme, rest}, nil
+	case scheme == "dev":
+		return parseDevice(text, rest)
+	case scheme == "ether":
+		return parseEther(text, rest)
 	}
 	port := "6363"
 	switch scheme {
@@ -40,7 +46,7 @@ func ParseURI(text string) (URI, error) {
 	case "ws":
 		port = "9696"
 	default:
-		return URI{}, fmt.Errorf("address %q has the unknown scheme %q: use tcp, udp, unix or ws", text, scheme)
+		return URI{}, fmt.Errorf("address %q has the unknown scheme %q: use tcp, udp, unix, ws, dev or ether", text, scheme)
 	}
 	// NFD writes an IPv6 zone with a bare percent sign, which a URL may not have.
 	u, err := url.Parse("//" + strings.Replace(strings.Replace(rest, "%25", "%", 1), "%", "%25", 1))
@@ -48,11 +54,22 @@ func ParseURI(text string) (URI, error) {
 		strings.Count(u.Host, ":") > 1 && u.Host[0] != '[' {
 		return URI{}, fmt.Errorf("address %q must be %s://HOST:PORT, with an IPv6 host in brackets", text, scheme)
 	}
+	host, zone, zoned := strings.Cut(u.Hostname(), "%")
+	host = strings.ToLower(host)
+	if ip, err := netip.ParseAddr(host); err == nil && ip.IsMulticast() {
+		host, port = ip.Unmap().String(), groupPort
+		if zoned && !validInterface(zone) {
+			return URI{}, fmt.Errorf("address %q needs the name of a network interface after the %%, as in udp://224.0.23.170%%eth0", text)
+		}
+	}
+	if zoned {
+		host += "%" + zone
+	}
 	port = cmp.Or(u.Port(), port)
 	if _, err := strconv.ParseUint(port, 10, 16); err != nil {
 		return URI{}, fmt.Errorf("address %q has port %s: the highest is 65535", text, port)
 	}
-	return URI{scheme, net.JoinHostPort(strings.ToLower(u.Hostname()), port)}, nil
+	return URI{scheme, net.JoinHostPort(host, port)}, nil
 }
 
 func (u URI) String() string { return u.Scheme + "://" + u.Address }
@@ -74,7 +91,7 @@ func (u *URI) UnmarshalText(text []byte) (err error) {
 	return err
 }
 
-// Transport is the scheme without its IP version: tcp, udp, unix or ws.
+// Transport is the scheme without its IP version: tcp, udp, unix, ws, dev or ether.
 func (u URI) Transport() string { return strings.TrimRight(u.Scheme, "46") }
 
 // Loopback reports whether only this machine can reach the address.

@@ -33,6 +33,8 @@ type Parameters struct {
 	Expiration  *uint64
 	Persistency *uint64
 	MTU         *uint64
+	// MarkInterval, in nanoseconds, and MarkThreshold, in bytes, tune congestion marking.
+	MarkInterval, MarkThreshold *uint64
 }
 
 func (p *Parameters) fields() []field {
@@ -50,6 +52,8 @@ func (p *Parameters) fields() []field {
 		{typ: typeStrategy, wrapped: &p.Strategy},
 		{typ: typeExpiration, number: &p.Expiration},
 		{typ: typePersistency, number: &p.Persistency},
+		{typ: typeMarkInterval, number: &p.MarkInterval},
+		{typ: typeMarkThreshold, number: &p.MarkThreshold},
 		{typ: typeMTU, number: &p.MTU},
 	}
 }

@@ -27,14 +27,26 @@ func (s *GeneralStatus) Append(dst []byte) []byte {
 	return appendNumbers(appendPackets(dst, s.In, s.Out), []number{{typeSatisfied, s.Satisfied}, {typeUnsatisfied, s.Unsatisfied}})
 }
 
-// CSInfo is the dataset cs/info. Capacity is in packets.
-type CSInfo struct{ Capacity, Entries, Hits, Misses uint64 }
+// The flags of the store.
+const (
+	CSAdmit = 1 << iota
+	CSServe
+)
 
-// Append encodes the dataset, for a store that both admits and serves.
+// CSInfo is the dataset cs/info. Capacity is in packets.
+type CSInfo struct {
+	Capacity, Entries, Hits, Misses uint64
+	// Off has the flags that are turned off.
+	Off uint64
+}
+
+// Flags has the flags that are on.
+func (c *CSInfo) Flags() uint64 { return (CSAdmit | CSServe) &^ c.Off }
+
+// Append encodes the dataset.
 func (c *CSInfo) Append(dst []byte) []byte {
-	const admitAndServe = 3
 	return tlv.Append(dst, typeEntry, appendNumbers(nil, []number{
-		{typeCapacity, c.Capacity}, {typeFlags, admitAndServe}, {typeCSEntries, c.Entries}, {typeHits, c.Hits}, {typeMisses, c.Misses},
+		{typeCapacity, c.Capacity}, {typeFlags, c.Flags()}, {typeCSEntries, c.Entries}, {typeHits, c.Hits}, {typeMisses, c.Misses},
 	}))
 }
 

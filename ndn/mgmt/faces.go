@@ -16,8 +16,20 @@ const (
 	Permanent = 2
 )
 
-// pointToPoint is the only link type here.
-const pointToPoint = 0
+// The flags of a face.
+const (
+	FaceLocalFields = 1 << iota
+	FaceReliability
+	FaceCongestionMarks
+)
+
+// The kinds of a face event.
+const (
+	FaceCreated = iota + 1
+	FaceDestroyed
+	FaceUp
+	FaceDown
+)
 
 // Traffic counts the packets that went one way.
 type Traffic struct{ Interests, Data, Nacks, Bytes uint64 }
@@ -34,27 +46,42 @@ type FaceStatus struct {
 	ID            uint64
 	URI, LocalURI string
 	Local         bool
+	MultiAccess   bool
 	Persistency   uint64
-	// MTU is left out if it is 0.
-	MTU     uint64
-	In, Out Traffic
-	// Flags has bit 1 for link reliability, and bit 2 for congestion marking.
-	Flags uint64
+	// MTU is left out if it is 0, and so are both of the others if MarkInterval is.
+	MTU, MarkInterval, MarkThreshold uint64
+	In, Out                          Traffic
+	Flags                            uint64
 }
 
-func (f *FaceStatus) scope() uint64 {
-	if f.Local {
+func numberOf(yes bool) uint64 {
+	if yes {
 		return 1
 	}
 	return 0
 }
 
+// appendTraits encodes what a row and an event have in common.
+func (f *FaceStatus) appendTraits(dst []byte) []byte {
+	dst = tlv.AppendNumber(dst, typeFaceID, f.ID)
+	dst = tlv.Append(tlv.Append(dst, typeURI, []byte(f.URI)), typeLocalURI, []byte(f.LocalURI))
+	return appendNumbers(dst, []number{{typeScope, numberOf(f.Local)}, {typePersistency, f.Persistency}, {typeLinkType, numberOf(f.MultiAccess)}})
+}
+
+// AppendEvent encodes a notification of the stream faces/events, such as [FaceCreated].
+func (f *FaceStatus) AppendEvent(dst []byte, kind uint64) []byte {
+	start := len(dst)
+	dst = f.appendTraits(tlv.AppendNumber(dst, typeEventKind, kind))
+	return tlv.Wrap(tlv.AppendNumber(dst, typeFlags, f.Flags), start, typeEvent)
+}
+
 // Append encodes the row.
 func (f *FaceStatus) Append(dst []byte) []byte {
 	start := len(dst)
-	dst = tlv.AppendNumber(dst, typeFaceID, f.ID)
-	dst = tlv.Append(tlv.Append(dst, typeURI, []byte(f.URI)), typeLocalURI, []byte(f.LocalURI))
-	dst = appendNumbers(dst, []number{{typeScope, f.scope()}, {typePersistency, f.Persistency}, {typeLinkType, pointToPoint}})
+	dst = f.appendTraits(dst)
+	if f.MarkInterval != 0 {
+		dst = appendNumbers(dst, []number{{typeMarkInterval, f.MarkInterval}, {typeMarkThreshold, f.MarkThreshold}})
+	}
 	if f.MTU != 0 {
 		dst = tlv.AppendNumber(dst, typeMTU, f.MTU)
 	}
@@ -98,7 +125,7 @@ func (q *FaceFilter) Parse(wire []byte) error {
 // Matches reports whether a face passes the filter.
 func (q *FaceFilter) Matches(f *FaceStatus) bool {
 	is := func(want *uint64, v uint64) bool { return want == nil || *want == v }
-	return is(q.ID, f.ID) && is(q.Scope, f.scope()) && is(q.Persistency, f.Persistency) && is(q.LinkType, pointToPoint) &&
+	return is(q.ID, f.ID) && is(q.Scope, numberOf(f.Local)) && is(q.Persistency, f.Persistency) && is(q.LinkType, numberOf(f.MultiAccess)) &&
 		(q.URI == "" || q.URI == f.URI) && (q.LocalURI == "" || q.LocalURI == f.LocalURI) &&
 		(q.Scheme == "" || strings.HasPrefix(f.URI, q.Scheme+"://") || strings.HasPrefix(f.LocalURI, q.Scheme+"://"))
 }

@@ -2,23 +2,25 @@ package mgmt
 
 // The types that commands and datasets share.
 const (
-	typeResponse    = 101
-	typeStatusCode  = 102
-	typeStatusText  = 103
-	typeParameters  = 104
-	typeFaceID      = 105
-	typeCost        = 106
-	typeStrategy    = 107
-	typeFlags       = 108
-	typeExpiration  = 109
-	typeOrigin      = 111
-	typeMask        = 112
-	typeURI         = 114
-	typeLocalURI    = 129
-	typeCapacity    = 131
-	typeCount       = 132
-	typePersistency = 133
-	typeMTU         = 137
+	typeResponse      = 101
+	typeStatusCode    = 102
+	typeStatusText    = 103
+	typeParameters    = 104
+	typeFaceID        = 105
+	typeCost          = 106
+	typeStrategy      = 107
+	typeFlags         = 108
+	typeExpiration    = 109
+	typeOrigin        = 111
+	typeMask          = 112
+	typeURI           = 114
+	typeLocalURI      = 129
+	typeCapacity      = 131
+	typeCount         = 132
+	typePersistency   = 133
+	typeMarkInterval  = 135
+	typeMarkThreshold = 136
+	typeMTU           = 137
 )
 
 // From 128 on, a number means something else in each dataset.
@@ -31,6 +33,9 @@ const (
 	typeScope    = 132
 	typeLinkType = 134
 	typeFilter   = 150
+
+	typeEvent     = 192
+	typeEventKind = 193
 
 	typeHits   = 129
 	typeMisses = 130

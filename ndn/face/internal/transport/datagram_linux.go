@@ -4,6 +4,7 @@ package transport
 
 import (
 	"encoding/binary"
+	"io"
 	"net"
 	"sync"
 	"syscall"
@@ -27,7 +28,7 @@ type message struct {
 
 // messageParts is the memory that one message points to.
 type messageParts struct {
-	vector  unix.Iovec
+	vector  [2]unix.Iovec // the second is for padding
 	address unix.RawSockaddrInet6
 	control [controlSize / 8]uint64
 }
@@ -38,9 +39,9 @@ func (p *messageParts) controlBytes() []byte {
 
 // point makes m describe bytes and the first controlLen bytes of p's control buffer.
 func (m *message) point(p *messageParts, bytes []byte, controlLen int) {
-	p.vector.Base = &bytes[0]
-	p.vector.SetLen(len(bytes))
-	m.header = unix.Msghdr{Iov: &p.vector, Iovlen: 1}
+	p.vector[0].Base = &bytes[0]
+	p.vector[0].SetLen(len(bytes))
+	m.header = unix.Msghdr{Iov: &p.vector[0], Iovlen: 1}
 	if controlLen > 0 {
 		m.header.Control = &p.controlBytes()[0]
 		m.header.SetControllen(controlLen)
@@ -53,10 +54,16 @@ var spareReadBuffers sync.Pool
 // datagramSocket moves many datagrams in each system call. It makes those
 // calls itself because the batch API of x/net allocates for every datagram.
 type datagramSocket struct {
-	conn *net.UDPConn
+	conn io.Closer
 	raw  syscall.RawConn
 	datagramReader
 	datagramWriter
+}
+
+func newDatagramSocket(conn io.Closer, raw syscall.RawConn) *datagramSocket {
+	s := &datagramSocket{conn: conn, raw: raw}
+	s.tryRead, s.tryWrite = s.readOnce, s.writeOnce
+	return s
 }
 
 // NewUDP takes over a socket, connected or not. The caller closes it on an error.
@@ -65,8 +72,7 @@ func NewUDP(conn *net.UDPConn) (Socket, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &datagramSocket{conn: conn, raw: raw}
-	s.tryRead, s.tryWrite = s.readOnce, s.writeOnce
+	s := newDatagramSocket(conn, raw)
 	wildcard := conn.LocalAddr().(*net.UDPAddr).IP.IsUnspecified()
 	return s, raw.Control(func(fd uintptr) { s.segmenting = configure(int(fd), wildcard) })
 }
@@ -156,7 +162,12 @@ func (s *datagramSocket) Receive() ([]Datagram, error) {
 	}
 	for i := range s.received {
 		m, p, d := &s.incoming[i], &s.inParts[i], &s.datagrams[i]
-		*d = Datagram{Bytes: s.buffer(i)[:m.length], FrameSize: int(m.length), From: addressOf(&p.address)}
+		*d = Datagram{Bytes: s.buffer(i)[:m.length], FrameSize: int(m.length)}
+		if p.address.Family == unix.AF_PACKET {
+			d.Station, d.Bytes = stationOf(&p.address), unpadded(d.Bytes)
+		} else {
+			d.From = addressOf(&p.address)
+		}
 		d.readControl(p.controlBytes()[:m.header.Controllen])
 		s.prepare(i)
 	}

@@ -19,7 +19,7 @@ const (
 // datagramWriter is the part of a socket that the outbox's writer owns.
 type datagramWriter struct {
 	segmenting bool
-	// connected stands for the far end of a connected socket.
+	// connected stands for the far end of a socket that has only one.
 	connected Endpoint
 
 	sending  *Block
@@ -93,6 +93,9 @@ func (w *datagramWriter) gather(b *Block) []message {
 			control = appendSegmentSize(control, frames[0].Size)
 		}
 		m.point(p, bytes[:size], len(control))
+		if to.address.Family == unix.AF_PACKET && size < minPayload {
+			m.pad(p, minPayload-size)
+		}
 		if to.addressLen > 0 {
 			m.header.Name, m.header.Namelen = (*byte)(unsafe.Pointer(&to.address)), to.addressLen
 		}

@@ -13,7 +13,7 @@ import (
 
 // Endpoint is where a datagram goes, in the kernel's own terms.
 type Endpoint struct {
-	address    unix.RawSockaddrInet6 // or the shorter IPv4 form
+	address    unix.RawSockaddrInet6 // or the shorter IPv4 or link-layer form
 	addressLen uint32
 	// control names the source address. A wildcard socket must answer from the
 	// address that it was asked at, or a connected client ignores the answer.

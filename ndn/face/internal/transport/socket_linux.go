@@ -97,7 +97,7 @@ type descriptor struct {
 }
 
 func newDescriptor(fd int) descriptor {
-	file := os.NewFile(uintptr(fd), "unix")
+	file := os.NewFile(uintptr(fd), "socket")
 	raw, _ := file.SyscallConn() // it fails only for a nil file
 	return descriptor{raw, file}
 }

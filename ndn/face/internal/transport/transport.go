@@ -1,6 +1,7 @@
 // Package transport moves frames, and knows nothing of what is in them but their
 // length. A [Conn] leads to one far end: a stream, a WebSocket or a pipe in
-// memory. A [Socket] carries datagrams, and tells who sent each.
+// memory. A [Socket] carries UDP datagrams or Ethernet frames, and tells who
+// sent each.
 //
 // One goroutine reads a transport, and one at a time writes it. Any goroutine
 // may close it, which ends a read or write that waits.
@@ -30,6 +31,9 @@ const (
 
 // ErrWouldBlock ends a write that may not wait.
 var ErrWouldBlock = errors.New("the socket is full")
+
+// ErrInterface is a network interface that is missing or down, which may pass.
+var ErrInterface = errors.New("the interface is not ready")
 
 // Writer is the sending half of a transport.
 type Writer interface {
@@ -62,7 +66,15 @@ type Socket interface {
 type Datagram struct {
 	Bytes     []byte
 	FrameSize int
-	From      netip.AddrPort
+	// From is the sender over UDP, and Station over Ethernet.
+	From    netip.AddrPort
+	Station MAC
 	// To is the address that it came to, known only on a wildcard socket.
 	To netip.Addr
 }
+
+// MAC is an Ethernet address.
+type MAC [6]byte
+
+// Multicast reports whether the address is that of a group.
+func (m MAC) Multicast() bool { return m[0]&1 != 0 }
