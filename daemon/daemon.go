@@ -52,7 +52,10 @@ type Daemon struct {
 
 	// reloading makes changes of configuration take turns.
 	reloading sync.Mutex
-	upstreams atomic.Pointer[map[config.Link]*face.Face]
+	// commanding does so for a reload and cs/config. That cannot wait for reloading,
+	// whose holder may be waiting for the face that asked.
+	commanding sync.Mutex
+	upstreams  atomic.Pointer[map[config.Link]*face.Face]
 
 	// mu is held to change the settings, the policies or flash's fit, and to read them
 	// together with the forwarder or the models. It is taken after reloading, and before the forwarder's lock.
@@ -75,6 +78,7 @@ func Start(c config.Config, options Options) (*Daemon, error) {
 	d.running.Go(func() { d.estimator.Run(d.ctx) })
 	d.running.Go(func() { d.forwarder.Run(d.ctx) })
 	d.running.Go(d.followShadows)
+	d.running.Go(func() { d.manager.Readvertiser.Run(d.ctx) })
 	if err := d.open(&c); err != nil {
 		return nil, errors.Join(err, d.Close())
 	}

@@ -2,6 +2,8 @@ package daemon
 
 import (
 	"cmp"
+	"maps"
+	"slices"
 
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/daemon/internal/engine"
@@ -21,6 +23,7 @@ type faceEvents struct {
 func (e faceEvents) Changed(f *face.Face, down error) {
 	e.Forwarder.Changed(f, down)
 	e.daemon.peers.FaceChanged(f)
+	e.daemon.manager.FaceChanged(f, down)
 	switch log := e.daemon.log; {
 	case !f.Persistent() && down == nil:
 		log.Debug("face opened", "face", f.ID(), "remote", f.Remote())
@@ -53,10 +56,6 @@ func (d *Daemon) listen(c *config.Config) error {
 	return nil
 }
 
-// originConfig marks the routes that a reload replaces. It is next to NFD's
-// "static" (255), which routes added with nfdc have and keep.
-const originConfig = 254
-
 // connectUpstreams keeps the faces that are still wanted, so a reload breaks
 // no connection that it need not. If newPorts is set, those over UDP are made
 // anew all the same, to send from a port that is now being listened on.
@@ -65,8 +64,9 @@ func (d *Daemon) connectUpstreams(c *config.Config, newPorts bool) {
 	var routes []fib.Route
 	for _, r := range append([]config.Route{{Prefix: ndn.Name{}, Upstream: c.Upstream}}, c.Routes...) {
 		for _, hop := range r.Upstream {
+			hop.URI = c.NextHop(hop.URI)
 			f := cmp.Or(wanted[hop.Link], current[hop.Link])
-			if f != nil && newPorts && f == current[hop.Link] && hop.URI.Transport() == "udp" {
+			if f != nil && newPorts && f == current[hop.Link] && hop.URI.Transport() == "udp" && !hop.URI.Multicast() {
 				f = nil
 			}
 			if f == nil || f.Err() != nil {
@@ -74,17 +74,19 @@ func (d *Daemon) connectUpstreams(c *config.Config, newPorts bool) {
 			}
 			wanted[hop.Link] = f
 			routes = append(routes, fib.Route{
-				Prefix: r.Prefix, Face: f, Origin: originConfig, Cost: uint64(hop.Cost), Flags: mgmt.ChildInherit,
+				Prefix: r.Prefix, Face: f, Origin: fib.OriginConfig, Cost: uint64(hop.Cost), Flags: mgmt.ChildInherit,
 				// By address alone, so that caches that differ in transport still agree.
 				Bidder: peering.NewBidder(hop.URI.Address, uint64(hop.Weight)),
 			})
 		}
 	}
-	for _, r := range d.forwarder.ReplaceRoutes(originConfig, routes) {
+	for _, r := range d.forwarder.ReplaceRoutes(fib.OriginConfig, routes) {
 		d.log.Error("the routing table is full", "prefix", r.Prefix)
 	}
+	kept := slices.Collect(maps.Values(wanted))
 	for link, f := range current {
-		if wanted[link] != f {
+		// A group has one face, whatever its link settings.
+		if wanted[link] != f && (!f.MultiAccess() || !slices.Contains(kept, f)) {
 			f.Close()
 		}
 	}

@@ -11,7 +11,7 @@ import (
 )
 
 func (d *Daemon) newManager() *manage.Server {
-	node := manage.Node{Version: d.version, Started: d.started, Store: d.storeInfo, Erase: d.erase}
+	node := manage.Node{Version: d.version, Started: d.started, Store: d.storeInfo, Erase: d.erase, Configure: d.configureStore}
 	return manage.New(node, d.forwarder, d.faces, d.log)
 }
 
@@ -31,6 +31,11 @@ func (d *Daemon) storeInfo() (info mgmt.CSInfo) {
 	if f := d.flashStatus(); f != nil {
 		info.Entries = max(info.Entries, uint64(f.Packets))
 		info.Capacity = max(info.Capacity, capacity(f.BudgetBytes, f.Bytes, f.Packets))
+	}
+	command := d.settings.Load().command
+	info.Off = command.off
+	if command.limited {
+		info.Capacity = command.capacity
 	}
 	return info
 }

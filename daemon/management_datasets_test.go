@@ -94,13 +94,6 @@ func TestTheOnlySegmentOfADatasetCanBeAskedForAgain(t *testing.T) {
 	}
 }
 
-func TestASubscriberToFaceEventsIsLeftWaiting(t *testing.T) {
-	app := startNode(t).app()
-	app.express(ndn.Interest{Name: name("/localhost/nfd/faces/events"), CanBePrefix: true, MustBeFresh: true})
-	app.ask("/localhost/nfd/faces/events/seq=1")
-	app.wantNothing()
-}
-
 // This is the exchange behind nfdc's "route add PREFIX URI" and "face destroy URI".
 func TestACreatedFaceCarriesARouteUntilItIsDestroyed(t *testing.T) {
 	n, u := startNode(t), newUpstream(t)

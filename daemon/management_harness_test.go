@@ -122,3 +122,9 @@ func (e elements) number(typ tlv.Type) uint64 {
 	}
 	return v
 }
+
+// faceID is the one that the daemon has for an application.
+func (p *neighbour) faceID() uint64 {
+	p.t.Helper()
+	return *p.command(mgmt.Command("faces", "update", mgmt.Parameters{}), 200).FaceID
+}

@@ -135,18 +135,21 @@ func TestBadAndUnsupportedCommandsGetTheirStatusCodes(t *testing.T) {
 			mgmt.Command("rib", "register", mgmt.Parameters{}), mgmt.Command("rib", "unregister", mgmt.Parameters{}),
 			mgmt.Command("cs", "erase", mgmt.Parameters{}), mgmt.Command("cs", "erase", mgmt.Parameters{Name: name("/a"), Count: new(uint64)}),
 			mgmt.Command("faces", "destroy", mgmt.Parameters{}), create(mgmt.Parameters{URI: "nonsense"}),
+			mgmt.Command("faces", "update", mgmt.Parameters{Flags: new(uint64(1))}),
 		},
 		406: {
 			create(mgmt.Parameters{URI: "unix:///no/such.sock"}), create(mgmt.Parameters{URI: "ether://[02:00:00:00:00:01]"}),
 			create(mgmt.Parameters{URI: tcp, LocalURI: tcp}), create(mgmt.Parameters{URI: tcp, MTU: new(uint64(1400))}),
+			create(mgmt.Parameters{URI: "ether://[01:00:5e:00:17:aa]", LocalURI: "dev://none0"}),
 			create(mgmt.Parameters{URI: tcp, Persistency: new(uint64(mgmt.OnDemand))}),
 			create(mgmt.Parameters{URI: tcp, Flags: new(uint64(1)), Mask: new(uint64(1))}),
 		},
-		410: {mgmt.Command("rib", "register", mgmt.Parameters{Name: name("/a"), FaceID: new(uint64(9999))})},
+		404: {mgmt.Command("faces", "update", mgmt.Parameters{FaceID: new(uint64(9999))})},
+		410: {mgmt.Command("fib", "add-nexthop", mgmt.Parameters{Name: name("/a"), FaceID: new(uint64(9999))}),
+			mgmt.Command("rib", "register", mgmt.Parameters{Name: name("/a"), FaceID: new(uint64(9999))})},
 		414: {mgmt.Command("rib", "register", mgmt.Parameters{Name: long}), mgmt.Command("cs", "erase", mgmt.Parameters{Name: long})},
 		501: {
-			name("/localhost/nfd"), mgmt.Command("faces", "update", mgmt.Parameters{}),
-			mgmt.Command("cs", "config", mgmt.Parameters{}),
+			name("/localhost/nfd"), mgmt.Command("rib", "announce", mgmt.Parameters{}),
 		},
 	} {
 		for _, command := range commands {
@@ -167,4 +170,68 @@ func TestManagementIsNeitherCountedNorCachedNorForwarded(t *testing.T) {
 	if s := n.Status(); s.Memory.Packets != 0 || s.PendingInterests != 0 {
 		t.Errorf("%d packets are held and %d pending", s.Memory.Packets, s.PendingInterests)
 	}
+}
+
+func TestARemoteFaceCanUseNoOtherCommand(t *testing.T) {
+	n := startNode(t, func(c *config.Config) {
+		c.ManageFrom = []config.Network{config.Network(netip.MustParsePrefix("127.0.0.0/8"))}
+	})
+	remote := n.remote()
+	for _, verb := range [][2]string{{"faces", "update"}, {"faces", "events"}, {"fib", "add-nexthop"}, {"fib", "remove-nexthop"}, {"cs", "config"}} {
+		remote.command(overLocalhop(mgmt.Command(verb[0], verb[1], mgmt.Parameters{Name: name("/a")})), 403)
+	}
+}
+
+func TestANextHopIsInTheFIBAlone(t *testing.T) {
+	n := startNode(t)
+	app, producer := n.app(), n.app()
+	hop := mgmt.Parameters{Name: name("/p"), FaceID: new(producer.faceID()), Cost: new(uint64(7))}
+	if got := app.command(mgmt.Command("fib", "add-nexthop", hop), 200); !reflect.DeepEqual(got, hop) {
+		t.Errorf("adding gave %+v", got)
+	}
+	fetch(app, producer, ndn.Data{Name: name("/p/1")})
+	if fib, rib := app.dataset("fib/list").nested(tlvEntry), app.dataset("rib/list").nested(tlvEntry); len(fib) != 1 || len(rib) != 0 {
+		t.Errorf("the FIB is %v, and the RIB %v", fib, rib)
+	}
+	hop.Cost = nil
+	for range 2 {
+		if got := app.command(mgmt.Command("fib", "remove-nexthop", hop), 200); !reflect.DeepEqual(got, hop) {
+			t.Errorf("removing gave %+v", got)
+		}
+	}
+	app.wantNack(app.ask("/p/2"), ndn.NackNoRoute)
+}
+
+// wantTold plays a routing daemon that is sent a command, and answers with the given status.
+func (p *neighbour) wantTold(verb, prefix string, code uint64) {
+	p.t.Helper()
+	asked := p.receive().interest.Name
+	command, _ := asked.Last()
+	told, argument := command.Last()
+	var got mgmt.Parameters
+	if got.Parse(argument.Value) != nil || !told.Equal(name("/localhost/nlsr/rib/"+verb)) || !got.Name.Equal(name(prefix)) {
+		p.t.Fatalf("want %s %s, got %s of %s", verb, prefix, told, got.Name)
+	}
+	p.publish(ndn.Data{Name: asked, Content: (&mgmt.Response{Code: code}).Append(nil)})
+}
+
+func TestARoutingDaemonIsToldOfWhatApplicationsRegister(t *testing.T) {
+	n := startNode(t, func(c *config.Config) { c.Readvertise = true })
+	early := n.producer("/early")
+	early.command(ribCommand("register", "/localhop/neighbours"), 200)
+	early.command(mgmt.Command("rib", "register", mgmt.Parameters{Name: name("/static"), Origin: new(uint64(255))}), 200)
+	router := n.producer("/its/own")
+	router.command(ribCommand("register", "/localhost/nlsr"), 200)
+	router.wantTold("register", "/early", 500)
+	router.wantTold("register", "/early", 200)
+
+	early.command(mgmt.Command("rib", "register", mgmt.Parameters{Name: name("/brief"), Origin: new(uint64(65)), Expiration: new(uint64(2000))}), 200)
+	router.wantTold("register", "/brief", 200)
+	router.wantTold("unregister", "/brief", 200)
+
+	_ = router.conn.Close()
+	restarted := n.producer("/localhost/nlsr")
+	restarted.wantTold("register", "/early", 200)
+	_ = early.conn.Close()
+	restarted.wantTold("unregister", "/early", 200)
 }

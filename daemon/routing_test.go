@@ -7,6 +7,7 @@ import (
 
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/mgmt"
 	"github.com/chestore/chestore/ndn/tlv"
 )
 
@@ -167,4 +168,35 @@ func TestCachesAgreeOnWhichUpstreamHasAName(t *testing.T) {
 	if shares[0] != shares[1] {
 		t.Error("two caches divided the names differently")
 	}
+}
+
+func TestAHintEndsInItsRegion(t *testing.T) {
+	n := startNode(t, func(c *config.Config) { c.Regions = []ndn.Name{name("/region/west")} })
+	app, gateway, producer := n.app(), n.producer("/region"), n.producer("/a")
+	app.express(ndn.Interest{Name: name("/a/1"), ForwardingHint: tlv.Append(nil, ndn.TypeName, name("/region/east"))})
+	gateway.wantInterest("/a/1")
+	signed, asked := (&ndn.Interest{
+		Name: name("/a/2"), ForwardingHint: tlv.Append(nil, ndn.TypeName, name("/region")), Nonce: 7, HopLimit: 5, HasHopLimit: true,
+	}).AppendSigned(nil, ndn.DigestSigner{}, time.Now())
+	app.send(signed, nil)
+	if got := producer.wantInterest(asked.String()).interest; got.ForwardingHint != nil || got.Nonce != 7 || got.HopLimit != 4 {
+		t.Errorf("the producer got %+v", got)
+	}
+}
+
+func TestInheritedRoutesRankByCostUnlessTheyAreConfigured(t *testing.T) {
+	n, configured := startWithUpstream(t)
+	register := func(p *neighbour, prefix string, cost, flags uint64) *neighbour {
+		p.command(mgmt.Command("rib", "register", mgmt.Parameters{Name: name(prefix), Cost: &cost, Flags: &flags}), 200)
+		return p
+	}
+	app, parent, child := n.app(), register(n.app(), "/a", 10, mgmt.ChildInherit), n.app()
+	for i, c := range []struct {
+		cost, flags uint64
+		want        *neighbour
+	}{{20, 0, parent}, {10, 0, child}, {20, mgmt.Capture, child}} {
+		register(child, "/a/b", c.cost, c.flags)
+		fetch(app, c.want, ndn.Data{Name: name(fmt.Sprint("/a/b/", i))})
+	}
+	configured.wantNothing()
 }

@@ -26,6 +26,7 @@ type settings struct {
 	division config.Division
 	classes  []engine.Class // in the order of division
 	classOf  func(ndn.Name) uint8
+	command  storeCommand
 }
 
 // Reload applies a new configuration, keeping the store's contents as far as
@@ -81,6 +82,8 @@ func keep[T any](keys *[]string, key string, value *T, old T) {
 }
 
 func (d *Daemon) apply(c config.Config) {
+	d.commanding.Lock()
+	defer d.commanding.Unlock()
 	old := d.settings.Load()
 	s := newSettings(c, old)
 	inForce := engine.Settings{
@@ -88,7 +91,7 @@ func (d *Daemon) apply(c config.Config) {
 			Components: c.Limits.NameComponents, Lifetime: time.Duration(c.Limits.InterestLifetime),
 			PIT: pit.Limits{Total: c.Limits.PITEntries, PerFace: c.Limits.PITEntriesPerFace},
 		},
-		Classes: s.classes, ClassOf: s.classOf, Layout: s.layout(), Strategies: strategiesOf(&c),
+		Classes: s.classes, ClassOf: s.classOf, Layout: s.layout(), Strategies: strategiesOf(&c), Regions: c.Regions,
 	}
 	d.mu.Lock()
 	if old == nil || !s.classifiesLike(old) || s.Policy != old.Policy {
@@ -103,12 +106,14 @@ func (d *Daemon) apply(c config.Config) {
 	d.forwarder.TrimMemory()
 	d.switchPolicies()
 	d.manager.Allow(config.Prefixes(c.ManageFrom))
+	d.manager.Readvertiser.SetOrigins(c.Readvertised())
 	d.connectUpstreams(&c, false)
 }
 
 func strategiesOf(c *config.Config) (choices []strategy.Choice) {
 	for _, choice := range c.Strategies {
-		choices = append(choices, strategy.Choice{Prefix: choice.Prefix, Strategy: strategy.Named(choice.Strategy)})
+		chosen, _ := strategy.Parse(choice.Strategy) // it has been checked
+		choices = append(choices, strategy.Choice{Prefix: choice.Prefix, Strategy: chosen})
 	}
 	return choices
 }
@@ -119,6 +124,7 @@ func newSettings(c config.Config, old *settings) *settings {
 	s.classOf = s.division.Classifier()
 	counters := map[string]*engine.Results{}
 	if old != nil {
+		s.obey(old.command)
 		for i, class := range old.division.Classes {
 			counters[class.Name] = old.classes[i].Results
 		}
@@ -157,6 +163,7 @@ func (d *Daemon) modelConfig(s *settings) live.Config {
 		Group: d.modelGroup(),
 	}
 	d.modelFlash(&c)
+	s.command.model(&c)
 	return c
 }
 

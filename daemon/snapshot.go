@@ -6,6 +6,7 @@ import (
 
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/daemon/internal/engine"
+	"github.com/chestore/chestore/daemon/internal/fib"
 	"github.com/chestore/chestore/daemon/internal/snapshot"
 	"github.com/chestore/chestore/ndn/face"
 )
@@ -20,7 +21,7 @@ func (d *Daemon) snapshot() *snapshot.Status {
 		})
 	}
 	for _, r := range d.forwarder.Routes(time.Now()) {
-		status.Routes = append(status.Routes, RouteStatus{Prefix: r.Prefix, Face: r.Face.ID(), Cost: r.Cost, Configured: r.Origin == originConfig})
+		status.Routes = append(status.Routes, RouteStatus{Prefix: r.Prefix, Face: r.Face.ID(), Cost: r.Cost, Configured: r.Origin == fib.OriginConfig})
 	}
 	return status
 }
@@ -45,7 +46,7 @@ func (d *Daemon) describeMemory(status *snapshot.Status) {
 	s := d.settings.Load()
 	byClass, evictions := d.forwarder.MemoryUsage()
 	status.Level, status.Policies = s.Level, slices.Clone(d.policies)
-	status.Memory = MemoryStatus{BudgetBytes: int64(s.Memory), Evictions: evictions}
+	status.Memory = MemoryStatus{BudgetBytes: s.memoryBudget(), Evictions: evictions}
 	for i, class := range s.classes {
 		status.Memory.Usage = status.Memory.Add(byClass[i])
 		status.Classes = append(status.Classes, ClassStatus{

@@ -1,10 +1,13 @@
 package daemon
 
 import (
+	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/ndn/mgmt"
 )
 
@@ -54,9 +57,37 @@ func TestStrategiesAreSetAndUnsetByCommand(t *testing.T) {
 
 	app.command(unsetStrategy("/"), 400)
 	app.command(mgmt.Command("strategy-choice", "set", mgmt.Parameters{Name: name("/a")}), 400)
-	app.command(setStrategy("/a", "/localhost/nfd/strategy/asf"), 404)
+	app.command(setStrategy("/a", "/localhost/nfd/strategy/self-learning"), 404)
 	app.command(setStrategy("/a", multicast+"/v=6"), 404)
 	app.command(setStrategy("/a", multicast+"/v=4"), 409)
 	app.command(setStrategy("/a", multicast+"/v=5/x~1"), 409)
 	n.remote().command(overLocalhop(setStrategy("/a", multicast)), 403)
+}
+
+func TestASFLeavesANextHopThatRefusesAndProbesItWithANewNonce(t *testing.T) {
+	n := startNode(t)
+	app, first, second := n.app(), n.producer("/p"), n.producer("/p")
+	asf := name("/localhost/nfd/strategy/asf/v=5/probing-interval~1000")
+	if got := app.command(mgmt.Command("strategy-choice", "set", mgmt.Parameters{Name: name("/p"), Strategy: asf}), 200); !got.Strategy.Equal(asf) {
+		t.Errorf("the strategy is %s", got.Strategy)
+	}
+	app.ask("/p/0")
+	first.send(first.wantInterest("/p/0").wire, &ndn.Link{Nack: ndn.NackNoRoute})
+	second.wantInterest("/p/0")
+	app.wantData(second.publish(ndn.Data{Name: name("/p/0")}))
+
+	nonces := map[string]uint32{}
+	eventually(t, "the first next hop was probed", func() bool {
+		uri := fmt.Sprint("/p/", len(nonces)+1)
+		nonces[uri] = app.ask(uri).Nonce
+		second.wantInterest(uri)
+		app.wantData(second.publish(ndn.Data{Name: name(uri)}))
+		return slices.ContainsFunc(n.faces.Faces(), func(f *face.Face) bool {
+			_, out := f.Traffic()
+			return f.Remote().Address == first.conn.LocalAddr().String() && out.Interests > 1
+		})
+	})
+	if probe := first.receive().interest; nonces[probe.Name.String()] == 0 || probe.Nonce == nonces[probe.Name.String()] {
+		t.Errorf("the probe is %s with the nonce %d", probe.Name, probe.Nonce)
+	}
 }

@@ -20,7 +20,9 @@ const (
 	// minMemory holds one full packet. A smaller number is most likely a count
 	// of packets, or a size without its unit.
 	minMemory = 10_000
-	minWindow = 100 * time.Millisecond
+	// maxRegions bounds the work for an Interest with a forwarding hint.
+	maxRegions = 64
+	minWindow  = 100 * time.Millisecond
 )
 
 // problems gathers all that is wrong, so that one run shows it all.
@@ -62,6 +64,8 @@ func (c *Config) Check() error {
 	c.checkListeners(&p)
 	c.checkRoutes(&p)
 	c.checkStrategies(&p)
+	p.require(len(c.Regions) <= maxRegions, "regions", "there are %d: use at most %d", len(c.Regions), maxRegions)
+	p.require(c.Readvertise || len(c.ReadvertiseOrigins) == 0, "readvertise-origins", "it has no effect without readvertise: turn that on, or remove it")
 	c.checkClasses(&p)
 	c.checkFlash(&p)
 	c.checkPeers(&p)
@@ -83,9 +87,11 @@ func checkHostPort(address string) error {
 
 func (l Link) check(p *problems, key string) {
 	p.require(l.URI != face.URI{}, key, "it needs a uri, such as tcp://127.0.0.1:6363")
-	p.require(!l.Reliability || l.URI.Transport() == "udp", key+".reliability", "only UDP loses frames: remove it")
+	datagrams := l.URI.Transport() == "udp" || l.URI.Scheme == "ether" || l.URI.Scheme == "dev"
+	p.require(!l.Reliability || datagrams, key+".reliability", "only UDP and Ethernet lose frames: remove it")
+	p.require(!l.Reliability || !l.URI.Multicast(), key+".reliability", "a multicast group acknowledges nothing: remove it")
 	if l.MTU != 0 {
-		p.require(l.URI.Transport() == "udp", key+".mtu", "only UDP has an MTU: remove it")
+		p.require(datagrams, key+".mtu", "only UDP and Ethernet have an MTU: remove it")
 		within(p, key+".mtu", l.MTU, face.MinMTU, ndn.MaxPacketSize)
 	}
 }
@@ -95,7 +101,10 @@ func (c *Config) checkListeners(p *problems) {
 	for i, l := range c.Listen {
 		key, transport := fmt.Sprintf("listen[%d]", i), l.URI.Transport()
 		l.check(p, key)
-		p.require(l.ReplyRate == nil || transport == "udp", key+".reply-rate", "only UDP has a reply rate: remove it")
+		p.require(transport != "ether", key, "to listen on Ethernet, name the interface, as in dev://eth0")
+		p.require(transport == "ether" || !l.URI.Multicast() || l.URI.Interface() != "", key, "a multicast group needs its interface, as in %s", l.URI.On("eth0"))
+		p.require(l.Allow == nil || transport != "dev", key+".allow", "Ethernet has no networks: it serves every neighbour on the link")
+		p.require(l.ReplyRate == nil || transport == "udp" && !l.URI.Multicast(), key+".reply-rate", "only unicast UDP has a reply rate: remove it")
 		p.require(l.Origins == nil || transport == "ws", key+".origins", "only WebSocket has origins: remove them")
 		p.require(l.Allow == nil || transport != "unix", key+".allow", "a Unix socket has no networks: use its folder's permissions")
 		p.require(anyPort(l.URI) || !slices.ContainsFunc(c.Listen[:i], func(other Listener) bool { return other.URI == l.URI }), key, "%s is listed twice", l.URI)
@@ -110,6 +119,10 @@ func anyPort(u face.URI) bool {
 // checkRemote is for an address that is to be connected to.
 func checkRemote(p *problems, key string, u face.URI) {
 	p.require(!anyPort(u), key, "%s has port 0, to which nothing can connect", u)
+	p.require(u.Scheme != "dev", key, "%s is an interface: name a neighbour, as in ether://[02:00:00:00:00:01%%%s]", u, u.Address)
+	if needsInterface(u) && u.Interface() == "" {
+		p.add(key, fmt.Errorf("%s needs its interface, as in %s, unless just one interface has a listener for it", u, u.On("eth0")))
+	}
 }
 
 func (c *Config) checkRoutes(p *problems) {
@@ -117,11 +130,12 @@ func (c *Config) checkRoutes(p *problems) {
 	checkHops := func(key string, hops []Upstream) {
 		for i, hop := range hops {
 			key := fmt.Sprintf("%s[%d]", key, i)
+			hop.URI = c.NextHop(hop.URI)
 			hop.check(p, key)
 			checkRemote(p, key, hop.URI)
 			earlier, seen := links[hop.URI]
 			p.require(!seen || earlier == hop.Link, key, "%s has another mtu, no-nacks or reliability elsewhere; it is one face, so make them the same", hop.URI)
-			p.require(!slices.ContainsFunc(c.Listen, func(l Listener) bool { return l.URI == hop.URI }), key, "%s is this daemon's own listener", hop.URI)
+			p.require(hop.URI.Multicast() || !slices.ContainsFunc(c.Listen, func(l Listener) bool { return l.URI == hop.URI }), key, "%s is this daemon's own listener", hop.URI)
 			links[hop.URI] = hop.Link
 		}
 	}
@@ -140,7 +154,11 @@ func (c *Config) checkStrategies(p *problems) {
 		key := fmt.Sprintf("strategies[%d]", i)
 		p.require(choice.Prefix != nil, key, "it needs a prefix, such as /example/sync")
 		p.require(choice.Prefix == nil || !seen[string(choice.Prefix)], key, "%s has a strategy already", choice.Prefix)
-		oneOf(p, key+".strategy", choice.Strategy, strategy.Names()...)
+		if _, err := strategy.Parse(choice.Strategy); errors.Is(err, strategy.ErrUnknown) {
+			oneOf(p, key+".strategy", choice.Strategy, strategy.Names()...)
+		} else {
+			p.add(key+".strategy", err)
+		}
 		seen[string(choice.Prefix)] = true
 	}
 }

@@ -20,6 +20,12 @@ type Config struct {
 	Upstream   []Upstream       `json:"upstream"`
 	Routes     []Route          `json:"routes"`
 	Strategies []StrategyChoice `json:"strategies"`
+	// Regions are where this node is. A forwarding hint that leads to one has done its job.
+	Regions []ndn.Name `json:"regions"`
+	// Readvertise tells a routing daemon of the prefixes that applications register.
+	// ReadvertiseOrigins narrows that to the routes of some origins.
+	Readvertise        bool     `json:"readvertise"`
+	ReadvertiseOrigins []uint32 `json:"readvertise-origins"`
 
 	Memory  input.Size   `json:"memory"`
 	Policy  store.Policy `json:"policy"`
@@ -101,11 +107,46 @@ func (c *Config) Listeners() []Listener {
 		return listeners
 	}
 	for i, l := range listeners {
-		if len(l.Allow) == 0 && l.URI.Transport() != "unix" {
+		if len(l.Allow) == 0 && l.URI.Scheme != "unix" && l.URI.Scheme != "dev" {
 			listeners[i].Allow = c.Allow
 		}
 	}
 	return listeners
+}
+
+// NextHop completes the address of an upstream on Ethernet or in a multicast
+// group. If it names no interface, it gets the only one that has such a listener.
+func (c *Config) NextHop(u face.URI) face.URI {
+	if !needsInterface(u) || u.Interface() != "" {
+		return u
+	}
+	var names []string
+	for _, l := range c.Listen {
+		if u.Scheme == "ether" && l.URI.Scheme == "dev" || l.URI.Multicast() && l.URI.On("").Address == u.Address {
+			names = append(names, l.URI.Interface())
+		}
+	}
+	if len(names) != 1 {
+		return u
+	}
+	return u.On(names[0])
+}
+
+func needsInterface(u face.URI) bool { return u.Scheme == "ether" || u.Multicast() }
+
+// Readvertised lists the origins of the routes that a routing daemon is told of.
+func (c *Config) Readvertised() (origins []uint64) {
+	const application, client = 0, 65
+	switch {
+	case !c.Readvertise:
+		return nil
+	case len(c.ReadvertiseOrigins) == 0:
+		return []uint64{application, client}
+	}
+	for _, origin := range c.ReadvertiseOrigins {
+		origins = append(origins, uint64(origin))
+	}
+	return origins
 }
 
 // defaultReplyRate is 100 Mb/s.
@@ -141,7 +182,7 @@ type Route struct {
 // StrategyChoice says how the next hops of the names under a prefix are chosen.
 type StrategyChoice struct {
 	Prefix ndn.Name `json:"prefix"`
-	// Strategy is best-route or multicast.
+	// Strategy is best-route, multicast or asf, as in "asf/probing-interval~30000".
 	Strategy string `json:"strategy"`
 }
 

@@ -8,13 +8,14 @@ import (
 	"github.com/chestore/chestore/internal/policy"
 )
 
-// AddFlags declares the flags that [Load] reads. They are plain strings, so
-// that a value is judged in one place wherever it came from.
+// AddFlags declares the flags that [Load] reads. Those with a value are plain
+// strings, so that it is judged in one place wherever it came from.
 func AddFlags(flags *pflag.FlagSet) {
 	flags.String("config", "", "read settings from this YAML, TOML or JSON `FILE`")
-	flags.StringArray("listen", nil, "accept faces at this `URI`: tcp://, udp://, unix:// or ws:// (repeats; default loopback and NFD's socket)")
+	flags.StringArray("listen", nil, "accept faces at this `URI`: tcp://, udp://, unix://, ws://, or dev://INTERFACE for Ethernet (repeats; default loopback and NFD's socket)")
 	flags.StringArray("allow", nil, "have the listeners serve only this `NETWORK`, such as 192.0.2.0/24 (repeats; default all)")
 	flags.StringArray("upstream", nil, "send misses to this `URI` (repeats; several share the names by hash)")
+	flags.Bool("readvertise", false, "tell a routing daemon (NLSR or ndnd dv) of the prefixes that applications register")
 	flags.String("level", "", "`1` faces users, 2 serves the misses of level-1 caches (default 1)")
 	flags.String("memory", "", "RAM budget, index included, as a `SIZE` (default 256MiB at level 1, 1GiB at level 2)")
 	flags.String("flash-dir", "", "keep the flash tier in `DIR`")

@@ -128,6 +128,7 @@ func (c *Config) foldCase() {
 	for i := range c.Strategies {
 		name := &c.Strategies[i].Strategy
 		*name = strings.TrimPrefix(strings.ReplaceAll(strings.ToLower(*name), "_", "-"), "/localhost/nfd/strategy/")
+		*name = strings.Replace(*name, "/v=5", "", 1)
 	}
 	c.Peering = Peering(strings.ReplaceAll(string(c.Peering), "_", "-"))
 }

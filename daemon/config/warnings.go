@@ -16,7 +16,7 @@ import (
 func (c *Config) Warnings() []string {
 	warnings := slices.Clone(c.oddities)
 	for _, l := range c.Listeners() {
-		if l.URI.Transport() == "udp" && !l.URI.Loopback() && len(l.Allow) == 0 {
+		if l.URI.Transport() == "udp" && !l.URI.Loopback() && !l.URI.Multicast() && len(l.Allow) == 0 {
 			warnings = append(warnings, fmt.Sprintf("%s serves anyone, and can be used to flood a forged source: "+
 				"name your networks with --allow, or 0.0.0.0/0 and ::/0 if that is meant", l.URI))
 		}

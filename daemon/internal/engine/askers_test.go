@@ -277,7 +277,7 @@ func TestAFetcherOutlastsItsProducersRestart(t *testing.T) {
 
 func TestMulticastSendsWhatIsPendingToANewMember(t *testing.T) {
 	withUpstream(t, func(_ *world, n *simNode, up *port) {
-		n.strategies.Set(ndn.MustParseName("/sync"), strategy.Named("multicast"))
+		n.strategies.Set(ndn.MustParseName("/sync"), multicast)
 		app := n.app()
 		asked := app.ask("/sync/1")
 		up.want(asked, 0)
@@ -326,3 +326,5 @@ func TestANonceOfTheNodesOwnIsStillKnownAfterALaterInterest(t *testing.T) {
 		}
 	})
 }
+
+var multicast, _ = strategy.Parse("multicast")

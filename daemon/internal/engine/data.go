@@ -46,7 +46,7 @@ func (b *batch) onData(p *face.Packet) {
 		return
 	}
 	d := delivery{p.Wire, p.Face, p.Link, chunking.Identify(b.data.Name), b.classOf(b.data.Name)}
-	if !p.Link.NoCache && slices.ContainsFunc(b.matched, wantedHere) {
+	if !p.Link.NoCache && !b.noAdmit && slices.ContainsFunc(b.matched, wantedHere) {
 		b.keep(&d)
 	} else {
 		b.retire(&d)
@@ -63,6 +63,7 @@ func (b *batch) takesDataFrom(from *face.Face) bool {
 	for _, e := range b.matched {
 		if out := e.OutTo(from); out != nil {
 			b.noteAnswered(out)
+			b.measure(e, out)
 			return true
 		}
 	}
@@ -135,7 +136,7 @@ func answeredBy(entries []*pit.Entry, in *pit.In) bool {
 func (b *batch) answer(in *pit.In, d *delivery) {
 	peer := in.Path == analysis.ForPeer
 	b.send(in.Face, d.wire, &ndn.Link{
-		PitToken: in.Token(), CongestionMark: d.link.CongestionMark,
+		PitToken: in.Token(), CongestionMark: d.link.CongestionMark, IncomingFaceID: cameBy(in.Face, d.from),
 		NoCache: peer && d.link.NoCache, PeerHit: peer && in.Outcome.Hit(),
 	})
 }

@@ -41,6 +41,9 @@ func (b *batch) fetchFor(e *pit.Entry, in *pit.In, why occasion) (waits bool) {
 	if why == onRetransmission {
 		in.Passed = false
 	}
+	if in.NextHop != 0 {
+		return b.askChosenHop(e, in, why)
+	}
 	if owner := b.ownerToAsk(e, in); owner != nil {
 		b.askOwner(e, in, owner, why)
 		return true
@@ -60,6 +63,10 @@ func (b *batch) fetchFor(e *pit.Entry, in *pit.In, why occasion) (waits bool) {
 		for i := 0; chooser.ExpectsAnswers() && i < len(b.chosen); i++ {
 			b.noteAsked(b.chosen[i])
 		}
+		if r.Probe != nil {
+			in.NonceSpent = true // or the two would be a loop where their paths meet
+			b.ask(e, in, onChange, false, r.Probe)
+		}
 	case refusal == 0 || in.Held:
 	case len(r.NextHops) > 0:
 		b.reject(e, in, refusal)
@@ -76,6 +83,7 @@ func (b *batch) fetchFor(e *pit.Entry, in *pit.In, why occasion) (waits bool) {
 func (b *batch) requestOf(e *pit.Entry, in *pit.In, why occasion) *strategy.Request {
 	r := &b.request
 	r.Name, r.Passed, r.NextHops = e.Target(), in.Passed, r.NextHops[:0]
+	r.Now, r.Measurements, r.Probe = b.now, &b.measurements, nil
 	for _, route := range b.routes(travelOf(e, in)) {
 		hop := strategy.NextHop{Route: route, Refusal: in.Refusal(route.Face)}
 		switch {
@@ -155,6 +163,7 @@ func (b *batch) ask(e *pit.Entry, in *pit.In, why occasion, ofOwner bool, faces 
 			Face: to, Nonce: nonce, Asker: in.Face, AskerNonce: in.Nonce,
 			Sent: b.now, Expiry: expiry, Reach: in.Reach, ToOwner: ofOwner,
 		}
+		headers.IncomingFaceID = cameBy(to, in.Face)
 		b.send(to, wire, &headers)
 	}
 	in.Passed, in.NonceSpent, e.Backoff = true, false, max(e.Backoff, firstBackoff)

@@ -51,7 +51,7 @@ func (b *batch) outranked(hit *store.Hit) bool {
 func (b *batch) askFlash(a arrival, outcome analysis.Outcome) (_ analysis.Outcome, reading bool) {
 	// Flash has nothing fresher of a name than memory has.
 	stale := outcome == analysis.Stale && !a.interest.CanBePrefix
-	if b.flash == nil || stale || a.path == analysis.Relayed || b.classes[b.classOf(a.interest.Name)].bypasses() {
+	if b.flash == nil || b.noServe || stale || a.path == analysis.Relayed || b.classes[b.classOf(a.interest.Name)].bypasses() {
 		return outcome, false
 	}
 	b.askedFlash = true

@@ -45,6 +45,7 @@ type Forwarder struct {
 	memory   Memory
 	observer Observer
 	services []Service
+	faces    *face.Set
 	batches  sync.Pool
 	// wake tells Run that the PIT is no longer empty.
 	wake chan struct{}
@@ -65,6 +66,9 @@ type Forwarder struct {
 	dead             pit.DeadNonces
 	fib              fib.Table
 	strategies       strategy.Table
+	measurements     strategy.Measurements
+	regions          []ndn.Name
+	noAdmit, noServe bool
 	hops             map[*face.Face]*hopRecord
 	silenceCheckedAt time.Time
 	ticking          bool

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"github.com/chestore/chestore/daemon/internal/pit"
 	"github.com/chestore/chestore/ndn"
@@ -53,13 +54,28 @@ func (b *batch) admitInterest(p *face.Packet, i *ndn.Interest) bool {
 		return false
 	case i.HasHopLimit && i.HopLimit == 0:
 		return b.drop(DropHopLimit)
-	case !i.HasNonce():
+	case len(i.ForwardingHint) > 0 && b.reachedRegion(i):
+		p.Wire = i.AppendWithoutHint(nil)
+		_ = i.Parse(p.Wire) // it lacks only a field that is optional
+	}
+	if !i.HasNonce() {
 		i.Nonce = rand.Uint32()
 	}
 	if i.HasHopLimit {
 		i.HopLimit--
 	}
 	return true
+}
+
+// reachedRegion reports whether an Interest's forwarding hint has led to this
+// node's region, from where it goes by its name.
+func (b *batch) reachedRegion(i *ndn.Interest) bool {
+	for hint := range i.Hints() {
+		if slices.ContainsFunc(b.regions, func(region ndn.Name) bool { return region.HasPrefix(hint) }) {
+			return true
+		}
+	}
+	return false
 }
 
 // admitName is the guards that Interests and Data share.
@@ -97,7 +113,7 @@ func (b *batch) serviceOf(name ndn.Name) *Service {
 // isForNeighbour reports whether a packet under a service's prefix is part of an
 // application's exchange with the same service on another node.
 func (b *batch) isForNeighbour(s *Service, p *face.Packet, name ndn.Name) bool {
-	if !s.Routable || p.Wire[0] == ndn.TypeData {
+	if !s.Routable || p.Wire[0] == ndn.TypeData || p.Link.NextHopFaceID != 0 {
 		return s.Routable
 	}
 	for r := range b.fib.Match(b.now, name) {

@@ -39,7 +39,7 @@ func (b *batch) expectData() {
 func (b *batch) lookUp() {
 	b.sought, b.keptAtLookUp = b.sought[:0], b.kept
 	for _, a := range b.arrivals {
-		if a.interest != nil && a.path != analysis.Relayed && !b.dead.Has(b.now, a.interest.Name, a.interest.Nonce) {
+		if a.interest != nil && !b.noServe && a.path != analysis.Relayed && !b.dead.Has(b.now, a.interest.Name, a.interest.Nonce) {
 			b.sought = append(b.sought, a.interest)
 		}
 	}
@@ -78,6 +78,7 @@ func (b *batch) reply(a arrival, wire []byte) {
 // headers that have just been built stalls the processor.
 func (a arrival) markHit(reply *ndn.Link) {
 	reply.PitToken, reply.PeerHit = a.Link.PitToken, a.path == analysis.ForPeer
+	reply.IncomingFaceID = cameBy(a.Face, nil)
 }
 
 // sendLent writes hits straight from the store, with no lock held.

@@ -40,7 +40,7 @@ func (b *batch) onInterest(a arrival) {
 // been lost on the way, but it gets no second result.
 func (b *batch) lookAgain(a arrival, seen bool) analysis.Outcome {
 	nothingNew := b.kept == b.keptAtLookUp && !seen && !a.interest.MustBeFresh && !a.interest.CanBePrefix
-	if a.path == analysis.Relayed || nothingNew {
+	if a.path == analysis.Relayed || nothingNew || b.noServe {
 		return analysis.Miss
 	}
 	switch b.memory.Find(b.now, a.interest, &b.hit) {
@@ -140,6 +140,7 @@ func (b *batch) join(e *pit.Entry, a arrival, outcome analysis.Outcome) *pit.In 
 // has only just refused one like it is not tried again.
 func (b *batch) renew(e *pit.Entry, in *pit.In, a arrival) {
 	in.Adopt(a.interest, a.Link.PitToken)
+	in.NextHop = a.Link.NextHopFaceID
 	in.Lifetime, in.Cut = min(a.interest.Lifetime, b.limits.Lifetime), a.interest.Lifetime > b.limits.Lifetime
 	in.Expiry, in.Marked = b.now.Add(in.Lifetime), a.Link.CongestionMark != 0
 	for i := range e.Out {

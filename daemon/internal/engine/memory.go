@@ -49,6 +49,13 @@ func (f *Forwarder) ResizeMemory(budgets []int64) {
 	f.memory.Resize(budgets)
 }
 
+// UseStore sets whether both tiers take new Data, and whether they answer Interests.
+func (f *Forwarder) UseStore(admit, serve bool) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.noAdmit, f.noServe = !admit, !serve
+}
+
 // SwitchPolicy gives a pool another policy. [Forwarder.TrimMemory] must follow.
 func (f *Forwarder) SwitchPolicy(pool int, p store.Policy) error {
 	f.mu.Lock()

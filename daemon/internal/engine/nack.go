@@ -25,6 +25,7 @@ func (b *batch) onNack(p *face.Packet) {
 		return
 	}
 	out.Nack = p.Link.Nack
+	b.measure(e, out)
 	for i := range e.In {
 		if in := &e.In[i]; in.Face == out.Asker || refusesToo(out, in) {
 			in.Refuse(out.Face, out.Nack)

@@ -11,7 +11,6 @@ import (
 
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/daemon/internal/pit"
-	"github.com/chestore/chestore/daemon/internal/strategy"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/tlv"
 )
@@ -250,7 +249,7 @@ func drawNetwork(t *rapid.T, w *world) *randomNetwork {
 	for range rapid.IntRange(1, 5).Draw(t, "nodes") {
 		n := w.node()
 		if !r.faultless && rapid.Bool().Draw(t, "multicast") {
-			n.strategies.Set(nil, strategy.Named("multicast"))
+			n.strategies.Set(nil, multicast)
 		}
 		r.audits = append(r.audits, &audit{simNode: n, arrivals: map[byte][]arrivalSeen{}})
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/chestore/chestore/daemon/internal/fib"
 	"github.com/chestore/chestore/daemon/internal/pit"
+	"github.com/chestore/chestore/daemon/internal/strategy"
 	"github.com/chestore/chestore/internal/rtt"
 	"github.com/chestore/chestore/ndn/face"
 )
@@ -58,6 +59,24 @@ func (b *batch) noteAnswered(out *pit.Out) {
 	}
 }
 
+// measure tells a strategy that learns of the Data or Nack for an Interest that was sent.
+func (b *batch) measure(e *pit.Entry, out *pit.Out) {
+	if !strategy.Measures(b.strategies.For(e.Name)) {
+		return
+	}
+	asker := e.InFrom(out.Asker)
+	if asker == nil {
+		return
+	}
+	switch routes := b.routes(travelOf(e, asker)); {
+	case len(routes) == 0:
+	case out.Nack != 0:
+		b.measurements.Refused(routes[0].Prefix, out.Face)
+	default:
+		b.measurements.Answered(routes[0].Prefix, out.Face, b.now.Sub(out.Sent))
+	}
+}
+
 // answersOn counts late and unwanted ones too, such as those to a probe.
 func answersOn(f *face.Face) uint64 {
 	in, _ := f.Traffic()
@@ -92,7 +111,7 @@ func (b *batch) leaveSilentHops() {
 			continue
 		}
 		asker := e.InFrom(e.Latest().Asker)
-		if asker != nil && b.hasOtherWay(e, asker) {
+		if asker != nil && asker.NextHop == 0 && b.hasOtherWay(e, asker) {
 			loseFace(e, e.Latest())
 			b.fetch(e, onChange)
 		}
@@ -102,7 +121,7 @@ func (b *batch) leaveSilentHops() {
 func (b *batch) hasOtherWay(e *pit.Entry, in *pit.In) bool {
 	routes := b.routes(travelOf(e, in))
 	return slices.ContainsFunc(routes, func(r *fib.Route) bool {
-		return len(r.Prefix) == len(routes[0].Prefix) && r.Face.Up() && !b.isSilent(r.Face) && in.Refusal(r.Face) == 0
+		return r.Competes(routes[0]) && r.Face.Up() && !b.isSilent(r.Face) && in.Refusal(r.Face) == 0
 	})
 }
 

@@ -31,6 +31,8 @@ type Settings struct {
 	Refile     store.Policy
 	Models     live.Config
 	Strategies []strategy.Choice
+	// Regions are where this node is, for forwarding hints.
+	Regions []ndn.Name
 }
 
 // Configure puts settings in force, which must be valid. [Forwarder.TrimMemory] must follow.
@@ -44,6 +46,7 @@ func (f *Forwarder) Configure(s Settings) {
 		_ = f.memory.BeginRearranging(s.Refile, s.Layout, s.ClassOf)
 	}
 	f.strategies.Configure(s.Strategies)
+	f.regions = s.Regions
 	f.observer.Reconfigure(s.Models)
 }
 

@@ -18,6 +18,15 @@ import (
 // maxRoutes bounds the table.
 const maxRoutes = 65536
 
+// The origins that mean something here. Commands may give any other.
+const (
+	// OriginConfig marks the routes that a reload replaces. It is next to NFD's
+	// "static" (255), which routes added with nfdc have and keep.
+	OriginConfig = 254
+	// OriginNextHop marks those of fib/add-nexthop. It is beyond the origins that NFD has.
+	OriginNextHop = 1 << 16
+)
+
 // Route says that a face leads to a prefix. Those two and the origin identify it.
 type Route struct {
 	Prefix ndn.Name
@@ -67,9 +76,12 @@ func (t *Table) noteLength(n int) {
 	}
 }
 
-// Remove drops one route, if it exists.
+// Remove drops one route, if it exists. [OriginNextHop] stands for every origin
+// but the configuration, since the next hop is to go whoever made it.
 func (t *Table) Remove(prefix ndn.Name, f *face.Face, origin uint64) {
-	t.removeAt(string(prefix), func(r Route) bool { return r.Face == f && r.Origin == origin })
+	t.removeAt(string(prefix), func(r Route) bool {
+		return r.Face == f && (r.Origin == origin || origin == OriginNextHop && r.Origin != OriginConfig)
+	})
 }
 
 // RemoveFace drops a face's routes, and reports whether it ever had any.
@@ -138,4 +150,13 @@ func (t *Table) Match(now time.Time, name ndn.Name) iter.Seq[*Route] {
 			inherited = inherited || live
 		}
 	}
+}
+
+// Competes reports whether a route that [Table.Match] yields is ranked with the
+// longest match when just one is to be used. As in NFD, an inherited route is.
+// A configured route is the exception both ways: a prefix that the configuration
+// sends somewhere goes only there, and the default upstream gets no name that
+// has a route of its own.
+func (r *Route) Competes(longest *Route) bool {
+	return len(r.Prefix) == len(longest.Prefix) || r.Origin != OriginConfig && longest.Origin != OriginConfig
 }

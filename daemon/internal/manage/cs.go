@@ -24,3 +24,12 @@ func (s *Server) erase(_ request, p mgmt.Parameters) mgmt.Response {
 	}
 	return success(body)
 }
+
+func (s *Server) configureStore(_ request, p mgmt.Parameters) mgmt.Response {
+	if err := s.node.Configure(p.Capacity, valueOr(p.Flags, 0), valueOr(p.Mask, 0)); err != nil {
+		return mgmt.Response{Code: 409, Text: err.Error()}
+	}
+	info := s.node.Store()
+	s.log.Info("store configured", "capacity", info.Capacity, "admit", info.Off&mgmt.CSAdmit == 0, "serve", info.Off&mgmt.CSServe == 0)
+	return success(mgmt.Parameters{Capacity: &info.Capacity, Flags: new(info.Flags())})
+}

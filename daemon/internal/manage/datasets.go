@@ -20,7 +20,7 @@ func (s *Server) dataset(verb string) lister {
 	case "status/general":
 		return s.generalStatus
 	case "faces/list":
-		return func(request) ([]byte, error) { return s.listFaces(mgmt.FaceFilter{}), nil }
+		return func(request) ([]byte, error) { return s.listFaces(s.faces.Faces(), mgmt.FaceFilter{}), nil }
 	case "faces/query":
 		return s.queryFaces
 	case "faces/channels":
@@ -45,34 +45,14 @@ func (s *Server) generalStatus(r request) ([]byte, error) {
 		Satisfied: s.forwarder.Counters.Satisfied.Load(), Unsatisfied: s.forwarder.Counters.Expired.Load(),
 	}
 	status.PITEntries = uint64(s.forwarder.Pending())
-	for range s.routes(r.now) {
+	for range byPrefix(s.routes(r.now)) {
 		status.FIBEntries++
 	}
 	return status.Append(nil), nil
 }
 
-func (s *Server) faceStatus(f *face.Face) mgmt.FaceStatus {
-	in, out := f.Traffic()
-	// nfdc needs a local address even while there is no socket.
-	near := cmp.Or(f.Near(), face.URI{Scheme: f.Remote().Transport(), Address: "0.0.0.0:0"})
-	status := mgmt.FaceStatus{
-		ID: f.ID(), URI: canonical(f.Remote()), LocalURI: canonical(near), Local: f.Local(),
-		Persistency: mgmt.OnDemand, MTU: uint64(f.MTU()), In: mgmt.Traffic(in), Out: mgmt.Traffic(out),
-	}
-	if f.Persistent() {
-		status.Persistency = mgmt.Permanent
-	}
-	if f.Reliable() {
-		status.Flags |= flagReliability
-	}
-	if f.MarksCongestion() {
-		status.Flags |= flagMarking
-	}
-	return status
-}
-
-func (s *Server) listFaces(filter mgmt.FaceFilter) (content []byte) {
-	for _, f := range s.faces.Faces() {
+func (s *Server) listFaces(faces []*face.Face, filter mgmt.FaceFilter) (content []byte) {
+	for _, f := range faces {
 		if status := s.faceStatus(f); f.Err() == nil && filter.Matches(&status) {
 			content = status.Append(content)
 		}
@@ -88,13 +68,13 @@ func (s *Server) queryFaces(r request) ([]byte, error) {
 	if err := filter.Parse(r.argument); err != nil {
 		return nil, err
 	}
-	if outgoing := filter; filter.URI != "" && filter.Persistency == nil {
-		outgoing.Persistency = new(uint64(mgmt.Permanent))
-		if content := s.listFaces(outgoing); content != nil {
+	if filter.URI != "" {
+		outgoing := slices.DeleteFunc(s.faces.Faces(), func(f *face.Face) bool { return !f.Persistent() })
+		if content := s.listFaces(outgoing, filter); content != nil {
 			return content, nil
 		}
 	}
-	return s.listFaces(filter), nil
+	return s.listFaces(s.faces.Faces(), filter), nil
 }
 
 func (s *Server) listChannels(request) (content []byte, _ error) {
@@ -106,44 +86,70 @@ func (s *Server) listChannels(request) (content []byte, _ error) {
 	return content, nil
 }
 
-// routes yields each prefix with its routes, the cheapest first.
-func (s *Server) routes(now time.Time) iter.Seq2[ndn.Name, []mgmt.Route] {
-	all := slices.DeleteFunc(s.forwarder.Routes(now), func(r fib.Route) bool { return r.Face.Err() != nil })
-	return func(yield func(ndn.Name, []mgmt.Route) bool) {
-		var routes []mgmt.Route
-		for i, r := range all {
-			route := mgmt.Route{FaceID: r.Face.ID(), Origin: r.Origin, Cost: r.Cost, Flags: r.Flags}
-			if !r.Expiry.IsZero() {
-				route.Expiration = new(uint64(r.Expiry.Sub(now).Milliseconds()))
+// routes lists those whose faces are open, in the order of their prefixes.
+func (s *Server) routes(now time.Time) []fib.Route {
+	return slices.DeleteFunc(s.forwarder.Routes(now), func(r fib.Route) bool { return r.Face.Err() != nil })
+}
+
+// byPrefix yields each prefix with its routes.
+func byPrefix(routes []fib.Route) iter.Seq2[ndn.Name, []fib.Route] {
+	return func(yield func(ndn.Name, []fib.Route) bool) {
+		for len(routes) > 0 {
+			n := 1
+			for n < len(routes) && routes[n].Prefix.Equal(routes[0].Prefix) {
+				n++
 			}
-			if routes = append(routes, route); i+1 < len(all) && all[i+1].Prefix.Equal(r.Prefix) {
-				continue
-			}
-			slices.SortStableFunc(routes, func(a, b mgmt.Route) int { return cmp.Compare(a.Cost, b.Cost) })
-			if !yield(r.Prefix, routes) {
+			if !yield(routes[0].Prefix, routes[:n]) {
 				return
 			}
-			routes = nil
+			routes = routes[n:]
 		}
 	}
 }
 
+// rows describes routes, the cheapest first.
+func rows(now time.Time, routes []fib.Route) (described []mgmt.Route) {
+	for _, r := range routes {
+		row := mgmt.Route{FaceID: r.Face.ID(), Origin: r.Origin, Cost: r.Cost, Flags: r.Flags}
+		if !r.Expiry.IsZero() {
+			row.Expiration = new(uint64(r.Expiry.Sub(now).Milliseconds()))
+		}
+		described = append(described, row)
+	}
+	slices.SortStableFunc(described, func(a, b mgmt.Route) int { return cmp.Compare(a.Cost, b.Cost) })
+	return described
+}
+
 func (s *Server) listRIB(r request) (content []byte, _ error) {
-	for prefix, routes := range s.routes(r.now) {
-		content = mgmt.AppendRIBEntry(content, prefix, routes)
+	registered := slices.DeleteFunc(s.routes(r.now), func(r fib.Route) bool { return r.Origin == fib.OriginNextHop })
+	for prefix, routes := range byPrefix(registered) {
+		content = mgmt.AppendRIBEntry(content, prefix, rows(r.now, routes))
 	}
 	return content, nil
 }
 
-// listFIB shows each of a prefix's faces once, at its lowest cost.
+// listFIB shows each of a prefix's next hops once, inherited ones too. It works
+// on a copy of the table, so that no packet waits for it.
 func (s *Server) listFIB(r request) (content []byte, _ error) {
-	for prefix, routes := range s.routes(r.now) {
-		listed := map[uint64]bool{}
-		content = mgmt.AppendFIBEntry(content, prefix, slices.DeleteFunc(routes, func(r mgmt.Route) bool {
-			again := listed[r.FaceID]
-			listed[r.FaceID] = true
-			return again
-		}))
+	all := s.routes(r.now)
+	var table fib.Table
+	for _, route := range all {
+		table.Add(r.now, route)
+	}
+	for prefix, own := range byPrefix(all) {
+		var hops []fib.Route
+		listedAt := map[*face.Face]int{}
+		for route := range table.Match(r.now, prefix) {
+			switch at, listed := listedAt[route.Face]; {
+			case !route.Competes(&own[0]):
+			case !listed:
+				listedAt[route.Face] = len(hops)
+				hops = append(hops, *route)
+			case len(route.Prefix) == len(hops[at].Prefix):
+				hops[at].Cost = min(hops[at].Cost, route.Cost)
+			}
+		}
+		content = mgmt.AppendFIBEntry(content, prefix, rows(r.now, hops))
 	}
 	return content, nil
 }

@@ -1,15 +1,11 @@
 package manage
 
 import (
+	"errors"
 	"fmt"
-	"maps"
-	"math"
-	"net/netip"
 	"strings"
-	"sync"
 	"time"
 
-	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/ndn/mgmt"
 )
@@ -19,117 +15,88 @@ const (
 	// connectWait is within nfdc's four seconds of patience.
 	connectWait = 2 * time.Second
 	connectPoll = 2 * time.Millisecond
-	// autoMTU is nfdc's "mtu auto".
-	autoMTU = math.MaxUint64
 )
 
-// The flags of a face.
-const (
-	flagLocalFields = 1 << iota
-	flagReliability
-	flagMarking
-)
-
-// createdFaces are the outgoing faces that belong to management, and not to
-// the configuration.
-type createdFaces struct {
-	mu    sync.Mutex
-	faces map[*face.Face]bool
-}
-
-func (c *createdFaces) has(f *face.Face) bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.faces[f]
-}
-
-// createFace makes a face that reconnects by itself, whichever persistency was
-// asked for. Only a permanent one may start out unconnected.
+// createFace makes an outgoing face. Only a permanent one may start out unconnected.
 func (s *Server) createFace(_ request, p mgmt.Parameters) mgmt.Response {
-	remote, err := face.ParseURI(p.URI)
-	if strings.HasPrefix(p.URI, "ether://") {
-		return mgmt.Response{Code: 406, Text: "Ethernet faces are not supported"}
+	remote, refusal := remoteOf(p)
+	if refusal != nil {
+		return *refusal
 	}
-	if err != nil {
-		return mgmt.Response{Code: 400, Text: err.Error()}
+	persistency := valueOr(p.Persistency, mgmt.Persistent)
+	if persistency != mgmt.Persistent && persistency != mgmt.Permanent {
+		return mgmt.Response{Code: 406, Text: "an outgoing face is persistent or permanent"}
 	}
-	if missing := unsupported(remote, p); missing != "" {
-		return mgmt.Response{Code: 406, Text: missing}
+	if _, reasons := refusedTuning(remote, false, p); len(reasons) > 0 {
+		return mgmt.Response{Code: 406, Text: strings.Join(reasons, "; ")}
 	}
-	f, existed := s.connect(remote, optionsOf(p))
+	f, existed := s.connect(remote, persistency, p)
 	switch {
 	case f == nil:
 		return mgmt.Response{Code: 503, Text: fmt.Sprintf("%d faces have been created already", maxCreated)}
 	case existed:
-		return mgmt.Response{Code: 409, Text: "the face exists", Body: s.describe(f)}
-	case !comesUp(f) && valueOr(p.Persistency, mgmt.Persistent) != mgmt.Permanent:
+		return mgmt.Response{Code: 409, Text: "the face exists", Body: describe(s.faceStatus(f))}
+	}
+	if err := s.awaitFirstAttempt(f); err != nil && persistency != mgmt.Permanent {
 		f.Close()
-		return mgmt.Response{Code: 504, Text: "cannot connect; a permanent face would keep trying"}
+		return mgmt.Response{Code: 504, Text: fmt.Sprintf("%v; a permanent face would keep trying", err)}
 	}
 	s.log.Info("face created", "face", f.ID(), "remote", remote)
-	return success(s.describe(f))
+	return success(describe(s.faceStatus(f)))
 }
 
-// unsupported names what is asked of a new face and cannot be had, if anything.
-func unsupported(remote face.URI, p mgmt.Parameters) string {
-	switch mtu, persistency := valueOr(p.MTU, autoMTU), valueOr(p.Persistency, mgmt.Persistent); {
-	case remote.Transport() == "unix":
-		return "only TCP, UDP and WebSocket faces can be created"
+// remoteOf is the far end of a face that is to be created, with its interface if it needs one.
+func remoteOf(p mgmt.Parameters) (face.URI, *mgmt.Response) {
+	remote, err := face.ParseURI(p.URI)
+	if err != nil {
+		return remote, &mgmt.Response{Code: 400, Text: err.Error()}
+	}
+	near, _ := face.ParseURI(p.LocalURI)
+	var unsupported string
+	switch {
+	case remote.Scheme == "unix" || remote.Scheme == "dev":
+		unsupported = "only TCP, UDP, WebSocket and Ethernet faces can be created"
+	case remote.Multicast():
+		unsupported = "a multicast face comes from a listener or an upstream in the configuration"
+	case remote.Scheme == "ether" && near.Scheme == "dev":
+		return remote.On(near.Interface()), nil
+	case remote.Scheme == "ether":
+		unsupported = "an Ethernet face needs a local address, such as dev://eth0"
 	case p.LocalURI != "":
-		return "the local address cannot be chosen"
-	case persistency != mgmt.Persistent && persistency != mgmt.Permanent:
-		return "an outgoing face is persistent or permanent"
-	case valueOr(p.Flags, 0)&valueOr(p.Mask, 0)&flagLocalFields != 0:
-		return "local fields are not supported"
-	case mtu != autoMTU && (remote.Transport() != "udp" || mtu < face.MinMTU):
-		return fmt.Sprintf("only UDP has an MTU, of %d bytes or more", face.MinMTU)
+		unsupported = "the local address can be chosen only on Ethernet"
+	default:
+		return remote, nil
 	}
-	return ""
-}
-
-func optionsOf(p mgmt.Parameters) face.Options {
-	flags, mask := valueOr(p.Flags, 0), valueOr(p.Mask, 0)
-	options := face.Options{Reliability: flags&mask&flagReliability != 0, NoCongestionMarks: ^flags&mask&flagMarking != 0}
-	if mtu := valueOr(p.MTU, autoMTU); mtu != autoMTU {
-		options.MTU = int(min(mtu, ndn.MaxPacketSize))
-	}
-	return options
+	return remote, &mgmt.Response{Code: 406, Text: unsupported}
 }
 
 // connect finds or makes the outgoing face to an address. It is nil at the limit.
-func (s *Server) connect(remote face.URI, options face.Options) (f *face.Face, existed bool) {
-	s.created.mu.Lock()
-	defer s.created.mu.Unlock()
+func (s *Server) connect(remote face.URI, persistency uint64, p mgmt.Parameters) (f *face.Face, existed bool) {
+	s.known.mu.Lock()
+	defer s.known.mu.Unlock()
 	for _, f := range s.faces.Faces() {
-		if f.Persistent() && f.Err() == nil && canonical(f.Remote()) == canonical(remote) {
+		if f.Persistent() && f.Err() == nil && canonical(f.Remote()) == canonical(remote) && f.Remote().Interface() == remote.Interface() {
 			return f, true
 		}
 	}
-	maps.DeleteFunc(s.created.faces, func(f *face.Face, _ bool) bool { return f.Err() != nil })
-	if len(s.created.faces) == maxCreated {
+	if s.known.created == maxCreated {
 		return nil, false
 	}
-	f = s.faces.Connect(remote, options)
-	s.created.faces[f] = true
+	f = s.faces.Connect(remote, face.Options{})
+	f.Tune(tuned(f.Tuning(), p))
+	s.known.faces[f] = &faceRecord{persistency: persistency, created: true}
+	s.known.created++
 	return f, false
 }
 
-func comesUp(f *face.Face) bool {
-	for deadline := time.Now().Add(connectWait); !f.Up(); time.Sleep(connectPoll) {
-		if f.Err() != nil || time.Now().After(deadline) {
-			return false
+// awaitFirstAttempt returns why a new face is not up, unless it is.
+func (s *Server) awaitFirstAttempt(f *face.Face) error {
+	for deadline := time.Now().Add(connectWait); f.Err() == nil && time.Now().Before(deadline); time.Sleep(connectPoll) {
+		if record := s.known.get(f); record.announced {
+			return record.down
 		}
 	}
-	return true
-}
-
-func (s *Server) describe(f *face.Face) mgmt.Parameters {
-	status := s.faceStatus(f)
-	p := mgmt.Parameters{FaceID: &status.ID, URI: status.URI, LocalURI: status.LocalURI, Flags: &status.Flags, Persistency: &status.Persistency}
-	if status.MTU != 0 {
-		p.MTU = &status.MTU
-	}
-	return p
+	return errors.New("cannot connect")
 }
 
 // destroyFace succeeds also if there is no such face, as the protocol requires.
@@ -139,24 +106,11 @@ func (s *Server) destroyFace(_ request, p mgmt.Parameters) mgmt.Response {
 		return mgmt.Response{Code: 400, Text: "destroying a face needs its ID"}
 	}
 	if f := s.faces.Face(id); f != nil {
-		if f.Persistent() && !s.created.has(f) && f.Err() == nil {
-			return mgmt.Response{Code: 403, Text: "the face is a configured upstream or peer: change the configuration and reload"}
+		if f.Persistent() && !s.known.get(f).created && f.Err() == nil {
+			return mgmt.Response{Code: 403, Text: "the face is a configured upstream, peer or multicast group: change the configuration and reload"}
 		}
 		f.Close()
 		s.log.Info("face destroyed", "face", id, "remote", f.Remote())
 	}
 	return success(mgmt.Parameters{FaceID: &id})
-}
-
-// canonical writes an address as nfdc does before it asks for it: with the IP
-// version in the scheme, and the IP address in its shortest form.
-func canonical(u face.URI) string {
-	at, err := netip.ParseAddrPort(u.Address)
-	switch {
-	case err != nil || u.Scheme == "ws":
-		return u.String()
-	case at.Addr().Is4():
-		return u.Transport() + "4://" + at.String()
-	}
-	return u.Transport() + "6://" + at.String()
 }

@@ -4,12 +4,14 @@ import (
 	"log/slog"
 	"net/netip"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
 	"golang.org/x/time/rate"
 
 	"github.com/chestore/chestore/daemon/internal/engine"
+	"github.com/chestore/chestore/daemon/internal/readvertise"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/ndn/mgmt"
@@ -24,6 +26,9 @@ type Node struct {
 	// Erase drops what flash has under a prefix, and up to limit such packets
 	// from memory. It returns the number of the latter.
 	Erase func(prefix ndn.Name, limit int) (int, error)
+	// Configure turns off those of the store's flags that are in mask and not in
+	// flags, and turns the rest of mask on. It sets a capacity unless that is nil.
+	Configure func(capacity *uint64, flags, mask uint64) error
 }
 
 // Server answers management Interests.
@@ -33,8 +38,11 @@ type Server struct {
 	faces     *face.Set
 	log       *slog.Logger
 	published *publications
-	created   createdFaces
-	refusals  rate.Sometimes
+	known     knownFaces
+	events    eventStream
+	// Readvertiser needs running.
+	Readvertiser *readvertise.Readvertiser
+	refusals     rate.Sometimes
 
 	mu        sync.Mutex
 	allowed   []netip.Prefix
@@ -46,7 +54,9 @@ var localhost = ndn.MustParseName("/localhost")
 // New returns a server that is attached to the forwarder.
 func New(node Node, forwarder *engine.Forwarder, faces *face.Set, log *slog.Logger) *Server {
 	s := &Server{node: node, forwarder: forwarder, faces: faces, log: log}
-	s.created.faces, s.published = map[*face.Face]bool{}, newPublications()
+	s.known.faces, s.published = map[*face.Face]*faceRecord{}, newPublications()
+	s.Readvertiser = readvertise.New(faces, forwarder.Routes, log)
+	forwarder.SetFaces(faces)
 	s.refusals.First, s.refusals.Interval = 5, 10*time.Second
 	forwarder.Serve(engine.Service{Prefix: ndn.MustParseName("/localhost/nfd"), Handle: s.handle, OutOfScope: s.outOfScope})
 	forwarder.Serve(engine.Service{Prefix: ndn.MustParseName("/localhop/nfd"), Handle: s.handle, Routable: true})
@@ -93,9 +103,8 @@ func (s *Server) handle(now time.Time, p *face.Packet) {
 		return
 	}
 	r := newRequest(now, p.Face, interest.Name)
-	// A subscriber waits for the next event, and would ask again at once after any
-	// reply. No event is published, so its Interests wait out their lifetime.
-	if r.verb == "faces/events" {
+	if r.verb == "faces/events" && s.authorised(r) {
+		s.events.subscribe(now, p, &interest)
 		return
 	}
 	reply := s.answer(r)
@@ -104,11 +113,22 @@ func (s *Server) handle(now time.Time, p *face.Packet) {
 		s.forwarder.Counters.Dropped[engine.DropMalformed].Add(1)
 		return
 	}
-	p.Face.Send(wire, &ndn.Link{PitToken: p.Link.PitToken})
-	p.Face.Flush()
-	if r.verb == "rib/register" {
+	send(p.Face, wire, p.Link.PitToken)
+	if r.verb == "rib/register" || r.verb == "fib/add-nexthop" {
 		s.afterRegistering(r)
 	}
+}
+
+// ownFaceID is what NFD gives as the face of its management.
+const ownFaceID = 1
+
+func send(to *face.Face, data, pitToken []byte) {
+	headers := ndn.Link{PitToken: pitToken}
+	if to.LocalFields() {
+		headers.IncomingFaceID = ownFaceID
+	}
+	to.Send(data, &headers)
+	to.Flush()
 }
 
 func (s *Server) outOfScope(_ time.Time, p *face.Packet) {
@@ -138,6 +158,9 @@ func (s *Server) answer(r request) ndn.Data {
 	if err := p.Parse(r.argument); err != nil {
 		return r.respond(mgmt.Response{Code: 400, Text: err.Error()})
 	}
+	if (p.Flags == nil) != (p.Mask == nil) && !strings.HasPrefix(r.verb, "rib/") {
+		return r.respond(mgmt.Response{Code: 400, Text: "flags and their mask must come together"})
+	}
 	return r.respond(run(r, p))
 }
 
@@ -148,7 +171,7 @@ func (s *Server) authorised(r request) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	from, _ := netip.ParseAddrPort(r.from.Remote().Address)
-	return (r.verb == "rib/register" || r.verb == "rib/unregister") &&
+	return !r.from.MultiAccess() && (r.verb == "rib/register" || r.verb == "rib/unregister") &&
 		slices.ContainsFunc(s.allowed, func(p netip.Prefix) bool { return p.Contains(from.Addr().WithZone("")) })
 }
 
@@ -160,12 +183,20 @@ func (s *Server) command(verb string) func(request, mgmt.Parameters) mgmt.Respon
 		return s.unregister
 	case "faces/create":
 		return s.createFace
+	case "fib/add-nexthop":
+		return s.addNextHop
+	case "fib/remove-nexthop":
+		return s.removeNextHop
+	case "faces/update":
+		return s.updateFace
 	case "faces/destroy":
 		return s.destroyFace
 	case "strategy-choice/set":
 		return s.setStrategy
 	case "strategy-choice/unset":
 		return s.unsetStrategy
+	case "cs/config":
+		return s.configureStore
 	case "cs/erase":
 		return s.erase
 	}

@@ -77,15 +77,16 @@ func FuzzRequest(f *testing.F) {
 	verbs := []string{
 		"rib/register", "rib/unregister", "rib/list", "fib/list", "cs/erase", "cs/info", "status/general",
 		"faces/create", "faces/destroy", "faces/list", "faces/query", "faces/channels", "strategy-choice/list", "no/such",
-		"strategy-choice/set", "strategy-choice/unset",
+		"strategy-choice/set", "strategy-choice/unset", "faces/update", "cs/config", "fib/add-nexthop", "fib/remove-nexthop",
 	}
-	p := mgmt.Parameters{Name: ndn.MustParseName("/a"), FaceID: new(uint64), URI: "udp://[::1]:1", Strategy: ndn.MustParseName("/localhost/nfd/strategy/multicast"), Count: new(uint64(3)), Expiration: new(uint64(1 << 63))}
+	p := mgmt.Parameters{Name: ndn.MustParseName("/a"), FaceID: new(uint64), URI: "udp://[::1]:1", Strategy: ndn.MustParseName("/localhost/nfd/strategy/asf/v=5/max-timeouts~2"), Count: new(uint64(3)), Expiration: new(uint64(1 << 63))}
 	filter := []byte{150, 3, 114, 1, 'x'} // for faces with the URI "x"
 	for i := range verbs {
 		f.Add(uint8(i), p.Append(nil), []byte{})
 		f.Add(uint8(i), filter, []byte(ndn.MustParseName("/v=1/seg=0")))
 	}
 	node := Node{Store: func() mgmt.CSInfo { return mgmt.CSInfo{} }, Erase: func(_ ndn.Name, limit int) (int, error) { return limit, nil }}
+	node.Configure = func(*uint64, uint64, uint64) error { return nil }
 	s, from := localFace(f, node)
 	f.Fuzz(func(t *testing.T, verb uint8, argument, tail []byte) {
 		name := append(ndn.MustParseName("/localhost/nfd/"+verbs[int(verb)%len(verbs)]).Append(ndn.Generic, argument), tail...)
@@ -101,10 +102,13 @@ func FuzzRequest(f *testing.F) {
 		if reply.FinalBlock.Type == 0 && response.Parse(reply.Content) != nil {
 			t.Fatalf("%s was answered by neither a segment nor a response", name)
 		}
+		if r.verb == "fib/add-nexthop" && response.Code == 200 {
+			s.removeNextHop(r, response.Body)
+		}
 		if r.verb == "rib/register" && response.Code == 200 {
 			s.answer(newRequest(r.now, from, ndn.MustParseName("/localhost/nfd/rib/list")))
 			s.unregister(r, response.Body)
-			for prefix := range s.routes(r.now) {
+			for prefix := range byPrefix(s.routes(r.now)) {
 				t.Fatalf("%s outlasted its unregistration", prefix)
 			}
 		}
@@ -118,7 +122,7 @@ func hasEffectOnSockets(s *Server, r request) bool {
 	if p.Parse(r.argument) != nil {
 		return false
 	}
-	remote, err := face.ParseURI(p.URI)
-	return r.verb == "faces/create" && err == nil && unsupported(remote, p) == "" ||
+	_, refusal := remoteOf(p)
+	return r.verb == "faces/create" && refusal == nil ||
 		r.verb == "faces/destroy" && s.faces.Face(valueOr(p.FaceID, 0)) != nil
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/daemon/internal/fib"
+	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/mgmt"
 	"github.com/chestore/chestore/peering"
 )
@@ -36,24 +37,38 @@ func (s *Server) register(r request, p mgmt.Parameters) mgmt.Response {
 	if refusal != nil {
 		return *refusal
 	}
-	f := s.faces.Face(id)
-	if f == nil {
-		return mgmt.Response{Code: 410, Text: "no such face"}
-	}
-	route := fib.Route{
-		Prefix: p.Name, Face: f, Bidder: peering.NewBidder(f.Remote().Address, 1),
-		Origin: valueOr(p.Origin, 0), Cost: valueOr(p.Cost, 0), Flags: valueOr(p.Flags, mgmt.ChildInherit),
-	}
+	route := fib.Route{Prefix: p.Name, Origin: valueOr(p.Origin, 0), Cost: valueOr(p.Cost, 0), Flags: valueOr(p.Flags, mgmt.ChildInherit)}
 	if p.Expiration != nil {
 		route.Expiry = r.now.Add(time.Duration(min(*p.Expiration, maxExpiration)) * time.Millisecond)
 	}
+	return s.addRoute(r, id, route, mgmt.Parameters{
+		Name: p.Name, FaceID: &id, Origin: &route.Origin, Cost: &route.Cost, Flags: &route.Flags, Expiration: p.Expiration,
+	})
+}
+
+// addNextHop makes a route that neither inherits nor is inherited, like an entry
+// that is put straight into NFD's FIB.
+func (s *Server) addNextHop(r request, p mgmt.Parameters) mgmt.Response {
+	id, refusal := routeFace(r, p)
+	if refusal != nil {
+		return *refusal
+	}
+	route := fib.Route{Prefix: p.Name, Origin: fib.OriginNextHop, Cost: valueOr(p.Cost, 0), Flags: mgmt.Capture}
+	return s.addRoute(r, id, route, mgmt.Parameters{Name: p.Name, FaceID: &id, Cost: &route.Cost})
+}
+
+func (s *Server) addRoute(r request, faceID uint64, route fib.Route, reply mgmt.Parameters) mgmt.Response {
+	route.Face = s.faces.Face(faceID)
+	if route.Face == nil {
+		return mgmt.Response{Code: 410, Text: "no such face"}
+	}
+	route.Bidder = peering.NewBidder(route.Face.Remote().Address, 1)
 	if !s.forwarder.AddRoute(r.now, route) {
 		return mgmt.Response{Code: 503, Text: "the routing table is full, or the face has closed"}
 	}
-	s.log.Debug("route registered", "prefix", p.Name, "face", id)
-	return success(mgmt.Parameters{
-		Name: p.Name, FaceID: &id, Origin: &route.Origin, Cost: &route.Cost, Flags: &route.Flags, Expiration: p.Expiration,
-	})
+	s.log.Debug("route registered", "prefix", route.Prefix, "face", faceID)
+	s.Readvertiser.RouteChanged(route.Prefix, route.Origin)
+	return success(reply)
 }
 
 // afterRegistering sends a new route the Interests that have been waiting for one.
@@ -71,8 +86,23 @@ func (s *Server) unregister(r request, p mgmt.Parameters) mgmt.Response {
 	if refusal != nil {
 		return *refusal
 	}
-	f, origin := s.faces.Face(id), valueOr(p.Origin, 0)
-	s.forwarder.RemoveRoute(p.Name, f, origin)
-	s.log.Debug("route unregistered", "prefix", p.Name, "face", id)
+	origin := valueOr(p.Origin, 0)
+	s.removeRoute(p.Name, id, origin)
 	return success(mgmt.Parameters{Name: p.Name, FaceID: &id, Origin: &origin})
+}
+
+// removeNextHop succeeds also if there is none.
+func (s *Server) removeNextHop(r request, p mgmt.Parameters) mgmt.Response {
+	id, refusal := routeFace(r, p)
+	if refusal != nil {
+		return *refusal
+	}
+	s.removeRoute(p.Name, id, fib.OriginNextHop)
+	return success(mgmt.Parameters{Name: p.Name, FaceID: &id})
+}
+
+func (s *Server) removeRoute(prefix ndn.Name, faceID, origin uint64) {
+	s.forwarder.RemoveRoute(prefix, s.faces.Face(faceID), origin)
+	s.log.Debug("route unregistered", "prefix", prefix, "face", faceID)
+	s.Readvertiser.RouteChanged(prefix, origin)
 }

@@ -1,6 +1,7 @@
 package manage
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -9,33 +10,52 @@ import (
 	"github.com/chestore/chestore/ndn/mgmt"
 )
 
-// strategyVersion is that of both strategies in NFD.
+// strategyVersion is that of all three strategies in NFD.
 const strategyVersion = 5
 
 var strategyPrefix = ndn.MustParseName("/localhost/nfd/strategy")
 
+// nameOfStrategy puts the version between a strategy and its parameters.
 func nameOfStrategy(s strategy.Strategy) ndn.Name {
-	return strategyPrefix.Append(ndn.Generic, []byte(s.Name())).AppendNumber(ndn.Version, strategyVersion)
+	words := strings.Split(s.Name(), "/")
+	name := strategyPrefix.Append(ndn.Generic, []byte(words[0])).AppendNumber(ndn.Version, strategyVersion)
+	for _, parameter := range words[1:] {
+		name = name.Append(ndn.Generic, []byte(parameter))
+	}
+	return name
 }
 
-// strategyNamed takes a name with or without its version.
+// strategyNamed takes a name with its version, or with neither that nor parameters.
 func strategyNamed(name ndn.Name) (strategy.Strategy, *mgmt.Response) {
-	unknown := &mgmt.Response{Code: 404, Text: "no such strategy; there are " + strings.Join(strategy.Names(), " and ")}
-	if !name.HasPrefix(strategyPrefix) {
-		return nil, unknown
+	var first, version ndn.Component
+	var parameters ndn.Name
+	if name.HasPrefix(strategyPrefix) {
+		first, parameters = name[len(strategyPrefix):].First()
 	}
-	first, rest := name[len(strategyPrefix):].First()
-	s := strategy.Named(string(first.Value))
-	version, parameters := rest.First()
-	switch number, _ := version.Number(); {
-	case s == nil || len(rest) > 0 && (version.Type != ndn.Version || number > strategyVersion):
-		return nil, unknown
-	case len(rest) > 0 && number < strategyVersion:
-		return nil, &mgmt.Response{Code: 409, Text: fmt.Sprintf("%s has version %d: ask for that, or for none", s.Name(), strategyVersion)}
-	case len(parameters) > 0:
-		return nil, &mgmt.Response{Code: 409, Text: s.Name() + " takes no parameters"}
+	number := uint64(strategyVersion)
+	if len(parameters) > 0 {
+		version, parameters = parameters.First()
+		number, _ = version.Number()
 	}
-	return s, nil
+	text := string(first.Value)
+	for len(parameters) > 0 {
+		var parameter ndn.Component
+		parameter, parameters = parameters.First()
+		text += "/" + string(parameter.Value)
+	}
+	wrongVersion := fmt.Sprintf("the strategies have version %d: ask for that, or for none", strategyVersion)
+	switch s, err := strategy.Parse(text); {
+	case errors.Is(err, strategy.ErrUnknown):
+		return nil, &mgmt.Response{Code: 404, Text: err.Error()}
+	case version.Type != 0 && version.Type != ndn.Version || number > strategyVersion:
+		return nil, &mgmt.Response{Code: 404, Text: wrongVersion}
+	case number < strategyVersion:
+		return nil, &mgmt.Response{Code: 409, Text: wrongVersion}
+	case err != nil:
+		return nil, &mgmt.Response{Code: 409, Text: err.Error()}
+	default:
+		return s, nil
+	}
 }
 
 func (s *Server) setStrategy(_ request, p mgmt.Parameters) mgmt.Response {
@@ -43,8 +63,8 @@ func (s *Server) setStrategy(_ request, p mgmt.Parameters) mgmt.Response {
 	switch {
 	case p.Name == nil || p.Strategy == nil:
 		return mgmt.Response{Code: 400, Text: "a choice needs a name and a strategy"}
-	case len(p.Name) > maxPrefix:
-		return mgmt.Response{Code: 414, Text: "the prefix is too long"}
+	case len(p.Name) > maxPrefix || len(p.Strategy) > maxPrefix:
+		return mgmt.Response{Code: 414, Text: "the prefix or the strategy is too long"}
 	case refusal != nil:
 		return *refusal
 	}

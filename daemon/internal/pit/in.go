@@ -19,6 +19,8 @@ type In struct {
 	Wire, Hint []byte
 	Reach      Reach
 	Nonce      uint32
+	// NextHop is the ID of the face that its application has chosen, or 0.
+	NextHop uint64
 	// Lifetime is within the limit. Cut is set if the Interest asked for more.
 	Lifetime time.Duration
 	Expiry   time.Time

@@ -7,8 +7,8 @@ import (
 	"github.com/chestore/chestore/peering"
 )
 
-// bestRoute asks one next hop of the longest prefix: the cheapest that has not
-// failed. Those of equal cost share the names by hash. One that has fallen silent
+// bestRoute asks one next hop: the cheapest that has not failed. At equal cost a
+// longer prefix wins, and the routes of one prefix share the names by hash. One that has fallen silent
 // gets a copy of an Interest now and then.
 type bestRoute struct{}
 
@@ -21,38 +21,27 @@ func (bestRoute) Choose(faces []*face.Face, r *Request) ([]*face.Face, ndn.NackR
 		return faces, 0
 	}
 	var best, probed *NextHop
-	var mildest ndn.NackReason
-	mayReturn := false
 	for i := range r.NextHops {
-		switch hop := &r.NextHops[i]; {
-		case len(hop.Route.Prefix) < len(r.NextHops[0].Route.Prefix):
-		case hop.Standing == Down:
-			mayReturn = true
-		case hop.Standing == Refused:
-			if mildest == 0 || hop.Refusal < mildest {
-				mildest = hop.Refusal
-			}
-		default:
-			if hop.ProbeDue && hop.Standing == Unasked {
-				probed = hop
-			}
-			if best == nil || hop.beats(best, r.Name) {
-				best = hop
-			}
+		hop := &r.NextHops[i]
+		if !hop.usable() || !r.competes(hop) {
+			continue
+		}
+		if hop.ProbeDue && hop.Standing == Unasked {
+			probed = hop
+		}
+		if best == nil || hop.beats(best, r.Name) {
+			best = hop
 		}
 	}
 	switch {
-	case best != nil && best.Standing != Pending:
-		if probed != nil && probed.Route.Face != best.Route.Face {
-			faces = append(faces, probed.Route.Face)
-		}
-		return append(faces, best.Route.Face), 0
-	case best != nil || mayReturn:
+	case best == nil:
+		return faces, r.refusal()
+	case best.Standing == Pending:
 		return faces, 0
-	case mildest != 0:
-		return faces, mildest
+	case probed != nil && probed.Route.Face != best.Route.Face:
+		faces = append(faces, probed.Route.Face)
 	}
-	return faces, ndn.NackNoRoute
+	return append(faces, best.Route.Face), 0
 }
 
 // failed reports whether to try elsewhere. An upstream that has been heard
@@ -71,6 +60,8 @@ func (h *NextHop) beats(other *NextHop, name ndn.Name) bool {
 		return other.failed()
 	case h.Route.Cost != other.Route.Cost:
 		return h.Route.Cost < other.Route.Cost
+	case len(h.Route.Prefix) != len(other.Route.Prefix):
+		return len(h.Route.Prefix) > len(other.Route.Prefix)
 	}
 	key := peering.Partition(chunking.Identify(name))
 	return h.Route.Bidder.Bid(key).Beats(other.Route.Bidder.Bid(key))
