@@ -4,6 +4,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/chestore/chestore/store/flash/internal/log"
 )
 
 func (r *rig) reconfigure(config Config) {
@@ -51,7 +53,7 @@ func TestANewBudgetKeepsWhatFits(t *testing.T) {
 }
 
 func TestPoolsDoNotEvictEachOther(t *testing.T) {
-	video, web := Pool{"video", mib}, Pool{"web", mib}
+	video, web := Pool{Name: "video", Budget: mib}, Pool{Name: "web", Budget: mib}
 	simulate(t, Config{Pools: []Pool{video, web, {Name: "none"}}}, func(r *rig) {
 		r.size = 4000
 		flood := func(pool, from int) {
@@ -82,8 +84,8 @@ func TestImpossibleSettingsAreRefused(t *testing.T) {
 	for want, config := range map[string]Config{
 		"no budget":      {},
 		"want 1.0 MiB":   budget(1000),
-		"in all":         {Pools: []Pool{{"a", maxBudget}, {"b", maxBudget}}},
-		"rename one":     {Pools: []Pool{{"a", mib}, {"a", mib}}},
+		"in all":         {Pools: []Pool{{Name: "a", Budget: log.MaxBudget}, {Name: "b", Budget: log.MaxBudget}}},
+		"rename one":     {Pools: []Pool{{Name: "a", Budget: mib}, {Name: "a", Budget: mib}}},
 		"unknown policy": {Policy: "fifo", Pools: budget(mib).Pools},
 		"negative":       {WritesPerDay: -1, Pools: budget(mib).Pools},
 	} {

@@ -11,6 +11,8 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/chestore/chestore/store/flash/internal/device"
+	"github.com/chestore/chestore/store/flash/internal/log"
+	"github.com/chestore/chestore/store/flash/internal/recovery"
 )
 
 func refusal(dir string, err error) error {
@@ -39,9 +41,9 @@ func Check(dir string, config Config) (warnings []string, err error) {
 	if err != nil {
 		return nil, refusal(dir, err)
 	}
-	if free, _, err := device.Space(nearest); err == nil && usableOf(held+free) < config.total() {
+	if free, _, err := device.Space(nearest); err == nil && log.UsableOf(held+free) < log.Total(config) {
 		warnings = append(warnings, fmt.Sprintf("the disk has room for %s of the flash budget of %s, and flash will use only that",
-			humanize.Bytes(uint64(usableOf(held+free))), humanize.Bytes(uint64(config.total()))))
+			humanize.Bytes(uint64(log.UsableOf(held+free))), humanize.Bytes(uint64(log.Total(config)))))
 	}
 	return warnings, nil
 }
@@ -53,7 +55,7 @@ func survey(dir string) (held int64, inUse bool, err error) {
 		return 0, false, err
 	}
 	defer func() { _ = folder.Close() }()
-	_, regions, err := inspect(folder, slog.New(slog.DiscardHandler))
+	_, regions, err := recovery.Inspect(folder, slog.New(slog.DiscardHandler))
 	for _, r := range regions {
 		size, _ := folder.Size(r.FileName()) // a running daemon may have just deleted it
 		held += size

@@ -8,6 +8,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chestore/chestore/store/flash/internal/log"
+
 	"github.com/chestore/chestore/ndn"
 )
 
@@ -98,7 +100,7 @@ func TestTombstonesAreBounded(t *testing.T) {
 		long := func(i int) ndn.Name { return objectName(i).Append(ndn.Generic, make([]byte, 8000)) }
 		r.erase(long(0))
 		r.erase(long(0))
-		if err := r.Erase(long(1)); !errors.Is(err, errTooManyErasures) {
+		if err := r.Erase(long(1)); !errors.Is(err, log.ErrTooManyErasures) {
 			t.Errorf("got %v, want a refusal", err)
 		}
 		// One sweep or two, as the first may begin between the two erasures.

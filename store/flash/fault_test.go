@@ -2,6 +2,7 @@ package flash
 
 import (
 	"bytes"
+	"log/slog"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -9,6 +10,10 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"github.com/chestore/chestore/store/flash/internal/log"
+	"github.com/chestore/chestore/store/flash/internal/read"
+	"github.com/chestore/chestore/store/flash/internal/recovery"
 
 	"github.com/chestore/chestore/chunking"
 	"github.com/chestore/chestore/ndn"
@@ -129,8 +134,10 @@ func TestARecordForgedInsideAPacketIsNotRecovered(t *testing.T) {
 		forged := format.Record{Arrival: 1, Wire: packet(single(666), r.size, 0)}
 		slot := make([]byte, format.RecordHeader+len(forged.Wire))
 		carrier := func() []byte { return (&ndn.Data{Name: single(1), Content: slot}).Append(nil, noSignature{}) }
+		header, _, err := recovery.Inspect(r.disk, slog.Default())
+		check(t, err)
 		// The forger knows everything but the salt.
-		forged.Put(slot, format.Region{Sequence: 1}.Seed(r.salt+1), format.RecordHeader+len(carrier())-len(slot)-8)
+		forged.Put(slot, format.Region{Sequence: 1}.Seed(header.Salt+1), format.RecordHeader+len(carrier())-len(slot)-8)
 		r.offerWire(0, single(1), carrier())
 		r.settle()
 		r.kill()
@@ -145,12 +152,12 @@ func TestLosingBothHeadersStartsEmpty(t *testing.T) {
 	simulate(t, budget(mib), func(r *rig) {
 		r.offerAll(0, 50, single)
 		r.shutDown()
-		r.disk.files[headerA][30]++
-		clear(r.disk.files[headerB])
+		r.disk.files[format.HeaderA][30]++
+		clear(r.disk.files[format.HeaderB])
 		r.start()
 		r.expect(0, 0, 50, single)
-		if u := r.Stats().Pools[0]; u.DiskBytes != 0 || !strings.Contains(r.log.String(), "starting empty") {
-			t.Errorf("%+v is left, and the log is:\n%s", u, &r.log)
+		if u := r.Stats().Pools[0]; u.DiskBytes != 0 || !strings.Contains(r.said.String(), "starting empty") {
+			t.Errorf("%+v is left, and the log is:\n%s", u, &r.said)
 		}
 	})
 }
@@ -166,11 +173,11 @@ func TestAFullDiskIsReportedOnceAndUsedAgainLater(t *testing.T) {
 		}
 		r.settle()
 		r.expect(100, 0, 200, single)
-		if s := r.Stats(); s.Failure == nil || s.SkippedFailing != 100 || s.WriteErrors > 10 || strings.Count(r.log.String(), "no space") != 1 {
-			t.Fatalf("%+v, and the log is:\n%s", s, &r.log)
+		if s := r.Stats(); s.Failure == nil || s.SkippedFailing != 100 || s.WriteErrors > 10 || strings.Count(r.said.String(), "no space") != 1 {
+			t.Fatalf("%+v, and the log is:\n%s", s, &r.said)
 		}
 		r.disk.setFault(nil)
-		r.pass(lastRetry)
+		r.pass(log.LastRetry)
 		r.offerAll(200, 300, single)
 		if r.settle(); r.Stats().Failure != nil {
 			t.Fatal("still failing")
@@ -189,7 +196,7 @@ func TestAStoreOpensOnAFullDisk(t *testing.T) {
 			t.Error("no failure is reported")
 		}
 		r.disk.setFault(nil)
-		if r.pass(lastRetry); r.Stats().Failure != nil {
+		if r.pass(log.LastRetry); r.Stats().Failure != nil {
 			t.Error("the failure is still reported")
 		}
 	})
@@ -217,7 +224,7 @@ func TestRandomFaultsLeaveTheStoreSound(t *testing.T) {
 				}
 			}
 			r.disk.setFault(nil)
-			r.pass(2 * lastRetry)
+			r.pass(2 * log.LastRetry)
 			hits := r.count(0, 600, mixed)
 			if s := r.Stats(); s.Pools[0].Packets != int64(hits) || hits < 50 || s.ReadErrors == 0 || s.WriteErrors == 0 || s.Erasing != 0 {
 				t.Errorf("%s: %d hits, but %+v", policy, hits, s)
@@ -240,19 +247,19 @@ func TestAHungDeviceHoldsNobodyUp(t *testing.T) {
 		for i := range 1200 {
 			r.Offer(0, chunking.Identify(single(1000+i)), wire)
 		}
-		for i := range 2 * readers {
+		for i := range 2 * read.Readers {
 			r.Fetch(time.Now(), parsed(t, ndn.Interest{Name: single(i)}), new(Answer))
 			r.Flush()
 		}
 		if synctest.Wait(); time.Since(start) != 0 || r.Stats().SkippedBusy == 0 {
 			t.Errorf("offers took %v, with %+v", time.Since(start), r.Stats().Counts)
 		}
-		r.pass(readTimeout + tick)
+		r.pass(read.Timeout + log.Tick)
 		var results []store.Result
 		for len(r.answers) > 0 {
 			results = append(results, (<-r.answers).Result)
 		}
-		if !slices.Equal(results, make([]store.Result, 2*readers)) || r.Stats().Failure == nil {
+		if !slices.Equal(results, make([]store.Result, 2*read.Readers)) || r.Stats().Failure == nil {
 			t.Errorf("got %v; want a miss for each fetch, and a failure", results)
 		}
 		if r.Fetch(time.Now(), parsed(t, ndn.Interest{Name: single(50)}), new(Answer)) {

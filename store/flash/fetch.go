@@ -1,40 +1,16 @@
 package flash
 
 import (
-	"runtime"
 	"slices"
 	"time"
 
 	"github.com/chestore/chestore/chunking"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/store"
-	"github.com/chestore/chestore/store/flash/internal/format"
+	"github.com/chestore/chestore/store/flash/internal/log"
+	"github.com/chestore/chestore/store/flash/internal/read"
+	"github.com/chestore/chestore/store/internal/discovery"
 )
-
-// Answer is how a Fetch ended.
-type Answer struct {
-	// Name, CanBePrefix and MustBeFresh are the Interest's.
-	Name                     ndn.Name
-	CanBePrefix, MustBeFresh bool
-
-	Result store.Result
-	// Only if the Result is Found, Wire is the packet and Data what it says. The
-	// Freshness of that is what is left of the period.
-	Wire []byte
-	Data ndn.Data
-
-	buffer *load // what Wire points into, until it is released
-}
-
-// request is a Fetch that waits for its record.
-type request struct {
-	chunk
-	// name is the Interest's, which ends in an implicit digest if hasDigest is set.
-	name                     ndn.Name
-	hasDigest                bool
-	canBePrefix, mustBeFresh bool
-	since                    time.Duration // in watched time
-}
 
 // Fetch looks for Data that answers a parsed Interest, of which it keeps no
 // part. [Store.Flush] must follow, once for a whole batch of Interests.
@@ -52,7 +28,7 @@ func (s *Store) Fetch(now time.Time, interest *ndn.Interest, a *Answer) (reading
 	if !interest.CanBePrefix || digest != nil {
 		return s.fetch(now, interest, name, a)
 	}
-	listed, stale := s.discover(now, interest)
+	listed, stale := s.log.Discover(now, interest)
 	if listed != nil && interest.MustBeFresh { // the very name is listed too, if it is fresh
 		return s.fetch(now, interest, listed, a)
 	}
@@ -74,103 +50,51 @@ func (s *Store) Fetch(now time.Time, interest *ndn.Interest, a *Answer) (reading
 
 // fetch looks for the Data of one name for an Interest.
 func (s *Store) fetch(now time.Time, interest *ndn.Interest, name ndn.Name, a *Answer) (reading bool) {
-	r := request{
-		chunk: chunkOf(chunking.Identify(name)), name: interest.Name, hasDigest: len(interest.Name) > len(name),
-		canBePrefix: interest.CanBePrefix, mustBeFresh: interest.MustBeFresh,
+	r := read.Request{
+		ID: chunking.Identify(name), Name: interest.Name, HasDigest: len(interest.Name) > len(name),
+		CanBePrefix: interest.CanBePrefix, MustBeFresh: interest.MustBeFresh,
 	}
-	s.mu.Lock()
-	v := s.view(s.clock.at(now))
-	if record, pool, ok := s.staging.find(r.chunk); ok && !s.closed {
-		record.Wire = slices.Clone(record.Wire)
-		s.hit(s.pools[pool], r.chunk)
-		s.mu.Unlock()
-		r.answer(record, v, a)
+	var found log.Found
+	s.log.Find(now, r.ID, &found)
+	a.miss(&r)
+	if found.Staged.Wire != nil {
+		a.take(found.Staged, &r, &found.View)
+	}
+	if found.File == nil {
 		return false
 	}
-	l := s.loadFor(r.chunk, v.now)
-	if reading = l != nil && !l.loaded; reading {
-		s.enqueue(l, r)
-		s.reads.leave(l)
-	}
-	s.mu.Unlock()
-	if l == nil || reading {
-		r.miss(a)
+	l, reading := s.reads.Fetch(&r, found.Location, found.Now)
+	if l == nil {
 		return reading
 	}
-	if s.answerFrom(l, &r, v, a); a.Result == store.Found {
+	s.answerFrom(l, &r, &found.View, a)
+	if a.Result == store.Found {
 		a.buffer = l
 	} else {
-		s.locked(func() { s.reads.leave(l) })
+		s.reads.Release(l)
 	}
 	return false
 }
+
+// Flush starts the reads that calls of Fetch have gathered.
+func (s *Store) Flush() { s.reads.Flush() }
 
 // Release ends the validity of answers that Fetch gave.
 func (s *Store) Release(answers []Answer) {
-	s.mu.Lock()
+	loads := make([]*read.Load, 0, answersAtOnce)
 	for i := range answers {
 		if l := answers[i].buffer; l != nil {
-			s.reads.leave(l)
+			loads = append(loads, l)
 		}
 	}
-	s.mu.Unlock()
-	// A reader that Flush has woken waits for this goroutine's processor, while the
-	// device stands idle. It needs only a moment to start its read.
-	if s.reads.unstarted.Load() > 0 {
-		runtime.Gosched()
-	}
+	s.reads.Release(loads...)
+	s.reads.Yield()
 }
 
-// view is what decides, apart from a record itself, whether it may answer.
-type view struct {
-	now, staleBefore time.Duration
-	erased           tombstones
-}
-
-func (s *Store) view(now time.Duration) view {
-	return view{now: now, staleBefore: s.clock.staleBefore, erased: s.erased}
-}
-
-func (r *request) miss(a *Answer) {
-	*a = Answer{}
-	a.Name, a.CanBePrefix, a.MustBeFresh = r.name, r.canBePrefix, r.mustBeFresh
-}
-
-// matches is what keeps a colliding hash from giving a wrong answer.
-func (r *request) matches(name ndn.Name, wire []byte) bool {
-	switch {
-	case r.hasDigest:
-		asked, digest := r.name.Last()
-		return name.Equal(asked) && ndn.HasDigest(wire, digest.Value)
-	case r.canBePrefix:
-		return name.HasPrefix(r.name)
-	}
-	return name.Equal(r.name)
-}
-
-// answer checks a sound record against the request. It reports whether the record
-// will never answer again, because it is malformed or has been erased.
-func (r *request) answer(record format.Record, v view, a *Answer) (void bool) {
-	r.miss(a)
-	data := &a.Data
-	if data.Parse(record.Wire) != nil {
-		return true
-	}
-	if !r.matches(data.Name, record.Wire) {
-		return false
-	}
-	if v.erased.cover(data.Name, record.Arrival) {
-		return true
-	}
-	if record.Arrival >= v.staleBefore && record.Arrival <= v.now {
-		data.Freshness = max(data.Freshness-(v.now-record.Arrival), 0)
-	} else {
-		data.Freshness = 0
-	}
-	if r.mustBeFresh && data.Freshness == 0 {
-		a.Result = store.Stale
-	} else {
-		a.Result, a.Wire = store.Found, record.Wire
-	}
-	return false
+// Outranks reports whether [Store.Fetch] would find a better answer to an Interest
+// with CanBePrefix than the Data of the given name: a later version, or an earlier
+// segment. It does no I/O.
+func (s *Store) Outranks(now time.Time, interest *ndn.Interest, name ndn.Name) bool {
+	own, _ := s.log.Discover(now, interest)
+	return own != nil && discovery.Precedes(own, name)
 }

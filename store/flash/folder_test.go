@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/chunking"
+	"github.com/chestore/chestore/internal/await"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/store/flash/internal/format"
 )
@@ -41,7 +42,7 @@ func openFolder(t testing.TB, dir string, config Config) (*Store, answers) {
 	c := make(answers, 1)
 	s := must(Open(dir, config, Client{Answered: c.take}))(t)
 	t.Cleanup(func() { check(t, s.Close()) })
-	<-s.recovered
+	await.Eventually(t, "the store had recovered", func() bool { return !s.Stats().Recovering })
 	return s, c
 }
 
@@ -58,9 +59,9 @@ func TestAFolderThatIsNotOursIsRefusedUntouched(t *testing.T) {
 	newer[8]++
 	for want, files := range map[string]map[string][]byte{
 		`"notes.txt", which is not`: {"notes.txt": []byte("mine")},
-		"not a chestore header":     {headerA: []byte("#include <stdio.h>")},
+		"not a chestore header":     {format.HeaderA: []byte("#include <stdio.h>")},
 		"no chestore header":        {format.Region{Sequence: 1}.FileName(): []byte("mine")},
-		"it has format 3":           {headerA: newer, headerB: newer},
+		"it has format 3":           {format.HeaderA: newer, format.HeaderB: newer},
 	} {
 		dir := t.TempDir()
 		for name, b := range files {
@@ -132,7 +133,7 @@ func makeFixture(t *testing.T, dir string) {
 		files := r.disk.crash().files
 		r.erase(objectName(2))
 		saved := r.disk.crash().files
-		files[headerA], files[headerB] = saved[headerA], saved[headerB]
+		files[format.HeaderA], files[format.HeaderB] = saved[format.HeaderA], saved[format.HeaderB]
 		check(t, os.Mkdir(dir, 0o755))
 		for name, b := range files {
 			check(t, os.WriteFile(filepath.Join(dir, name), b, 0o644))

@@ -10,6 +10,9 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/chestore/chestore/store/flash/internal/log"
+	"github.com/chestore/chestore/store/flash/internal/read"
+
 	"github.com/chestore/chestore/chunking"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/store"
@@ -79,7 +82,7 @@ type machine struct {
 func (m *machine) reboot() { m.boot, m.booted = m.boot+1, time.Now() }
 
 func (m *machine) moment() format.Moment {
-	return format.Moment{Boot: [16]byte{m.boot}, Uptime: time.Since(m.booted), Wall: wallClock() + time.Duration(m.step.Load())}
+	return format.Moment{Boot: [16]byte{m.boot}, Uptime: time.Since(m.booted), Wall: time.Duration(time.Now().UnixNano() + m.step.Load())}
 }
 
 // rig is a store on a fake device, in simulated time.
@@ -90,13 +93,13 @@ type rig struct {
 	machine  machine
 	settings Config
 	answers  answers
-	log      bytes.Buffer
-	size     int // of the content of the packets
+	said     bytes.Buffer // by its logger
+	size     int          // of the content of the packets
 }
 
 func simulate(t *testing.T, config Config, test func(r *rig)) {
 	synctest.Test(t, func(t *testing.T) {
-		r := &rig{t: t, disk: newFakeDevice(), settings: config, size: 1000, answers: make(answers, maxWaiting)}
+		r := &rig{t: t, disk: newFakeDevice(), settings: config, size: 1000, answers: make(answers, read.MaxWaiting)}
 		r.machine.reboot()
 		r.start()
 		defer r.shutDown()
@@ -106,7 +109,7 @@ func simulate(t *testing.T, config Config, test func(r *rig)) {
 
 func (r *rig) start() {
 	r.t.Helper()
-	s, err := open(r.disk, r.machine.moment, r.settings, Client{Answered: r.answers.take, Log: slog.New(slog.NewTextHandler(&r.log, nil))})
+	s, err := open(r.disk, r.machine.moment, r.settings, Client{Answered: r.answers.take, Log: slog.New(slog.NewTextHandler(&r.said, nil))})
 	if err != nil {
 		r.t.Fatal(err)
 	}
@@ -140,7 +143,7 @@ func (r *rig) pass(d time.Duration) {
 }
 
 // settle waits until what was offered is on disk.
-func (r *rig) settle() { r.pass(batchAge + tick) }
+func (r *rig) settle() { r.pass(log.BatchAge + log.Tick) }
 
 func (r *rig) offerWire(pool int, name ndn.Name, wire []byte) {
 	r.Offer(pool, chunking.Identify(name), wire)
@@ -192,7 +195,7 @@ func (r *rig) expectWithinBudget() {
 	const folder = 16 << 10
 	var peak int
 	r.disk.locked(func() { peak = r.disk.peak })
-	if total := r.settings.total(); int64(peak+folder) > total {
+	if total := log.Total(r.settings); int64(peak+folder) > total {
 		r.t.Fatalf("the files took %d bytes of a budget of %d", peak, total)
 	}
 }

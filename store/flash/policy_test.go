@@ -8,6 +8,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chestore/chestore/store/flash/internal/log"
+
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 
 	"github.com/chestore/chestore/ndn"
@@ -106,7 +108,7 @@ func (z zipfCase) run(t *testing.T, policy store.Policy) (result zipfResult) {
 	config.Policy = policy
 	simulate(t, config, func(r *rig) {
 		size := int64(len(packet(single(0), r.size, 0)))
-		fit, held := int(z.budget/size), int(capacityOf(config.Pools[0].Budget)/(size+Overhead))
+		fit, held := int(z.budget/size), int(log.CapacityOf(config.Pools[0].Budget)/(size+Overhead))
 		draw, cumulative := zipf(int(z.catalogue*float64(fit)), z.exponent)
 		warm, requests := z.warm*fit, make([]int, (z.warm+z.measured)*fit)
 		for i := range requests {
@@ -206,7 +208,7 @@ func TestALoopLargerThanFlashKeepsItsHeadUnderOPC(t *testing.T) {
 func TestAnObjectThatFitsIsStoredWholeUnderOPC(t *testing.T) {
 	simulate(t, Config{Policy: store.OPC, Pools: budget(2 * mib).Pools}, func(r *rig) {
 		r.size = 8000
-		chunks := int(capacityOf(r.settings.Pools[0].Budget)) * 95 / 100 / r.size
+		chunks := int(log.CapacityOf(r.settings.Pools[0].Budget)) * 95 / 100 / r.size
 		for object := range 2 { // into an empty pool, and into a full one
 			r.offerAll(0, chunks, segmentsOf(object))
 			r.settle()
@@ -251,7 +253,7 @@ func TestVideoUnderOPC(t *testing.T) {
 				v.play(40_000, c.request)
 				ratio, written, stored, offered := c.measure(func() { v.play(60_000, c.request) })
 				ratios[policy] = ratio
-				held := capacityOf(config.Pools[0].Budget) / int64(len(packet(segment(0, 0), r.size, 0))+Overhead)
+				held := log.CapacityOf(config.Pools[0].Budget) / int64(len(packet(segment(0, 0), r.size, 0))+Overhead)
 				exact := exactOnVideo(t, policy, held)
 				t.Logf("%d chunks, %s: flash %.3f, exact %.3f; written %.2f of stored, %.2f of offered",
 					held, policy, ratio, exact, written/stored, written/offered)

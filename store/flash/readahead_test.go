@@ -9,16 +9,15 @@ import (
 
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/store/flash/internal/format"
+	"github.com/chestore/chestore/store/flash/internal/read"
 )
 
 func (r *rig) expectNothingReadAhead() {
 	r.t.Helper()
 	r.pass(time.Second)
-	r.locked(func() {
-		if r.reads.windowBytes != 0 || len(r.reads.loads) != 0 {
-			r.t.Errorf("%d bytes stay read ahead for nobody", r.reads.windowBytes)
-		}
-	})
+	if left := r.reads.Stats(); left.WindowBytes != 0 || left.Loads != 0 {
+		r.t.Errorf("%d bytes stay read ahead for nobody", left.WindowBytes)
+	}
 }
 
 // shelve stores objects in chunks of 8,000 bytes.
@@ -54,7 +53,7 @@ func inOrder(chunks int) []int {
 	return order
 }
 
-func TestOnlyBriskSequentialReadersAreReadAheadFor(t *testing.T) {
+func TestOnlyFastSequentialReadersAreReadAheadFor(t *testing.T) {
 	simulate(t, budget(64*mib), func(r *rig) {
 		const chunks = 160
 		r.offerAll(0, chunks, segmentsOf(1))
@@ -63,7 +62,7 @@ func TestOnlyBriskSequentialReadersAreReadAheadFor(t *testing.T) {
 			t.Errorf("%d reads for a fast reader of %d chunks", reads, chunks)
 		}
 		r.pass(time.Second)
-		for _, pause := range []time.Duration{brisk - 1, brisk, 5 * brisk} {
+		for _, pause := range []time.Duration{read.SequentialGap - 1, read.SequentialGap, 5 * read.SequentialGap} {
 			if _, size := r.readIn(1, inOrder(chunks), pause); size > chunks*2*format.Block {
 				t.Errorf("%d bytes read for %d chunks, %v apart", size, chunks, pause)
 			}
@@ -124,7 +123,7 @@ func TestReadersThatStopLeaveTheRoomToOthers(t *testing.T) {
 		for object := 1; object < objects; object++ {
 			r.readIn(object, inOrder(chunks/4), fullSpeed)
 		}
-		r.pass(brisk)
+		r.pass(read.SequentialGap)
 		if reads, _ := r.readIn(0, inOrder(chunks), fullSpeed); reads > 2*alone {
 			t.Errorf("%d reads after others had stopped, and %d before", reads, alone)
 		}

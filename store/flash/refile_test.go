@@ -4,6 +4,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chestore/chestore/store/flash/internal/log"
+
 	"github.com/chestore/chestore/ndn"
 )
 
@@ -16,10 +18,10 @@ func TestChangingClassesKeepsWhatFits(t *testing.T) {
 		pools  []Pool
 		poolOf func(ndn.Name) int
 	}{
-		{"added", []Pool{{"shared", 2 * mib}, {"video", 2 * mib}}, apart},
-		{"renamed", []Pool{{"shared", 2 * mib}, {"films", 2 * mib}}, apart},
-		{"resized", []Pool{{"shared", 3 * mib}, {"films", mib}}, apart},
-		{"removed", []Pool{{"shared", 4 * mib}}, together},
+		{"added", []Pool{{Name: "shared", Budget: 2 * mib}, {Name: "video", Budget: 2 * mib}}, apart},
+		{"renamed", []Pool{{Name: "shared", Budget: 2 * mib}, {Name: "films", Budget: 2 * mib}}, apart},
+		{"resized", []Pool{{Name: "shared", Budget: 3 * mib}, {Name: "films", Budget: mib}}, apart},
+		{"removed", []Pool{{Name: "shared", Budget: 4 * mib}}, together},
 	}
 	for _, byRestart := range []bool{false, true} {
 		simulate(t, budget(4*mib), func(r *rig) {
@@ -37,7 +39,7 @@ func TestChangingClassesKeepsWhatFits(t *testing.T) {
 				}
 				r.pass(time.Minute)
 				for object := range fit {
-					room := capacityOf(step.pools[step.poolOf(objectName(object))].Budget)
+					room := log.CapacityOf(step.pools[step.poolOf(objectName(object))].Budget)
 					fit[object] = min(fit[object], int(room)/(len(packet(segment(0, each), r.size, 0))+Overhead))
 					if held := r.count(0, each, segmentsOf(object)); held < fit[object]*95/100 {
 						t.Errorf("a class was %s (by restart: %v): object %d has %d chunks of the %d that fit", step.what, byRestart, object, held, fit[object])

@@ -63,7 +63,7 @@ func (m *latest) rearrange() {
 	m.settings.PoolOf, m.settings.Layout = m.poolOf(m.turn), uint64(m.turn)
 	m.settings.Pools = nil
 	for i := range 3 {
-		m.settings.Pools = append(m.settings.Pools, Pool{fmt.Sprint(i, "/", m.rng.IntN(2)), mib * int64(m.rng.IntN(2)+1-i/2)})
+		m.settings.Pools = append(m.settings.Pools, Pool{Name: fmt.Sprint(i, "/", m.rng.IntN(2)), Budget: mib * int64(m.rng.IntN(2)+1-i/2)})
 	}
 	m.settings.WritesPerDay = []int64{0, 0, 1 << 10}[m.rng.IntN(3)]
 }
@@ -177,7 +177,7 @@ func TestTheJournalStaysSmallWhileNamesAreReplaced(t *testing.T) {
 			r.offerAll(0, 200, single)
 			r.settle()
 		}
-		if size := must(r.disk.Size(journalName))(t); size > 3*format.Block {
+		if size := must(r.disk.Size(format.JournalName))(t); size > 3*format.Block {
 			t.Errorf("the journal has %d bytes", size)
 		}
 		r.expectWithinBudget()
@@ -191,7 +191,7 @@ func TestAWriteThatIsDeclinedDuringRecoveryRetiresWhatIsNotLoadedYet(t *testing.
 		r.offerAll(0, 3000, single)
 		r.shutDown()
 		// The first pool is now over its budget, so it takes nothing until recovery has ended.
-		r.settings = Config{Pools: []Pool{{"shared", mib}, {"new", 4 * mib}}, Layout: 1, PoolOf: func(ndn.Name) int { return 1 }}
+		r.settings = Config{Pools: []Pool{{Name: "shared", Budget: mib}, {Name: "new", Budget: 4 * mib}}, Layout: 1, PoolOf: func(ndn.Name) int { return 1 }}
 		r.disk.setFault(func(op, name string) error {
 			if op == "read" && strings.HasSuffix(name, ".region") {
 				time.Sleep(time.Second)

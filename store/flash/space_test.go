@@ -30,8 +30,8 @@ func TestASmallDiskHitsLikeAStoreOfItsSizeAndGrowsWithIt(t *testing.T) {
 		r.shutDown()
 		r.disk.capacity = disk
 		r.start()
-		if !strings.Contains(r.log.String(), "less room than the flash budget") {
-			t.Errorf("there is no warning in %q", &r.log)
+		if !strings.Contains(r.said.String(), "less room than the flash budget") {
+			t.Errorf("there is no warning in %q", &r.said)
 		}
 		got := play(r)
 		t.Logf("%.4f on the small disk, and %.4f with a budget of its size", got, want)

@@ -2,7 +2,11 @@
 // with direct I/O where the file system has it.
 package device
 
-import "github.com/chestore/chestore/store/flash/internal/format"
+import (
+	"errors"
+
+	"github.com/chestore/chestore/store/flash/internal/format"
+)
 
 // Device is a flat set of named files. Its methods are safe for concurrent
 // use. Offsets and lengths are whole blocks, and buffers come from [Buffer].
@@ -26,3 +30,20 @@ type Device interface {
 
 // Buffer returns n bytes that start on a block boundary, as direct I/O needs.
 func Buffer(n int) []byte { return aligned(n, format.Block) }
+
+// Join returns whole blocks that start with head and end with tail. It uses
+// the space after head if there is enough.
+func Join(head, tail []byte) []byte {
+	size := format.Align(len(head) + len(tail))
+	b := head[:min(size, cap(head))]
+	if len(b) < size {
+		b = Buffer(size)
+		copy(b, head)
+	}
+	clear(b[len(head):])
+	copy(b[size-len(tail):], tail)
+	return b
+}
+
+// ErrHung stands for the result of a call that has not returned for long.
+var ErrHung = errors.New("the device does not answer")

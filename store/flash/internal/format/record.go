@@ -55,3 +55,11 @@ func NextCandidate(b []byte) int {
 	}
 	return max(len(b)-RecordHeader, 1)
 }
+
+// Name is that of the stored packet. The rest may be malformed: an earlier
+// release checked less.
+func (r Record) Name() (ndn.Name, bool) {
+	_, fields, _ := tlv.Next(r.Wire)
+	t, name, _ := tlv.Next(fields)
+	return name, t == ndn.TypeName && ndn.Name(name).Valid()
+}

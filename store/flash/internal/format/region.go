@@ -60,3 +60,17 @@ func (r Region) Seed(salt uint32) Seed {
 func checksum(initial uint32, b []byte) uint32 {
 	return crc32.Update(initial, crc32.MakeTable(crc32.Castagnoli), b)
 }
+
+// File is a region with what it takes to read it.
+type File struct {
+	Region
+	Name string
+	Seed Seed
+}
+
+// The other files of a store. The header is kept twice and overwritten in place, one copy after
+// the other. So a crash or a bad block leaves one whole, and a full disk is no obstacle.
+const (
+	HeaderA, HeaderB = "header.a", "header.b"
+	JournalName      = "retired"
+)
