@@ -146,3 +146,22 @@ func TestASecondDaemonOnTheFolderIsRefused(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAReadLongerThanMemoryDoesNotPushEverythingOutOfIt(t *testing.T) {
+	const chunks = 3000
+	n, up := startWithUpstream(t, func(c *config.Config) { c.Memory, c.Flash, c.FlashDir = 256<<10, 64<<20, t.TempDir() })
+	app, wires := n.app(), make([][]byte, chunks)
+	for i := range wires {
+		wires[i] = fetch(app, up, ndn.Data{Name: name("/film").AppendNumber(ndn.Segment, uint64(i)), Content: make([]byte, 1000)})
+	}
+	n, _ = n.restart()
+	app = n.app()
+	for i, wire := range wires {
+		app.express(ndn.Interest{Name: name("/film").AppendNumber(ndn.Segment, uint64(i))})
+		app.wantData(wire)
+	}
+	// Copying every chunk would evict all but the 200 that fit.
+	if memory := n.Status().Memory; memory.Packets == 0 || memory.Evictions > chunks*2/3 {
+		t.Errorf("memory holds %d packets, after %d evictions", memory.Packets, memory.Evictions)
+	}
+}

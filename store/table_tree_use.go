@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/chestore/chestore/internal/dense"
+	"github.com/chestore/chestore/ndn"
 )
 
 // maxWithoutTree is the most packets that a table holds without its prefix tree.
@@ -32,9 +33,7 @@ func (t *table) needTree() {
 	t.building.Lock()
 	defer t.building.Unlock()
 	if !t.hasTree.Load() {
-		for r := ref(1); r <= t.entries.Len(); r++ {
-			t.treeInsert(r, t.name(r))
-		}
+		t.buildTree()
 		t.hasTree.Store(true)
 	}
 }
@@ -50,5 +49,21 @@ func (t *table) dropUnusedTree() {
 	if !t.searched.Swap(false) && t.entries.Len() <= maxWithoutTree {
 		t.hasTree.Store(false)
 		t.branches, t.root, t.latest = dense.Array[branch]{}, 0, 0
+	}
+}
+
+func (t *table) buildTree() {
+	names := make([]ndn.Name, 0, searchWidth)
+	for first := ref(1); first <= t.entries.Len(); first += searchWidth {
+		names = names[:0]
+		for r := first; r <= min(first+searchWidth-1, t.entries.Len()); r++ {
+			names = append(names, t.name(r))
+		}
+		if t.root != 0 {
+			t.warmTree(names)
+		}
+		for i, name := range names {
+			t.treeInsert(first+ref(i), name)
+		}
 	}
 }

@@ -24,6 +24,8 @@ type Answer struct {
 	// Freshness of that is what is left of the period.
 	Wire []byte
 	Data ndn.Data
+	// RunBytes is about how much of the object a reader has gone through in order, up to this chunk.
+	RunBytes int64
 
 	buffer *read.Load // what Wire points into, until it is released
 }
@@ -47,6 +49,7 @@ func (s *Store) answerWaiting(results []read.Result) {
 
 // answerFrom turns a miss into what a load has for it.
 func (s *Store) answerFrom(l *read.Load, r *read.Request, v *log.View, a *Answer) {
+	a.RunBytes = l.RunBytes
 	if record, at, ok := l.Record(r.ID); ok && a.take(record, r, v) {
 		s.log.Forget(l.File, at, record.Wire == nil)
 	}

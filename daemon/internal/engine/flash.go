@@ -72,11 +72,14 @@ func (b *batch) askFlash(a arrival, outcome analysis.Outcome) (_ analysis.Outcom
 	return analysis.FlashHit, false
 }
 
-// promote copies a chunk that flash has found to memory.
+// promote copies a chunk that flash has found to memory, unless its reader has gone through
+// more than memory holds. The rest of such a read would only push out what else is there.
 func (b *batch) promote(found *flash.Answer) delivery {
 	b.data = found.Data
 	d := delivery{wire: found.Wire, id: chunking.Identify(b.data.Name), class: b.classOf(b.data.Name)}
-	b.keepInMemory(&d)
+	if class := b.classes[d.class]; !class.bypasses() && found.RunBytes <= b.budgets[class.Pool] {
+		b.keepInMemory(&d)
+	}
 	return d
 }
 

@@ -59,6 +59,7 @@ type Forwarder struct {
 
 	limits           Limits
 	classes          []Class
+	budgets          []int64 // of memory, by pool
 	classOf          func(ndn.Name) uint8
 	flash            Flash
 	group            *Group

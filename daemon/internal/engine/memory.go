@@ -46,6 +46,7 @@ func (f *Forwarder) MemoryUsage() (byClass []store.Usage, evictions uint64) {
 func (f *Forwarder) ResizeMemory(budgets []int64) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	f.budgets = budgets
 	f.memory.Resize(budgets)
 }
 

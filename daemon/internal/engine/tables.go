@@ -40,6 +40,7 @@ func (f *Forwarder) Configure(s Settings) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.limits, f.pit.Limits, f.classes, f.classOf = s.Limits, s.Limits.PIT, s.Classes, s.ClassOf
+	f.budgets = s.Layout.Budgets
 	if s.Refile == "" {
 		f.memory.Resize(s.Layout.Budgets)
 	} else {

@@ -28,6 +28,8 @@ type Load struct {
 	// A window was read for this run, and lies in this span of its object.
 	run  *run
 	span uint32
+	// RunBytes is how much that run had read by then.
+	RunBytes int64
 
 	// These belong to a reader until loaded is set, and then do not change.
 	records [format.Span]format.Record // with no Wire if damaged
@@ -51,7 +53,7 @@ func (l *Load) Record(id chunking.ID) (_ format.Record, _ format.Extent, ok bool
 func (q *Queue) loadFor(id chunking.ID, at Location, now time.Duration) *Load {
 	only, span, l := index.MaskOf(id.Segment, 1), id.Segment/format.Span, q.windows[at.Place]
 	n := q.visits.follow(id, l, now)
-	entered := n != nil && n.advance(span, now)
+	entered := n != nil && n.advance(span, at.Place.Stride(), now)
 	if rest := at.Mask() &^ (only - 1); l == nil && n != nil && rest != only {
 		q.makeRoom(now)
 		l = q.startWindow(n, span, at, rest)

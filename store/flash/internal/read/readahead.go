@@ -26,7 +26,7 @@ func (q *Queue) startWindow(n *run, span uint32, at Location, mask index.Mask) *
 		return nil
 	}
 	l := q.startLoad(at, mask)
-	l.run, l.span = n, span
+	l.run, l.span, l.RunBytes = n, span, n.bytes
 	q.windows[at.Place] = l
 	q.windowBytes += l.size + device.ArenaUnit
 	return l

@@ -21,6 +21,7 @@ type run struct {
 	at       time.Duration // of its latest request
 	span     uint32        // the furthest that it has asked in
 	streak   uint32        // the spans that it has entered since its last pause
+	bytes    int64         // that it has asked for
 	frontier uint32        // the chunks before this need no reading ahead
 }
 
@@ -31,8 +32,10 @@ func (n *run) reach() uint32 { return min(4*n.streak*format.Span, farAhead) }
 func (n *run) hasLeft(span uint32) bool { return span+disorder < n.span }
 
 // advance notes a request, and reports whether it has taken the run further.
-func (n *run) advance(span uint32, now time.Duration) (entered bool) {
-	if entered = span > n.span; entered {
+func (n *run) advance(span uint32, size int, now time.Duration) (entered bool) {
+	n.bytes += int64(size)
+	entered = span > n.span
+	if entered {
 		n.span, n.streak = span, min(n.streak+1, farAhead)
 	}
 	if now-n.at >= SequentialGap {
