@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"cmp"
+	"context"
 	"maps"
 	"slices"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/chestore/chestore/daemon/internal/engine"
 	"github.com/chestore/chestore/daemon/internal/fib"
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/client"
 	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/ndn/mgmt"
 	"github.com/chestore/chestore/peering"
@@ -91,4 +93,9 @@ func (d *Daemon) connectUpstreams(c *config.Config, newPorts bool) {
 		}
 	}
 	d.upstreams.Store(&wanted)
+}
+
+// Dial connects a client in this process through memory, as a local application.
+func (d *Daemon) Dial(ctx context.Context, c *client.Client) (*face.Face, error) {
+	return c.Pipe(ctx, d.faces)
 }

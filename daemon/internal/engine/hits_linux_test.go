@@ -6,7 +6,6 @@ import (
 	"net"
 	"runtime"
 	"slices"
-	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -16,6 +15,7 @@ import (
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/analysis/live"
 	"github.com/chestore/chestore/daemon/internal/pit"
+	"github.com/chestore/chestore/internal/await"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/store"
@@ -68,7 +68,7 @@ func newRig(tb testing.TB, analysed bool) rig {
 		go r.analysis.Run(tb.Context())
 	}
 	f := New(memory, r.analysis)
-	f.Configure(oneClass(Limits{Components: 8, PIT: pit.Limits{Total: 1, PerFace: 1}}, budget, new(Results)))
+	f.Configure(oneClass(Limits{Components: 8, Lifetime: time.Minute, PIT: pit.Limits{Total: 1000, PerFace: 100}}, budget, new(Results)))
 	faces := face.NewSet(f, face.DefaultLimits())
 	tb.Cleanup(faces.Close)
 	r.forwarder, r.faces = f, faces
@@ -78,10 +78,8 @@ func newRig(tb testing.TB, analysed bool) rig {
 	return r
 }
 
-// consumer returns a function that gets one full batch of hits. It parses
-// nothing, so that the forwarder is most of what is measured. If direct, it
-// runs the pipeline itself, as the face's goroutine would, so nothing sleeps.
-func (r rig) consumer(tb testing.TB, direct bool) (exchange func()) {
+// connect returns a new face with its far end.
+func (r rig) connect(tb testing.TB) (*face.Face, net.Conn) {
 	tb.Helper()
 	before := len(r.faces.Faces())
 	conn, err := net.Dial(r.at.Scheme, r.at.Address)
@@ -89,16 +87,24 @@ func (r rig) consumer(tb testing.TB, direct bool) (exchange func()) {
 		tb.Fatal(err)
 	}
 	tb.Cleanup(func() { _ = conn.Close() })
-	for len(r.faces.Faces()) == before || !r.faces.Faces()[before].Up() {
-		runtime.Gosched()
-	}
+	await.Eventually(tb, "a face came up", func() bool { return len(r.faces.Faces()) > before && r.faces.Faces()[before].Up() })
+	return r.faces.Faces()[before], conn
+}
+
+// consumer returns a function that gets one full batch of hits. It parses
+// nothing, so that the forwarder is most of what is measured. If direct, it
+// runs the pipeline itself, as the face's goroutine would, so nothing sleeps.
+func (r rig) consumer(tb testing.TB, direct bool) (exchange func()) {
+	tb.Helper()
+	own, conn := r.connect(tb)
 	bursts, replies, next := make([][]byte, 1024), make([]byte, face.MaxBatch*r.packetSize), 0
 	for i := range face.MaxBatch * len(bursts) {
 		burst := &bursts[i%len(bursts)]
 		*burst = (&ndn.Interest{Name: chunkName(rand.Uint64N(cachedChunks)), Nonce: uint32(i)}).Append(*burst)
 	}
-	own, packets := r.faces.Faces()[before], make([]face.Packet, face.MaxBatch)
+	packets := make([]face.Packet, face.MaxBatch)
 	return func() {
+		var err error
 		next = (next + 1) % len(bursts)
 		if burst, size := bursts[next], len(bursts[next])/len(packets); direct {
 			for i := range packets {
@@ -137,35 +143,6 @@ const burstsPerTurn = 1000
 func median(values []float64) float64 {
 	slices.Sort(values)
 	return values[len(values)/2]
-}
-
-// BenchmarkTwoCores serves two faces on one core and on two. Two forwarders
-// that share nothing show the most that the machine gives.
-func BenchmarkTwoCores(b *testing.B) {
-	r := newRig(b, true)
-	shared := []func(){r.consumer(b, true), r.consumer(b, true)}
-	apart := []func(){shared[0], newRig(b, true).consumer(b, true)}
-	turn := func(consumers []func(), cores int) float64 {
-		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
-		start := time.Now()
-		var running sync.WaitGroup
-		for _, exchange := range consumers {
-			running.Go(func() {
-				for range burstsPerTurn {
-					exchange()
-				}
-			})
-		}
-		running.Wait()
-		return time.Since(start).Seconds()
-	}
-	var ratios, ceilings []float64
-	for b.Loop() {
-		ratios = append(ratios, turn(shared, 1)/turn(shared, 2))
-		ceilings = append(ceilings, turn(apart, 1)/turn(apart, 2))
-	}
-	b.ReportMetric(median(ratios), "two/one")
-	b.ReportMetric(median(ceilings), "two/one-apart")
 }
 
 func cpuTime(b *testing.B, clock int32) float64 {
