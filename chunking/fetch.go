@@ -26,6 +26,9 @@ const (
 
 const largestWindow = 8192
 
+// ErrDamaged says that the segments do not add up to the object. Such a fetch must not be resumed.
+var ErrDamaged = errors.New("damaged")
+
 // FetchOptions say how to fetch. The zero value is usable.
 type FetchOptions struct {
 	// Timeout is how long to go on trying without progress.
@@ -39,6 +42,11 @@ type FetchOptions struct {
 	// Progress, if set, is told the bytes written so far, and the size or its
 	// estimate, which is -1 if there is none.
 	Progress func(written, size int64)
+	// Resume, if set, is called once the version is known, before anything is
+	// written. It returns how many segments of that version the writer has from
+	// an earlier fetch, short of the last, and their content. An object with
+	// neither a version nor a digest may have changed, and is not resumed.
+	Resume func(version ndn.Name) (segments int64, content io.Reader)
 	// Log, if set, hears of lost connections.
 	Log *slog.Logger
 }
@@ -50,6 +58,8 @@ type Fetched struct {
 	Bytes    int64    `json:"bytes"`
 	Segments int64    `json:"segments"`
 	Seconds  float64  `json:"seconds"`
+	// Resumed is the part of Bytes that an earlier fetch wrote.
+	Resumed int64 `json:"resumed_bytes"`
 	// SHA256 is the digest of what was written, in hexadecimal. DigestChecked
 	// says whether the producer stated one, which then matched.
 	SHA256        string `json:"sha256"`
@@ -80,7 +90,8 @@ type arrival struct {
 }
 
 // Fetch writes an object to w, in order: the latest version, or the one that
-// name ends in. After an error, what was written must not be trusted.
+// name ends in. Each segment is one write. After an error, the whole has not
+// been checked against its digest.
 func Fetch(ctx context.Context, forwarder face.URI, name ndn.Name, w io.Writer, options FetchOptions) (Fetched, error) {
 	options.Timeout, options.MaxWindow = cmp.Or(options.Timeout, DefaultTimeout), cmp.Or(options.MaxWindow, DefaultMaxWindow)
 	switch {
@@ -96,7 +107,8 @@ func Fetch(ctx context.Context, forwarder face.URI, name ndn.Name, w io.Writer, 
 	f.client.MTU = options.MTU
 	defer f.client.Close()
 	var err error
-	if f.face, err = f.client.Connect(ctx, forwarder); err != nil {
+	f.face, err = f.client.Connect(ctx, forwarder)
+	if err != nil {
 		return Fetched{}, err
 	}
 	start := time.Now()
@@ -123,10 +135,11 @@ func (f *fetch) run(ctx context.Context, name ndn.Name) error {
 	if err != nil {
 		return err
 	}
-	if f.result.Name = o.name; whole != nil {
+	f.result.Name = o.name
+	if whole != nil {
 		err = f.write(&o, whole.Content)
 	} else {
-		err = newPipeline(f, &o).run(ctx)
+		err = f.readSegments(ctx, &o)
 	}
 	if errors.Is(err, client.ErrTimeout) && !o.name.Equal(name) {
 		if latest, ok := f.lookAgain(ctx, name); ok && !latest.name.Equal(o.name) {
@@ -143,6 +156,18 @@ func (f *fetch) run(ctx context.Context, name ndn.Name) error {
 		}
 	}
 	return f.checkWhole(&o)
+}
+
+func (f *fetch) readSegments(ctx context.Context, o *object) error {
+	if _, last := o.name.Last(); f.options.Resume != nil && (isVersion(last) || o.digest != nil) {
+		segments, content := f.options.Resume(o.name)
+		size, err := io.Copy(f.hash, content)
+		if err != nil {
+			return err
+		}
+		f.result.Segments, f.result.Bytes, f.result.Resumed = segments, size, size
+	}
+	return newPipeline(f, o).run(ctx)
 }
 
 // lookAgain makes one try for the present metadata.
@@ -192,9 +217,9 @@ func (f *fetch) checkWhole(o *object) error {
 	f.result.SHA256, f.result.DigestChecked = hex.EncodeToString(digest), o.digest != nil
 	switch {
 	case o.size != unknown && o.size != f.result.Bytes:
-		return fmt.Errorf("the segments hold %d bytes, but the producer states %d", f.result.Bytes, o.size)
+		return fmt.Errorf("%w: the segments hold %d bytes, but the producer states %d", ErrDamaged, f.result.Bytes, o.size)
 	case o.digest != nil && !bytes.Equal(digest, o.digest):
-		return fmt.Errorf("the segments have the SHA-256 digest %x, but the producer states %x", digest, o.digest)
+		return fmt.Errorf("%w: the segments have the SHA-256 digest %x, but the producer states %x", ErrDamaged, digest, o.digest)
 	}
 	return nil
 }

@@ -54,7 +54,7 @@ type pipeline struct {
 }
 
 func newPipeline(f *fetch, o *object) *pipeline {
-	return &pipeline{fetch: f, object: o, congestion: newCongestion(f.options.MaxWindow), progressed: time.Now()}
+	return &pipeline{fetch: f, object: o, first: f.result.Segments, congestion: newCongestion(f.options.MaxWindow), progressed: time.Now()}
 }
 
 func (p *pipeline) beyondEnd(number int64) bool {

@@ -70,3 +70,15 @@ func ParseBitRate(text string) (float64, error) {
 	}
 	return 0, fmt.Errorf("bandwidth %q: want bits as in 15Mb/s, or bytes as in 540MB/s", text)
 }
+
+// plainNumber rewrites forms such as 1M and 60% as YAML knows them, and leaves all else as it is.
+func plainNumber(text string) string {
+	parse := ParseNumber
+	if strings.HasSuffix(text, "%") {
+		parse = ParseRatio
+	}
+	if value, err := parse(text); err == nil && strings.ContainsAny(text, "kKMG%,") {
+		return strconv.FormatFloat(value, 'f', -1, 64)
+	}
+	return text
+}

@@ -33,3 +33,13 @@ func TestNumbersReadAsPeopleTypeThem(t *testing.T) {
 		}
 	}
 }
+
+func TestFilesTakeTheSameNumbers(t *testing.T) {
+	var got struct {
+		Objects uint64
+		Target  float64
+	}
+	if err := DecodeYAML([]byte("objects: 1M\ntarget: 60%"), &got); err != nil || got.Objects != 1e6 || got.Target != 0.6 {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}

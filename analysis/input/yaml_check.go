@@ -121,6 +121,9 @@ func checkLeaf(node *yaml.Node, into reflect.Type) error {
 	}
 	if numeric := value.Elem().CanFloat() || value.Elem().CanInt() || value.Elem().CanUint(); numeric && node.Kind == yaml.ScalarNode {
 		node.Tag, node.Style = "", 0 // a number in quotes is still a number
+		if into != reflect.TypeFor[time.Duration]() {
+			node.Value = plainNumber(node.Value)
+		}
 	}
 	err := node.Decode(value.Interface())
 	if err == nil && node.ShortTag() == "!!null" {

@@ -138,7 +138,10 @@ func (c *columns) fillSize(text string, r *row) error {
 		r.size = cmp.Or(size, r.size)
 		return nil
 	}
-	size, err := input.ParseSize(text)
+	if slices.Contains([]string{"na", "nan", "null", "none"}, fold(text)) {
+		return nil
+	}
+	size, err := input.ParseSize(strings.Join(strings.Fields(text), "")) // spaces may group the digits
 	if err != nil {
 		return fmt.Errorf("column %d: %w", c.size+1, err)
 	}

@@ -71,6 +71,7 @@ var forms = []struct {
 	{"when,what\n1,a\n2,b\n", Options{NameColumn: "2"}, "a:0 b:0"},
 	{"1 7  10\n2 8 20\n", Options{NameColumn: "2", SizeColumn: "3"}, "7:10 8:20"},
 	{"name,note\na,\"two\nlines\"\nb,\n", Options{}, "a:0 b:0"},
+	{"name,size\na,9\u00A0000\nb,n/a\nc,-\n", Options{}, "a:9000 b:0 c:0"},
 	{"1 \n2 \n", Options{}, "1:0 2:0"},
 	{"When,What,\ntime,name,size\n1,a,10\nTotal,1,10\n", Options{}, "a:10"},
 	{oracle(7, 512, 8, 1024), Options{}, "7:512 8:1024"},

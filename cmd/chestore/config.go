@@ -13,16 +13,11 @@ func newConfigCommand() *cobra.Command {
 	check := &cobra.Command{
 		Use:   "check [FILE]",
 		Short: "Check settings as serve would, without starting anything",
-		Args:  cobra.MaximumNArgs(1),
+		Args:  configFileArg,
 	}
 	config.AddFlags(check.Flags())
 	asJSON := check.Flags().Bool("json", false, "print the settings in force, defaults included")
-	check.RunE = func(cmd *cobra.Command, args []string) error {
-		if len(args) == 1 {
-			if err := cmd.Flags().Set("config", args[0]); err != nil {
-				return err
-			}
-		}
+	check.RunE = func(cmd *cobra.Command, _ []string) error {
 		c, err := config.Load(cmd.Flags())
 		if err != nil {
 			return err

@@ -50,6 +50,11 @@ func amountFlag(into *float64) pflag.Value {
 	return numberFlag[float64]{into, "number", input.ParseNumber}
 }
 
+// factorFlag takes a multiple, such as 0.5 or 10x.
+func factorFlag(into *float64) pflag.Value {
+	return numberFlag[float64]{into, "factor", func(text string) (float64, error) { return input.ParseNumber(strings.TrimSuffix(text, "x")) }}
+}
+
 // ratioFlag takes a share, such as 0.6 or 60%.
 func ratioFlag(into *float64) pflag.Value {
 	return numberFlag[float64]{into, "ratio", func(text string) (float64, error) {

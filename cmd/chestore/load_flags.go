@@ -18,8 +18,13 @@ import (
 	"github.com/chestore/chestore/testbed/workload"
 )
 
-// defaultLoadRequests ends a synthetic run that was given no limit.
-const defaultLoadRequests = 100_000
+const (
+	// defaultLoadRequests ends a synthetic run that was given no limit.
+	defaultLoadRequests = 100_000
+	// traceInFlight keeps a trace close to its order. Requests under way
+	// together share their fetches, as if the cache were that much larger.
+	traceInFlight = 8
+)
 
 type loadFlags struct {
 	forwarder forwarderFlag
@@ -48,12 +53,14 @@ func (l *loadFlags) register(flags *pflag.FlagSet) {
 	flags.Var((*limitFlag)(&l.warmup), "warmup", "first send this many requests, or for this long, without measuring")
 	flags.BoolVar(&l.json, "json", false, "print the result as JSON")
 
-	flags.Var(countFlag(&c.Window), "window", "the most requests under way, over all faces")
+	flags.Var(countFlag(&c.Window), "in-flight", "the most Interests under way, over all faces; 8 for a trace that is not paced")
+	alias(flags, "in-flight", "window")
 	flags.Var(countFlag(&c.Faces), "faces", "the number of connections")
 	flags.BoolVar(&c.Overlap, "overlap", false, "repeat a name that is still pending on its face; for runs with nothing but hits")
-	flags.Var(amountFlag(&c.Rate), "rate", "send this many requests a second, instead of keeping the window full")
-	flags.Float64Var(&c.Speed, "speed", 0, "follow the trace's or workload's own times, this many times faster; 1 is real time")
-	flags.DurationVar(&c.Timeout, "timeout", c.Timeout, "the wait before a retry")
+	flags.Var(amountFlag(&c.Rate), "rate", "send this many Interests a second, instead of keeping the window full")
+	flags.Var(factorFlag(&c.Speed), "speed", "follow the trace's or workload's own times, this many times faster; 1 is real time")
+	flags.DurationVar(&c.Timeout, "retry-after", c.Timeout, "the wait before a retry")
+	alias(flags, "retry-after", "timeout")
 	flags.Var(countFlag(&c.Retries), "retries", "the retries before a request has failed")
 	flags.BoolVar(&c.MustBeFresh, "must-be-fresh", false, "ask for fresh Data only")
 
@@ -74,8 +81,10 @@ func (l *loadFlags) registerWorkload(flags *pflag.FlagSet) {
 	flags.Var(countFlag(&s.Objects), "objects", "the size of the catalogue (default 1e4)")
 	flags.Float64Var(&s.Zipf, "zipf", 0, "the exponent of popularity; 0 is uniform (default 0.8)")
 	flags.BoolVar(&s.Loop, "loop", false, "read the objects in turn, again and again")
-	flags.Var(&s.Size, "size", "each object's size (default "+workload.DefaultSize.String()+")")
-	flags.Var(&s.MaxSize, "max-size", "spread the objects' sizes from --size up to this")
+	flags.Var(&s.Size, "object-size", "each object's size (default "+workload.DefaultSize.String()+")")
+	alias(flags, "object-size", "size")
+	flags.Var(&s.MaxSize, "max-object-size", "spread the objects' sizes from --object-size up to this")
+	alias(flags, "max-object-size", "max-size")
 	flags.Var(&s.Chunk, "chunk", "the size of a chunk (default "+workload.DefaultChunk.String()+")")
 	flags.Var(ratioFlag(&s.Impatience), "impatience", "the share of readers who leave early, such as 0.3 or 30%")
 	flags.Var(bitRateFlag(&s.Bitrate.Mean), "bitrate", "pace each reader at this rate, such as 15Mb/s")
@@ -103,6 +112,9 @@ func (l *loadFlags) complete(cmd *cobra.Command) (err error) {
 	if l.limit == (load.Limit{}) && !l.trace.given() {
 		l.limit.Requests = defaultLoadRequests
 	}
+	if l.trace.given() && l.consumer.Rate+l.consumer.Speed == 0 && !cmd.Flags().Changed("in-flight") {
+		l.consumer.Window = traceInFlight
+	}
 	if err := cmp.Or(l.trace.check(cmd.Flags()), l.consumer.Check()); err != nil {
 		return err
 	}
@@ -110,10 +122,10 @@ func (l *loadFlags) complete(cmd *cobra.Command) (err error) {
 }
 
 func (l *loadFlags) completeWorkload(flags *pflag.FlagSet) error {
-	synthetic := []string{"objects", "zipf", "loop", "max-size", "impatience", "bitrate", "mix", "scale"}
+	synthetic := []string{"objects", "zipf", "loop", "max-object-size", "impatience", "bitrate", "mix", "scale"}
 	switch {
 	case l.specFile != "":
-		if err := refuseFlags(flags, "workload", append(synthetic, "size", "chunk", "arrivals", "trace")); err != nil {
+		if err := refuseFlags(flags, "workload", append(synthetic, "object-size", "chunk", "arrivals", "trace")); err != nil {
 			return err
 		}
 		seed := l.spec.Seed

@@ -34,7 +34,8 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(newServeCommand(), newStatusCommand(), newConfigCommand())
+	root.AddCommand(newServeCommand(), newStatusCommand(), newConfigCommand(), newVersionCommand())
+	root.SetFlagErrorFunc(explainFlagError)
 	root.AddCommand(toolCommands()...)
 	completeFlags(root)
 	return root

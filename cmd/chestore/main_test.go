@@ -33,8 +33,10 @@ func printed(t *testing.T, args ...string) string {
 func TestVersionIsThatOfTheRelease(t *testing.T) {
 	release = "1.2.3"
 	defer func() { release = "" }()
-	if got := printed(t, "--version"); got != "chestore version 1.2.3" {
-		t.Error(got)
+	for _, word := range []string{"--version", "version"} {
+		if got := printed(t, word); got != "chestore version 1.2.3" {
+			t.Error(got)
+		}
 	}
 }
 

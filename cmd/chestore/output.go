@@ -4,7 +4,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"os"
 	"time"
+
+	"golang.org/x/term"
 )
 
 // printJSON writes a command's result in the form that --json asks for.
@@ -30,4 +33,9 @@ func roundSeconds(seconds float64) time.Duration {
 		unit *= 10
 	}
 	return d.Round(unit)
+}
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
 }

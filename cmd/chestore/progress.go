@@ -4,11 +4,9 @@ package main
 
 import (
 	"io"
-	"os"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
 )
 
 // newByteBar returns a progress bar over size bytes, or -1 if that is unknown.
@@ -23,9 +21,4 @@ func newByteBar(stderr io.Writer, label string, size int64) *progressbar.Progres
 		progressbar.OptionThrottle(100*time.Millisecond),
 		progressbar.OptionClearOnFinish(),
 	)
-}
-
-func isTerminal(w io.Writer) bool {
-	file, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(file.Fd()))
 }

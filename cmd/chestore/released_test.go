@@ -7,6 +7,7 @@ import (
 	"errors"
 	"os"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -21,6 +22,11 @@ func flagsOf(cmd *cobra.Command) (lines []string) {
 	lines = append(lines, "command "+cmd.CommandPath())
 	cmd.LocalFlags().VisitAll(func(f *pflag.Flag) {
 		lines = append(lines, "flag "+cmd.CommandPath()+" --"+f.Name)
+		for _, other := range regexp.MustCompile(`\(also --([a-z-]+)\)`).FindAllStringSubmatch(f.Usage, -1) {
+			if cmd.Flags().Lookup(other[1]) == f {
+				lines = append(lines, "flag "+cmd.CommandPath()+" --"+other[1])
+			}
+		}
 		if f.Shorthand != "" {
 			lines = append(lines, "flag "+cmd.CommandPath()+" -"+f.Shorthand)
 		}

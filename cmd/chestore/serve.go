@@ -18,15 +18,15 @@ import (
 
 func newServeCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "serve",
+		Use:   "serve [FILE]",
 		Short: "Run the caching forwarder",
 		Long: `Run the caching forwarder until it is interrupted.
 
 Flags beat CHESTORE_* variables, which beat the file. SIGHUP reads the file
 again and keeps what is cached. With no settings it listens on loopback only.`,
 		Example: `  chestore serve --memory 1GiB --upstream tcp://core.example.net:6363
-  chestore serve --config /etc/chestore/chestore.yaml`,
-		Args: cobra.NoArgs,
+  chestore serve /etc/chestore/chestore.yaml`,
+		Args: configFileArg,
 	}
 	config.AddFlags(cmd.Flags())
 	asJSON := cmd.Flags().Bool("json", false, "once ready, print the bound addresses as one line of JSON")

@@ -30,7 +30,7 @@ func newTestbedCommand() *cobra.Command {
 origin, users, link delay and loss, and timed failures. It needs no root, and
 leaves no process behind. A KEY is a path in the scenario, with dots between its
 steps, in which a level goes by its name.`,
-		Example: `  chestore testbed configs/scenarios/two-levels.yaml --out results
+		Example: `  chestore testbed configs/scenarios/two-levels.yaml --output results
   chestore testbed configs/scenarios/tree.yaml --sweep workload.zipf=0.6,0.8,1.2 --csv
   chestore testbed configs/scenarios/demo.yaml --set levels.edge.daemon.policy=lfu`,
 		Args: wantArgs(1, "one scenario file"),
@@ -54,7 +54,8 @@ func (t *testbedFlags) register(cmd *cobra.Command) {
 	flags.BoolVar(&t.json, "json", false, "print the results as JSON")
 	flags.BoolVar(&t.csv, "csv", false, "print the results as CSV")
 	flags.BoolVar(&t.keep, "keep", false, "afterwards, keep the daemons running under load and list their status pages")
-	flags.StringVar(&t.out, "out", "", "write the results, Prometheus's targets.json and the daemons' settings and logs to this `folder`")
+	flags.StringVarP(&t.out, "output", "o", "", "write the results, Prometheus's targets.json and the daemons' settings and logs to this `folder`")
+	alias(flags, "output", "out")
 	cmd.MarkFlagsMutuallyExclusive("json", "csv")
 }
 

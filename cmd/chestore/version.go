@@ -1,6 +1,10 @@
 package main
 
-import "runtime/debug"
+import (
+	"runtime/debug"
+
+	"github.com/spf13/cobra"
+)
 
 // release is set by scripts/package, with the linker's -X.
 var release string
@@ -15,4 +19,13 @@ func version() string {
 		return info.Main.Version
 	}
 	return "devel"
+}
+
+func newVersionCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "version", Short: "Print the version", Args: cobra.NoArgs}
+	asJSON := cmd.Flags().Bool("json", false, "print it as JSON")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		return printLine(cmd.OutOrStdout(), *asJSON, map[string]string{"version": version()}, "chestore version "+version())
+	}
+	return cmd
 }
