@@ -26,10 +26,11 @@ func (r rig) fetcher(tb testing.TB, draw func() uint64) (exchange func()) {
 	producer, asked := r.connect(tb)
 	prefix := ndn.Name{}.AppendNumber(ndn.Generic, consumer.ID())
 	r.forwarder.AddRoute(time.Now(), fib.Route{Prefix: prefix, Face: producer, Flags: mgmt.ChildInherit})
-	name := prefix.Append(ndn.Generic, []byte("########"))
+	blank := []byte("########")
+	name := prefix.Append(ndn.Generic, blank)
 	interest := (&ndn.Interest{Name: name, Lifetime: time.Minute}).Append(nil)
 	data := (&ndn.Data{Name: name, Content: make([]byte, 1000)}).Append(nil, ndn.DigestSigner{})
-	inInterest, inData := bytes.IndexByte(interest, '#'), bytes.IndexByte(data, '#')
+	inInterest, inData := bytes.Index(interest, blank), bytes.Index(data, blank)
 	var interests, answers [face.MaxBatch]face.Packet
 	for i := range interests {
 		interests[i] = face.Packet{Face: consumer, Wire: bytes.Clone(interest)}
