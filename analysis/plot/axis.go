@@ -16,6 +16,8 @@ type Axis struct {
 	Log   bool   `json:"-"`
 	// Values are where the chart was computed, in rising order. A curve's Y has none.
 	Values []float64 `json:"values,omitempty"`
+	// Names, if there are any, label the Values 0, 1, 2 and so on.
+	Names []string `json:"names,omitempty"`
 }
 
 // place returns where a value is drawn. Logarithms are taken here, since gonum
@@ -33,6 +35,12 @@ func (a Axis) apply(to *gonum.Axis) {
 		to.Min, to.Max = a.place(slices.Min(a.Values)), a.place(slices.Max(a.Values))
 	}
 	switch {
+	case a.Names != nil:
+		var ticks gonum.ConstantTicks
+		for i, name := range a.Names {
+			ticks = append(ticks, gonum.Tick{Value: float64(i), Label: name})
+		}
+		to.Tick.Marker, to.Min, to.Max = ticks, -0.5, float64(len(ticks))-0.5
 	case a.Log:
 		to.Tick.Marker = gonum.TickerFunc(a.decades)
 	case a.Values == nil && to.Max > 0.7 && to.Max < 1.001:

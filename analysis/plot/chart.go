@@ -28,6 +28,10 @@ type Chart struct {
 type Series struct {
 	Name   string    `json:"name"`
 	Values []float64 `json:"values"`
+	// Margins, if there are any, give an interval on either side of each value.
+	Margins []float64 `json:"margins,omitempty"`
+	// Points draws the values as marks, with no line between them.
+	Points bool `json:"-"`
 }
 
 // Save draws the charts two abreast, in the format that path's extension names.
@@ -91,6 +95,15 @@ func (c Chart) addCurves(p *gonum.Plot) error {
 			if y > 0 || !c.Y.Log {
 				points = append(points, plotter.XY{X: c.X.place(c.X.Values[j]), Y: c.Y.place(y)})
 			}
+		}
+		if err := addMargins(p, points, series, i); err != nil {
+			return err
+		}
+		if series.Points {
+			if err := addPoints(p, points, series, i); err != nil {
+				return err
+			}
+			continue
 		}
 		line, err := plotter.NewLine(points)
 		if err != nil {
