@@ -29,18 +29,19 @@ type Record struct {
 type Options struct {
 	// Format is "" or one of [Formats]. Either of csv and tsv reads a table
 	// with any of the usual separators.
-	Format string
+	Format string `yaml:"format"`
 	// NameColumn and SizeColumn choose columns by header, by the path of a JSON
 	// value, or by number from 1. Left empty, they are sought under their usual
 	// headers. A SizeColumn of "none" ignores the sizes of any format.
-	NameColumn, SizeColumn string
+	NameColumn string `yaml:"name_column"`
+	SizeColumn string `yaml:"size_column"`
 	// IgnoreQuery cuts each name at its question mark.
-	IgnoreQuery bool
+	IgnoreQuery bool `yaml:"ignore_query"`
 	// AllRows keeps what a cache would not serve: other methods than GET,
 	// errors, redirects, management Interests and Interests seen twice.
-	AllRows bool
+	AllRows bool `yaml:"all_rows"`
 	// Progress, if set, is told of each run of bytes taken from the source.
-	Progress func(bytes int)
+	Progress func(bytes int) `yaml:"-"`
 }
 
 func (o Options) ignoreSizes() bool { return strings.EqualFold(o.SizeColumn, "none") }

@@ -5,10 +5,10 @@ package main
 import (
 	"fmt"
 	"io"
-	"text/tabwriter"
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/chestore/chestore/internal/table"
 	"github.com/chestore/chestore/testbed/load"
 )
 
@@ -28,8 +28,10 @@ func printLoadResult(w io.Writer, r *load.Result, ofTrace bool) error {
 		roundSeconds(l.P50), roundSeconds(l.P90), roundSeconds(l.P99), roundSeconds(l.P999), roundSeconds(l.Max))
 	fmt.Fprintf(w, "trouble     %d failed, %d wrong, %d retries, %d Nacks\n\n", r.Failed, r.Wrong, r.Retries, r.Nacks)
 
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "class\trequests\tbytes\thit ratio\tbyte hit ratio")
+	var classes table.Table
+	for _, heading := range []string{"class", "requests", "bytes", "hit ratio", "byte hit ratio"} {
+		classes.Columns = append(classes.Columns, table.Column{Heading: heading})
+	}
 	rows := []load.ClassTraffic{{Class: "all", Traffic: r.Traffic}}
 	if len(r.Classes) > 1 {
 		rows = append(rows, r.Classes...)
@@ -38,7 +40,8 @@ func printLoadResult(w io.Writer, r *load.Result, ofTrace bool) error {
 		rows = []load.ClassTraffic{{Class: "all", Traffic: r.Objects}, {Class: "in chunks", Traffic: r.Traffic}}
 	}
 	for _, c := range rows {
-		fmt.Fprintf(table, "%s\t%s\t%s\t%.4f\t%.4f\n", c.Class, humanize.Comma(int64(c.Requests)), humanize.Bytes(c.Bytes), c.HitRatio, c.ByteHitRatio)
+		classes.Add(c.Class, humanize.Comma(int64(c.Requests)), humanize.Bytes(c.Bytes), fmt.Sprintf("%.4f", c.HitRatio), fmt.Sprintf("%.4f", c.ByteHitRatio))
 	}
-	return table.Flush()
+	_, err := io.WriteString(w, classes.String())
+	return err
 }

@@ -5,7 +5,11 @@ package main
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -17,21 +21,24 @@ import (
 
 type testbedFlags struct {
 	set, sweep             []string
-	out                    string
+	out, plot              string
+	seeds                  int
 	json, csv, keep, check bool
 }
 
 func newTestbedCommand() *cobra.Command {
 	var flags testbedFlags
 	cmd := &cobra.Command{
-		Use:   "testbed SCENARIO.yaml",
+		Use:   "testbed SCENARIO.yaml|TOPOLOGY.conf",
 		Short: "Run many daemons from one file, and set the models against what they measure",
 		Long: `Testbed starts a daemon process for each node of a scenario, on loopback, with an
-origin, users, link delay and loss, and timed failures. It needs no root, and
-leaves no process behind. A KEY is a path in the scenario, with dots between its
-steps, in which a level goes by its name.`,
+origin, users, link delay, loss and bandwidth, and timed failures. It needs no
+root, and leaves no process behind. It also runs a Mini-NDN topology file.
+
+A KEY is a path in the scenario, with dots between its steps, in which a level
+goes by its name.`,
 		Example: `  chestore testbed configs/scenarios/two-levels.yaml --output results
-  chestore testbed configs/scenarios/tree.yaml --sweep workload.zipf=0.6,0.8,1.2 --csv
+  chestore testbed configs/scenarios/tree.yaml --sweep workload.zipf=0.6,0.8,1.2 --seeds 5 --plot zipf.svg
   chestore testbed configs/scenarios/demo.yaml --set levels.edge.daemon.policy=lfu`,
 		Args: wantArgs(1, "one scenario file"),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -45,6 +52,8 @@ steps, in which a level goes by its name.`,
 	flags.register(cmd)
 	cmd.Flags().StringArrayVar(&flags.set, "set", nil, "change one value of the scenario, as `KEY=VALUE` (repeats)")
 	cmd.Flags().StringArrayVar(&flags.sweep, "sweep", nil, "run once for each value of `KEY=VALUE,VALUE` (repeats, for every combination)")
+	cmd.Flags().Var(countFlag(&flags.seeds), "seeds", "make each run with this many seeds, and report means with intervals")
+	cmd.Flags().StringVar(&flags.plot, "plot", "", "draw predicted against measured hit ratios into this .svg or .png `file`")
 	cmd.Flags().BoolVar(&flags.check, "check", false, "check the scenario and list its runs, but start nothing")
 	return cmd
 }
@@ -68,6 +77,12 @@ func (t *testbedFlags) run(cmd *cobra.Command, path string, text []byte) error {
 		}
 		axes = append(axes, axis)
 	}
+	if t.seeds > 0 {
+		axes = append(axes, scenario.Axis{Key: "seeds", Values: []string{strconv.Itoa(t.seeds)}})
+	}
+	if err := t.checkPlot(); err != nil {
+		return err
+	}
 	scenarios, err := scenario.Parse(path, text, axes...)
 	switch {
 	case err != nil:
@@ -75,7 +90,9 @@ func (t *testbedFlags) run(cmd *cobra.Command, path string, text []byte) error {
 	case t.check:
 		return t.listRuns(cmd.OutOrStdout(), scenarios)
 	}
-	if err = t.runAll(cmd, scenarios); err != nil && cmd.Context().Err() != nil {
+	t.seeds = max(t.seeds, scenarios[0].Seeds)
+	err = t.runAll(cmd, scenarios)
+	if err != nil && cmd.Context().Err() != nil {
 		return cmd.Context().Err() // whatever failed, the signal was the cause
 	}
 	return err
@@ -94,7 +111,8 @@ func (t *testbedFlags) runAll(cmd *cobra.Command, scenarios []*scenario.Scenario
 		return errors.Join(err, t.print(cmd.OutOrStdout(), runs))
 	}
 	defer last.Close()
-	if err = t.print(cmd.OutOrStdout(), runs); err == nil && t.keep {
+	err = t.print(cmd.OutOrStdout(), runs)
+	if err == nil && t.keep {
 		listPages(cmd.ErrOrStderr(), runs[len(runs)-1])
 		err = last.Keep(cmd.Context())
 	}
@@ -102,4 +120,18 @@ func (t *testbedFlags) runAll(cmd *cobra.Command, scenarios []*scenario.Scenario
 		err = cmp.Or(err, run.Err())
 	}
 	return err
+}
+
+// checkPlot finds a mistake before the runs, which may take hours, instead of after them.
+func (t *testbedFlags) checkPlot() error {
+	if t.plot == "" {
+		return nil
+	}
+	if extension := strings.ToLower(filepath.Ext(t.plot)); extension != ".svg" && extension != ".png" {
+		return fmt.Errorf("--plot %s: want a name that ends in .svg or .png", t.plot)
+	}
+	if _, err := os.Stat(filepath.Dir(t.plot)); err != nil && filepath.Dir(t.plot) != filepath.Clean(t.out) {
+		return fmt.Errorf("--plot: %w", err)
+	}
+	return nil
 }

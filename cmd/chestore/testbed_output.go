@@ -3,14 +3,16 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/schollz/progressbar/v3"
 
+	"github.com/chestore/chestore/analysis/plot"
+	"github.com/chestore/chestore/internal/table"
 	"github.com/chestore/chestore/testbed/report"
 	"github.com/chestore/chestore/testbed/scenario"
 )
@@ -40,42 +42,50 @@ func (p *testbedProgress) Progress(done float64) {
 	}
 }
 
-func writeRunsJSON(w io.Writer, runs []*report.Run) error {
-	return printJSON(w, map[string][]*report.Run{"runs": runs})
-}
-
 func (t *testbedFlags) print(stdout io.Writer, runs []*report.Run) error {
 	if len(runs) == 0 {
 		return nil
 	}
-	write := report.WriteText
+	summary := report.Summarize(runs)
+	files := map[string]func(io.Writer) error{
+		"results.txt": func(w io.Writer) error { return report.WriteText(w, runs) },
+		"results.csv": func(w io.Writer) error { return report.WriteCSV(w, runs) },
+		"results.json": func(w io.Writer) error {
+			return printJSON(w, struct {
+				Runs    []*report.Run  `json:"runs"`
+				Summary report.Summary `json:"summary"`
+			}{runs, summary})
+		},
+		"summary.csv": summary.WriteCSV,
+	}
+	write := files["results.txt"]
 	switch {
 	case t.json:
-		write = writeRunsJSON
+		write = files["results.json"]
 	case t.csv:
-		write = report.WriteCSV
+		write = files["results.csv"]
+	case t.seeds > 1:
+		write = summary.WriteText
 	}
-	if err := write(stdout, runs); err != nil || t.out == "" {
-		return err
-	}
-	for name, write := range map[string]func(io.Writer, []*report.Run) error{
-		"results.txt": report.WriteText, "results.json": writeRunsJSON, "results.csv": report.WriteCSV,
-	} {
-		if err := writeWhole(filepath.Join(t.out, name), func(w io.Writer) error { return write(w, runs) }); err != nil {
-			return err
+	err := write(stdout)
+	if t.out != "" {
+		for name, write := range files {
+			err = errors.Join(err, writeWhole(filepath.Join(t.out, name), write))
 		}
+		err = errors.Join(err, plot.Save(filepath.Join(t.out, "hit-ratio.svg"), summary.Charts()))
 	}
-	return nil
+	if t.plot != "" {
+		err = errors.Join(err, plot.Save(t.plot, summary.Charts()))
+	}
+	return err
 }
 
 func listPages(w io.Writer, run *report.Run) {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "\nNODE\tSTATUS PAGE\tFACE")
+	pages := table.Table{Columns: []table.Column{{Heading: "NODE"}, {Heading: "STATUS PAGE"}, {Heading: "FACE"}}}
 	for _, node := range run.Nodes {
-		fmt.Fprintf(table, "%s\thttp://%s/\t%s\n", node.Name, node.HTTP, node.Face)
+		pages.Add(node.Name, "http://"+node.HTTP+"/", node.Face)
 	}
-	fmt.Fprintln(table, "\nStill running under load. Ctrl-C stops everything.")
-	_ = table.Flush()
+	fmt.Fprintf(w, "\n%s\nStill running under load. Ctrl-C stops everything.\n", pages.String())
 }
 
 func (t *testbedFlags) listRuns(w io.Writer, scenarios []*scenario.Scenario) error {

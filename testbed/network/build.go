@@ -17,7 +17,7 @@ import (
 
 // build starts the origins, the daemons and the links between them.
 func (n *Network) build(ctx context.Context) (err error) {
-	if err = os.MkdirAll(n.folder, 0o777); err != nil {
+	if err := os.MkdirAll(n.folder, 0o777); err != nil {
 		return err
 	}
 	n.origin, err = load.StartOrigin(ctx, load.OriginConfig{Prefix: n.scenario.Users.Prefix, Listen: anyPort(), Freshness: n.scenario.Freshness})
@@ -42,8 +42,8 @@ func (n *Network) startLevel(ctx context.Context, i int) error {
 	n.options.Watcher.Say("starting " + english.Plural(level.Count, level.Name+" daemon", ""))
 	above, next := []face.URI{n.origin.Address()}, &scenario.Level{Count: 1}
 	var routes []config.Route
-	if i < len(n.levels)-1 {
-		above, next = facesOf(n.levels[i+1]), &n.scenario.Levels[i+1]
+	if up := n.scenario.Above(i); up < len(n.levels) {
+		above, next = facesOf(n.levels[up]), &n.scenario.Levels[up]
 	} else if n.file != nil {
 		hop, err := n.through(level.Link, n.file.address)
 		if err != nil {
@@ -90,7 +90,7 @@ func (n *Network) through(link scenario.Link, targets ...face.URI) ([]face.URI, 
 	}
 	fronts := make([]face.URI, len(targets))
 	for i, target := range targets {
-		r, err := relay.Start(target, relay.Options{Delay: link.Delay, Loss: link.Loss, Seed: n.seed(len(n.relays))})
+		r, err := relay.Start(target, relay.Options{Delay: link.Delay, Loss: link.Loss, BytesPerSecond: float64(link.Bandwidth), Seed: n.seed(len(n.relays))})
 		if err != nil {
 			return nil, err
 		}

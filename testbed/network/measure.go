@@ -2,7 +2,9 @@ package network
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/chestore/chestore/testbed/load"
 	"github.com/chestore/chestore/testbed/report"
@@ -62,6 +64,14 @@ func (n *Network) measure(ctx context.Context, run *report.Run) error {
 	seen, err := n.phase(ctx, "measuring", users, s.Measure, s.Events)
 	if err != nil {
 		return err
+	}
+	if users.trace != nil {
+		var text strings.Builder
+		users.trace.Report().Print(&text)
+		n.options.Watcher.Say(strings.TrimSpace(text.String()))
+		if seen.ended() == 0 {
+			return errors.New("the warm-up has used up the trace: shorten it")
+		}
 	}
 	served := n.origin.Served()
 	for class, count := range before {

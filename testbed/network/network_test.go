@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/csv"
 	"encoding/json"
+	"fmt"
 	"math"
 	"net"
 	"os"
@@ -239,5 +240,53 @@ func TestTheTreeOf111DaemonsFollowsCheInLittleMemory(t *testing.T) {
 	}
 	if len(run.Nodes) != 111 || slices.ContainsFunc(run.Nodes, func(n report.Node) bool { return n.IdleResidentBytes >= 25<<20 }) {
 		t.Errorf("want 111 nodes under 25 MiB, not %+v", run.Nodes)
+	}
+}
+
+func TestATraceIsDealtOutWholeAndSweptOverSeeds(t *testing.T) {
+	t.Parallel()
+	path := write(t, "levels: [{count: 2, packets: 2000}]\ntrace: requests.log\nseeds: 2\n")
+	var log []byte
+	for i := range 3000 {
+		log = fmt.Appendf(log, "::1 - - [01/Jan/2026:10:00:00 +0000] \"GET /%d HTTP/1.1\" 200 9000\n", i%10)
+	}
+	if err := os.WriteFile(filepath.Join(filepath.Dir(path), "requests.log"), log, 0o644); err != nil {
+		t.Fatal(err)
+	}
+	out := t.TempDir()
+	runs := measure(t, path, "--output", out)
+	for _, run := range runs {
+		// Each of two caches fetches the two chunks of ten objects once.
+		if row := find(t, run, report.Network, "", report.AllClasses); row.Requests != 6000 || math.Round(6000*(1-row.HitRatio[report.Measured])) != 40 {
+			t.Errorf("%v: %+v", run.Settings, row)
+		}
+	}
+	if len(runs) != 2 || runs[0].Rows[0].Requests == runs[1].Rows[0].Requests {
+		t.Errorf("want two runs that deal differently, got %+v", runs)
+	}
+	if figure, err := os.ReadFile(filepath.Join(out, "hit-ratio.svg")); !bytes.Contains(figure, []byte("95% intervals")) {
+		t.Errorf("the plot has no intervals: %v", err)
+	}
+}
+
+func TestALinkIsNoFasterThanItsBandwidth(t *testing.T) {
+	t.Parallel()
+	run := measure(t, write(t, "levels: [{packets: 10, link: {bandwidth: 8Mb/s}}]\nworkload: {objects: 1M, loop: true, size: 5KB}\nmeasure: {requests: 100}\n"))[0]
+	if run.Users.Requests != 100 || run.Users.Seconds < 0.5 {
+		t.Errorf("500 KB crossed a link of 1 MB/s in %.3f s: %+v", run.Users.Seconds, run.Users)
+	}
+}
+
+func TestMissesFollowTheRoutesOfAMiniNDNTopology(t *testing.T) {
+	t.Parallel()
+	run := measure(t, shipped+"campus.conf", "--set", "warmup={}", "--set", "measure={requests: 2000}")[0]
+	misses := func(level string) float64 {
+		row := find(t, run, report.WholeLevel, level, report.AllClasses)
+		return math.Round(row.Requests * (1 - row.HitRatio[report.Measured]))
+	}
+	for level, want := range map[string]float64{"lab": 1000, "library": 1000, "north": misses("library"), "south": misses("lab"), "gateway": misses("north") + misses("south")} {
+		if got := find(t, run, report.WholeLevel, level, report.AllClasses).Requests; got != want {
+			t.Errorf("%s had %v requests, want %v", level, got, want)
+		}
 	}
 }

@@ -102,5 +102,5 @@ func (d *node) awaitLinks(ctx context.Context) error {
 			return nil
 		}
 	}
-	return errors.New("it has not reached all of its upstreams and peers in a minute: --out keeps its log")
+	return errors.New("it has not reached all of its upstreams and peers in a minute: --output keeps its log")
 }

@@ -34,8 +34,8 @@ func turnsFor(s *scenario.Scenario, settings load.Config, consumers int) turns {
 		return t // paced users are in step already, and one user's timeout is not to hold up the rest
 	}
 	t.stride = windowsPerRound * uint64(settings.Window)
-	// Where links have delay, pending Interests are part of the experiment.
-	if !slices.ContainsFunc(s.Levels, func(l scenario.Level) bool { return l.Link.Delay+l.PeerLink.Delay > 0 }) {
+	// Where links take time, pending Interests are part of the experiment.
+	if !slices.ContainsFunc(s.Levels, func(l scenario.Level) bool { return l.Link != scenario.Link{} || l.PeerLink != scenario.Link{} }) {
 		t.atOnce = max(maxInFlight/settings.Window, 2)
 	}
 	return t

@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/chestore/chestore/analysis/trace"
 	"github.com/chestore/chestore/testbed/load"
 	"github.com/chestore/chestore/testbed/report"
 	"github.com/chestore/chestore/testbed/workload"
@@ -17,6 +18,7 @@ import (
 type crowd struct {
 	consumers []*load.Consumer
 	turns     turns
+	trace     *trace.Files // nil unless the scenario has one
 	// finished counts the requests of this phase's finished rounds.
 	finished atomic.Uint64
 }
@@ -30,15 +32,14 @@ type outcome struct {
 
 // gather connects the users. The first of their seeds is the given one.
 func (n *Network) gather(ctx context.Context, settings load.Config, firstSeed int) (*crowd, error) {
-	c := new(crowd)
-	for i, d := range n.entrances() {
-		spec := n.scenario.Workload
-		spec.Seed, settings.Forwarder = n.seed(firstSeed+i), d.face()
-		source, err := workload.New(spec)
-		var consumer *load.Consumer
-		if err == nil {
-			consumer, err = load.Dial(ctx, settings, source)
-		}
+	c, entrances := new(crowd), n.entrances()
+	sources, err := n.sources(ctx, c, len(entrances), firstSeed)
+	if err != nil {
+		return nil, err
+	}
+	for i, d := range entrances {
+		settings.Forwarder = d.face()
+		consumer, err := load.Dial(ctx, settings, sources[i])
 		if err != nil {
 			c.close()
 			return nil, err
@@ -47,6 +48,24 @@ func (n *Network) gather(ctx context.Context, settings load.Config, firstSeed in
 	}
 	c.turns = turnsFor(n.scenario, settings, len(c.consumers))
 	return c, nil
+}
+
+// sources returns the requests of each user. If they are a trace's, c keeps that open.
+func (n *Network) sources(ctx context.Context, c *crowd, users, firstSeed int) (sources []workload.Source, err error) {
+	if n.scenario.Trace != "" {
+		c.trace, sources, err = n.scenario.OpenTrace(ctx, users)
+		return sources, err
+	}
+	for i := range users {
+		spec := n.scenario.Workload
+		spec.Seed = n.seed(firstSeed + i)
+		source, err := workload.New(spec)
+		if err != nil {
+			return nil, err
+		}
+		sources = append(sources, source)
+	}
+	return sources, nil
 }
 
 // entrances are the nodes that users can ask at present.
@@ -63,6 +82,9 @@ func (c *crowd) close() {
 	for _, consumer := range c.consumers {
 		consumer.Close()
 	}
+	if c.trace != nil {
+		c.trace.Close()
+	}
 }
 
 // run shares out the requests of one phase. With outages, users who find their
@@ -77,8 +99,10 @@ func (c *crowd) run(ctx context.Context, limit load.Limit, outages bool) (sum *o
 		if c.turns.stride > 0 && (left.Requests == 0 || left.Requests > c.turns.stride) {
 			round.Requests = c.turns.stride
 		}
+		before := sum.ended()
 		err = c.runRound(ctx, round, outages, sum)
-		more = err == nil && round.Requests != left.Requests
+		// A round with no requests is past the end of a trace.
+		more = err == nil && round.Requests != left.Requests && sum.ended() > before
 		if limit.Requests > 0 {
 			left.Requests -= round.Requests
 		}
@@ -120,6 +144,9 @@ func (c *crowd) progress() uint64 {
 	}
 	return done
 }
+
+// ended counts the requests with any outcome. It is for between rounds.
+func (o *outcome) ended() uint64 { return o.Requests + o.Failed + o.Wrong }
 
 func (o *outcome) add(r *load.Result) {
 	o.mu.Lock()

@@ -5,7 +5,6 @@ import (
 	"io"
 	"slices"
 	"strconv"
-	"strings"
 )
 
 // WriteCSV writes every row of the runs of one sweep, with a column for each
@@ -13,11 +12,7 @@ import (
 func WriteCSV(w io.Writer, runs []*Run) error {
 	var lines [][]string
 	for i, run := range runs {
-		var keys, values []string
-		for _, setting := range run.Settings {
-			key, value, _ := strings.Cut(setting, "=")
-			keys, values = append(keys, key), append(values, value)
-		}
+		keys, values := splitSettings(run.Settings)
 		if i == 0 {
 			lines = append(lines, append(keys, headings()...))
 		}

@@ -17,6 +17,8 @@ type Level struct {
 	Count   int    `json:"count"`
 	Policy  string `json:"policy"`
 	Peering string `json:"peering"`
+	// Parent is the level that the misses go to, or "origin". It is empty in a plain row of levels.
+	Parent string `json:"parent,omitempty"`
 	// Packets is 0 if the scenario sized the stores in bytes.
 	Packets     int64 `json:"packets,omitempty"`
 	MemoryBytes int64 `json:"memory_bytes"`
@@ -25,9 +27,16 @@ type Level struct {
 
 // LevelsOf describes a scenario's levels.
 func LevelsOf(s *scenario.Scenario) (levels []Level) {
-	for _, l := range s.Levels {
+	for i, l := range s.Levels {
+		var parent string
+		if up := s.Above(i); !s.IsChain() {
+			parent = scenario.Origin
+			if up < len(s.Levels) {
+				parent = s.Levels[up].Name
+			}
+		}
 		levels = append(levels, Level{
-			Name: l.Name, Count: l.Count, Policy: string(l.Config.Policy), Peering: string(l.Config.Peering),
+			Parent: parent, Name: l.Name, Count: l.Count, Policy: string(l.Config.Policy), Peering: string(l.Config.Peering),
 			Packets: l.Packets, MemoryBytes: int64(l.Config.Memory), FlashBytes: int64(l.Config.Flash),
 		})
 	}
@@ -36,6 +45,13 @@ func LevelsOf(s *scenario.Scenario) (levels []Level) {
 
 // Topology is the way from the users to the origin, in one line.
 func Topology(levels []Level) string {
+	if len(levels) > 0 && levels[0].Parent != "" {
+		var hops []string
+		for _, l := range levels {
+			hops = append(hops, l.describe()+" > "+l.Parent)
+		}
+		return strings.Join(hops, "; ")
+	}
 	path := []string{"users"}
 	for _, l := range levels {
 		path = append(path, l.describe())

@@ -8,6 +8,8 @@ import (
 
 	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
+
+	"github.com/chestore/chestore/internal/table"
 )
 
 const (
@@ -31,7 +33,7 @@ func WriteText(w io.Writer, runs []*Run) error {
 		}
 		r.writeFacts(&b)
 		b.WriteString("\n")
-		r.writeTable(&b)
+		b.WriteString(r.table().String())
 		b.WriteString("\n")
 		if note := r.filterNote(); note != "" {
 			paragraph(&b, "", note)
@@ -74,7 +76,7 @@ func (u Users) describe() string {
 
 // filterNote explains the first level behind another at which Che is too high.
 func (r *Run) filterNote() string {
-	for i := 1; i < len(r.Levels); i++ {
+	for i := 1; i < len(r.Levels) && r.Levels[i].Parent == ""; i++ {
 		for _, row := range r.Rows {
 			gap := row.HitRatio[Che] - row.HitRatio[Reuse]
 			if row.Scope == WholeLevel && row.Level == r.Levels[i].Name && row.Class == AllClasses && has(row.HitRatio, Reuse) && gap > notable {
@@ -108,13 +110,5 @@ func paragraph(b *strings.Builder, heading, text string) {
 	if heading != "" {
 		heading = fmt.Sprintf("%-9s", heading)
 	}
-	line := heading
-	for _, word := range strings.Fields(text) {
-		if len(line) > len(heading) && len(line)+len(word) > pageWidth {
-			b.WriteString(strings.TrimRight(line, " ") + "\n")
-			line = strings.Repeat(" ", len(heading))
-		}
-		line += word + " "
-	}
-	b.WriteString(strings.TrimRight(line, " ") + "\n")
+	b.WriteString(table.Wrap(heading, text, pageWidth))
 }

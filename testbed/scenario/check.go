@@ -9,14 +9,16 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/analysis/input"
+	"github.com/chestore/chestore/analysis/plan"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/testbed/load"
 	"github.com/chestore/chestore/testbed/workload"
 )
 
 const (
-	maxNodes = 1000
-	maxDelay = 10 * time.Second
+	maxNodes     = 1000
+	maxDelay     = 10 * time.Second
+	minBandwidth = plan.Mbps / 100
 )
 
 // problems gathers all that is wrong, so that one run shows it all.
@@ -38,8 +40,9 @@ func (p *problems) require(holds bool, key, format string, args ...any) {
 // resolve fills in the defaults and checks the result. Each stage relies on
 // those before it.
 func (s *Scenario) resolve(p *problems) error {
-	for _, stage := range []func(*problems){s.checkTraffic, s.resolveLevels, s.resolveDaemons, s.checkEvents} {
-		if stage(p); len(p.found) > 0 {
+	for _, stage := range []func(*problems){s.resolveTrace, s.checkTraffic, s.resolveTopology, s.resolveLevels, s.checkParents, s.resolveDaemons, s.checkEvents} {
+		stage(p)
+		if len(p.found) > 0 {
 			break
 		}
 	}
@@ -59,7 +62,7 @@ func (s *Scenario) checkTraffic(p *problems) {
 		p.add("users", "%v", err)
 	}
 	p.require(s.largestPacket() <= ndn.MaxPacketSize-ndn.MaxLinkOverhead, "workload.chunk", "%v does not fit in a packet: want 8KB or less", s.Workload.Chunk)
-	p.require(s.Measure != load.Limit{}, "measure", "it is missing: say how long to measure, as in measure: {requests: 100000}")
+	p.require(s.Measure != load.Limit{} || s.Trace != "", "measure", "it is missing: say how long to measure, as in measure: {requests: 100000}")
 	const negative = "%v is negative: want a duration such as 10s"
 	p.require(s.Warmup.Duration >= 0, "warmup.duration", negative, s.Warmup.Duration)
 	p.require(s.Measure.Duration >= 0, "measure.duration", negative, s.Measure.Duration)
@@ -79,7 +82,8 @@ func (s *Scenario) resolveLevels(p *problems) {
 		l, key := &s.Levels[i], levelKey(i)
 		l.Name, l.Count = cmp.Or(l.Name, fmt.Sprint("level", i+1)), cmp.Or(l.Count, 1)
 		if l.WithUsers == nil {
-			if l.WithUsers = new(0); i == 0 {
+			l.WithUsers = new(0)
+			if i == 0 {
 				*l.WithUsers = max(l.Count, 1)
 			}
 		}
@@ -87,7 +91,6 @@ func (s *Scenario) resolveLevels(p *problems) {
 		p.require(!names[l.Name], key+"name", "there is already a level %q: give each a name of its own", l.Name)
 		p.require(0 < l.Count && l.Count <= maxNodes-nodes, key+"count", "%d is out of range: want 1 or more, and at most %d nodes in all", l.Count, maxNodes)
 		p.require(0 <= *l.WithUsers && *l.WithUsers <= max(l.Count, 1), key+"with_users", "%d is out of range: want 0 to count", *l.WithUsers)
-		p.require(!l.Spread || i < len(s.Levels)-1, key+"spread", "the last level has only the origin above it: remove this")
 		l.Link.check(p, key+"link.")
 		l.PeerLink.check(p, key+"peer_link.")
 		names[l.Name], nodes, users = true, nodes+min(l.Count, maxNodes), users+*l.WithUsers
@@ -95,9 +98,17 @@ func (s *Scenario) resolveLevels(p *problems) {
 	p.require(users > 0 || len(p.found) > 0, "levels", "no node has users: raise with_users")
 }
 
+func (s *Scenario) checkParents(p *problems) {
+	for i, l := range s.Levels {
+		p.require(s.Above(i) > i, levelKey(i)+"parent", "%q is no later level: want the name of one, or %s", l.Parent, Origin)
+		p.require(!l.Spread || s.Above(i) < len(s.Levels), levelKey(i)+"spread", "the last level has only the origin above it: remove this")
+	}
+}
+
 func levelKey(i int) string { return fmt.Sprintf("levels.%d.", i+1) }
 
 func (l Link) check(p *problems, key string) {
 	p.require(0 <= l.Delay && l.Delay <= maxDelay, key+"delay", "%v is out of range: want 0 to %v", l.Delay, maxDelay)
 	p.require(0 <= l.Loss && l.Loss < 1, key+"loss", "%g is out of range: want a share of the packets, such as 0.01 for 1%%", l.Loss)
+	p.require(l.Bandwidth == 0 || l.Bandwidth >= minBandwidth, key+"bandwidth", "it is too low: want 10kb/s or more")
 }

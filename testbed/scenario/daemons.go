@@ -23,7 +23,12 @@ const (
 func (s *Scenario) resolveDaemons(p *problems) {
 	for i := range s.Levels {
 		l, key := &s.Levels[i], levelKey(i)
-		l.Config = config.Default(min(i+1, 2))
+		l.Config = config.Default(1)
+		for below := range i {
+			if s.Above(below) == i {
+				l.Config = config.Default(2)
+			}
+		}
 		l.Config.Memory = 0
 		if !l.Daemon.IsZero() {
 			if err := l.Daemon.Decode(&l.Config); err != nil {

@@ -4,12 +4,14 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/chestore/chestore/analysis/input"
 	"github.com/chestore/chestore/ndn/face"
+	"github.com/chestore/chestore/testbed/internal/minindn"
 	"github.com/chestore/chestore/testbed/load"
 )
 
@@ -34,10 +36,17 @@ type file struct {
 // Parse returns a run for each combination of the values in the file's sweep
 // and in axes, which take the place of the file's for the same key. The text
 // is clean UTF-8. Errors name path, and relative paths start from its folder.
+// The text may also be a Mini-NDN topology, which then gets a default workload.
 func Parse(path string, text []byte, axes ...Axis) ([]*Scenario, error) {
+	if minindn.Recognize(text) {
+		text = aroundTopology(path)
+	}
 	f, _, err := decode(text, nil)
 	if err == nil {
 		axes, err = withSweep(&f.Sweep, axes)
+	}
+	if err == nil {
+		axes, err = withSeeds(text, axes)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
@@ -51,7 +60,8 @@ func Parse(path string, text []byte, axes ...Axis) ([]*Scenario, error) {
 	}
 	runs := make([]*Scenario, len(points))
 	for i, settings := range points {
-		if runs[i], err = parseRun(path, text, settings); err != nil {
+		runs[i], err = parseRun(path, text, settings)
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", strings.Join(append([]string{path}, settings...), ", with "), err)
 		}
 	}
@@ -104,6 +114,33 @@ func withSweep(sweep *yaml.Node, given []Axis) (axes []Axis, err error) {
 	return append(axes, given...), nil
 }
 
+// withSeeds turns a number of seeds into the last axis.
+func withSeeds(text []byte, axes []Axis) ([]Axis, error) {
+	var settings []string
+	var others []Axis
+	for _, axis := range axes {
+		if !input.SamePath(axis.Key, "seeds") && (!input.SamePath(axis.Key, SeedKey) || len(axis.Values) > 1) {
+			others = append(others, axis)
+		} else if len(axis.Values) > 0 {
+			settings = append(settings, axis.Key+"="+axis.Values[0])
+		}
+	}
+	f, _, err := decode(text, settings)
+	switch {
+	case err != nil || f.Seeds == 0:
+		return axes, err
+	case f.Seeds < 0 || f.Seeds > maxRuns:
+		return nil, fmt.Errorf("seeds is %d: want 1 to %d", f.Seeds, maxRuns)
+	case slices.ContainsFunc(others, func(axis Axis) bool { return input.SamePath(axis.Key, SeedKey) }):
+		return nil, fmt.Errorf("both seeds and the sweep vary %s: keep one", SeedKey)
+	}
+	seeds := Axis{Key: SeedKey}
+	for i := range uint64(f.Seeds) {
+		seeds.Values = append(seeds.Values, strconv.FormatUint(f.Workload.Seed+i, 10))
+	}
+	return append(others, seeds), nil
+}
+
 func extend(points [][]string, axis Axis) (longer [][]string) {
 	for _, point := range points {
 		for _, value := range axis.Values {
@@ -134,8 +171,20 @@ func parseRun(path string, text []byte, settings []string) (*Scenario, error) {
 	}
 	s := &f.Scenario
 	s.Name = strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
-	if s.File != "" && s.File != Executable && !filepath.IsAbs(s.File) {
-		s.File = filepath.Join(filepath.Dir(path), s.File)
+	fromFolder := func(file *string) {
+		if *file != "" && !filepath.IsAbs(*file) {
+			*file = filepath.Join(filepath.Dir(path), *file)
+		}
+	}
+	if s.Trace == "-" {
+		return nil, fmt.Errorf("line %d: trace: each run reads it anew, so it cannot be standard input", document.Line("trace"))
+	}
+	fromFolder(&s.Trace)
+	if s.File != Executable {
+		fromFolder(&s.File)
+	}
+	if s.Topology != nil {
+		fromFolder(&s.Topology.File)
 	}
 	return s, s.resolve(&problems{document: document})
 }

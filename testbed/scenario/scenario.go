@@ -2,10 +2,13 @@ package scenario
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/chestore/chestore/analysis/plan"
+	"github.com/chestore/chestore/analysis/trace"
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/testbed/load"
 	"github.com/chestore/chestore/testbed/workload"
@@ -14,6 +17,10 @@ import (
 const (
 	// Executable stands for the running program, as a scenario's File.
 	Executable = "executable"
+	// Origin stands for the origin, as a level's Parent.
+	Origin = "origin"
+	// SeedKey is the key that differs between the runs that Seeds asks for.
+	SeedKey = "workload.seed"
 	// fileClass is the traffic class of a scenario's File, and its name's only component.
 	fileClass = "file"
 )
@@ -28,10 +35,18 @@ type Scenario struct {
 
 	// Levels run from the users to the origin.
 	Levels []Level `yaml:"levels"`
+	// Topology, if set, is where the levels come from.
+	Topology *Topology `yaml:"topology"`
 
 	// Workload and Users describe the users of each node that has any.
 	Workload workload.Spec `yaml:"workload"`
 	Users    load.Config   `yaml:"users"`
+	// Trace, if set, is a file, folder or pattern whose requests are dealt out
+	// to the users. Of Workload, only what [workload.Replay] uses then counts.
+	Trace        string        `yaml:"trace"`
+	TraceOptions trace.Options `yaml:"trace_options"`
+	// Seeds is how many times each run is made, with one seed after another.
+	Seeds int `yaml:"seeds"`
 	// Freshness is the FreshnessPeriod of the origin's Data.
 	Freshness time.Duration `yaml:"freshness"`
 	// File is fetched through the network, and verified, before the workload.
@@ -42,6 +57,9 @@ type Scenario struct {
 	Measure load.Limit `yaml:"measure"`
 	// Events are in the order of their times.
 	Events []Event `yaml:"events"`
+
+	// replay is Workload as it was written, if there is a trace.
+	replay workload.Spec
 }
 
 // Level is a row of equal caches.
@@ -57,6 +75,9 @@ type Level struct {
 	// Spread makes each node share the names among all of the next level's,
 	// where it would otherwise have one parent.
 	Spread bool `yaml:"spread"`
+	// Parent is the later level that this one's misses go to, or [Origin].
+	// It is the next level if it is empty.
+	Parent string `yaml:"parent"`
 	// Link leads to the next level or the origin, and PeerLink to the peers.
 	Link     Link `yaml:"link"`
 	PeerLink Link `yaml:"peer_link"`
@@ -71,6 +92,30 @@ type Level struct {
 type Link struct {
 	Delay time.Duration `yaml:"delay"`
 	Loss  float64       `yaml:"loss"`
+	// Bandwidth is unlimited if it is 0.
+	Bandwidth plan.Bandwidth `yaml:"bandwidth"`
+}
+
+// Above is the index of the level that level i sends its misses to. That of the origin is the number of levels.
+func (s *Scenario) Above(i int) int {
+	switch parent := s.Levels[i].Parent; parent {
+	case "":
+		return i + 1
+	case Origin:
+		return len(s.Levels)
+	default:
+		return slices.IndexFunc(s.Levels, func(l Level) bool { return l.Name == parent })
+	}
+}
+
+// IsChain reports whether each level sends its misses to the next.
+func (s *Scenario) IsChain() bool {
+	for i := range s.Levels {
+		if s.Above(i) != i+1 {
+			return false
+		}
+	}
+	return true
 }
 
 // NodeName names a level's nodes, which count from 0 here and from 1 for people.

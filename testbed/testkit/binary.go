@@ -7,9 +7,10 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strings"
 	"sync"
 	"testing"
+
+	"github.com/chestore/chestore/testbed/internal/launch"
 )
 
 // binary is the program that all tests of one package share.
@@ -23,7 +24,8 @@ var binary struct {
 //
 //	func TestMain(m *testing.M) { testkit.Main(m) }
 func Main(m *testing.M) {
-	if binary.dir, binary.err = os.MkdirTemp("", "chestore"); binary.err == nil {
+	binary.dir, binary.err = os.MkdirTemp("", "chestore")
+	if binary.err == nil {
 		defer func() { _ = os.RemoveAll(binary.dir) }()
 	}
 	m.Run()
@@ -52,11 +54,7 @@ func build(t testing.TB) string {
 func Command(t testing.TB, args ...string) *exec.Cmd {
 	t.Helper()
 	cmd := exec.Command(build(t), args...)
-	for _, setting := range os.Environ() {
-		if !strings.HasPrefix(setting, "CHESTORE_") && !strings.HasPrefix(setting, "NDN_") {
-			cmd.Env = append(cmd.Env, setting)
-		}
-	}
+	cmd.Env = launch.Environment()
 	return cmd
 }
 
@@ -75,12 +73,12 @@ func Run(t testing.TB, args ...string) []byte {
 func Output(t testing.TB, cmd *exec.Cmd) ([]byte, error) {
 	var stdout, stderr bytes.Buffer
 	cmd.Stdout, cmd.Stderr = &stdout, &stderr
-	err := cmd.Start()
+	running, err := launch.Start(cmd)
 	if err == nil {
 		ctx, cancel := context.WithTimeout(t.Context(), 3*patience)
 		defer cancel()
 		defer context.AfterFunc(ctx, func() { _ = cmd.Process.Kill() })()
-		err = cmd.Wait()
+		err = running.Wait()
 	}
 	if err != nil {
 		err = fmt.Errorf("%s: %w\n%s", filepath.Base(cmd.Path), err, stderr.Bytes())

@@ -9,6 +9,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/chestore/chestore/testbed/internal/launch"
 )
 
 // Process is a program that runs beside a test.
@@ -17,26 +19,23 @@ type Process struct {
 	t              testing.TB
 	stdout, stderr transcript
 	read           int // how much of stdout Line has returned
-	done           chan struct{}
-	err            error
+	running        *launch.Process
 }
 
 // Start starts any program. It is killed when the test ends, and its standard
 // error is shown if the test has failed.
 func Start(t testing.TB, cmd *exec.Cmd) *Process {
 	t.Helper()
-	p := &Process{t: t, done: make(chan struct{})}
+	p := &Process{t: t}
 	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = &p.stdout, &p.stderr, time.Second
-	if err := cmd.Start(); err != nil {
+	running, err := launch.Start(cmd)
+	if err != nil {
 		t.Fatal(err)
 	}
-	p.Process = cmd.Process
-	go func() {
-		p.err = cmd.Wait()
-		close(p.done)
-	}()
+	p.Process, p.running = running.Process, running
 	t.Cleanup(func() {
-		if _ = p.Stop(syscall.SIGKILL); t.Failed() {
+		_ = p.Stop(syscall.SIGKILL)
+		if t.Failed() {
 			t.Logf("%v wrote:\n%s", cmd.Args, p.Log())
 		}
 	})
@@ -49,9 +48,9 @@ func (p *Process) Line() (line string) {
 	Eventually(p.t, "a line of output", func() (found bool) {
 		p.t.Helper()
 		select {
-		case <-p.done:
+		case <-p.running.Done():
 			if !strings.Contains(p.stdout.String()[p.read:], "\n") {
-				p.t.Fatalf("the program ended (%v) where a line of output was due", p.err)
+				p.t.Fatalf("the program ended (%v) where a line of output was due", p.running.Wait())
 			}
 		default:
 		}
@@ -70,11 +69,11 @@ func (p *Process) Stop(signal os.Signal) error {
 	p.t.Helper()
 	_ = p.Signal(signal) // it may have ended already
 	select {
-	case <-p.done:
+	case <-p.running.Done():
 	case <-time.After(patience):
 		p.t.Fatalf("the program still runs %v after the signal %q", patience, signal)
 	}
-	return p.err
+	return p.running.Wait()
 }
 
 // transcript is output that can be read while it is being written.

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -18,6 +17,7 @@ import (
 
 	"github.com/chestore/chestore/daemon"
 	"github.com/chestore/chestore/ndn/face"
+	"github.com/chestore/chestore/testbed/internal/launch"
 )
 
 // target is a process to measure.
@@ -71,21 +71,14 @@ func start(ctx context.Context, name, program string, args ...string) (*target, 
 	if err != nil {
 		return nil, err
 	}
-	cmd := exec.CommandContext(ctx, program, args...)
+	cmd := exec.Command(program, args...)
 	cmd.Dir, cmd.Stderr = dir, os.Stderr
-	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) }
-	out, err := cmd.StdoutPipe()
-	if err == nil {
-		err = cmd.Start()
-	}
+	t := &target{name: name}
+	running, err := launch.StartReady(ctx, cmd, &t.Addresses)
 	if err != nil {
-		return nil, errors.Join(err, os.RemoveAll(dir))
+		return nil, errors.Join(fmt.Errorf("%s: %w", name, err), os.RemoveAll(dir))
 	}
-	t := &target{name: name, pid: cmd.Process.Pid, stop: func() { _, _, _ = cmd.Cancel(), cmd.Wait(), os.RemoveAll(dir) }}
-	if err := json.NewDecoder(out).Decode(&t.Addresses); err != nil {
-		t.stop()
-		return nil, fmt.Errorf("%s did not start: %w", name, err)
-	}
+	t.pid, t.stop = running.Pid, func() { _, _ = running.Stop(syscall.SIGTERM), os.RemoveAll(dir) }
 	for i, uri := range t.Listen {
 		if uri.Scheme == "unix" {
 			t.Listen[i].Address = filepath.Join(dir, uri.Address)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/chestore/chestore/daemon"
 	"github.com/chestore/chestore/daemon/config"
+	"github.com/chestore/chestore/testbed/internal/launch"
 )
 
 // guard leads the daemons' process group. Its input ends when this program
@@ -50,7 +51,7 @@ func NewFamily(executable string) (*Family, error) {
 		return nil, err
 	}
 	f := &Family{Scratch: scratch, executable: executable}
-	if err := f.startGuard(); err != nil && !diesWithParent {
+	if err := f.startGuard(); err != nil && !launch.DiesWithParent { // a container may have no shell
 		return nil, errors.Join(err, f.Close())
 	}
 	return f, nil

@@ -41,7 +41,7 @@ type flow []model.Popularity
 // Predict applies the models to a scenario.
 func Predict(s *scenario.Scenario) (p Prediction) {
 	generator, err := workload.New(s.Workload)
-	if err != nil || len(s.Events) > 0 || s.Users.MustBeFresh {
+	if err != nil || len(s.Events) > 0 || s.Users.MustBeFresh || s.Trace != "" || !s.IsChain() {
 		return p
 	}
 	users := flow(generator.Popularity())

@@ -1,4 +1,4 @@
-// Package relay is a link with delay and loss that needs no privileges: it
+// Package relay is a link with delay, loss and a bandwidth that needs no privileges: it
 // passes NDN packets between TCP connections on loopback.
 //
 // A [Relay] owns its goroutines and connections, and is safe for concurrent use.
@@ -23,6 +23,8 @@ const inFlight = 1 << 13
 type Options struct {
 	Delay time.Duration
 	Loss  float64
+	// BytesPerSecond counts NDN packets without TCP's headers. 0 is no limit.
+	BytesPerSecond float64
 	// Seed fixes which packets are lost, by their places on their connections.
 	Seed uint64
 }
@@ -99,12 +101,19 @@ func (r *Relay) receive(ctx context.Context, from net.Conn, line chan<- packet, 
 	defer close(line)
 	packets := bufio.NewScanner(from)
 	packets.Split(splitPackets)
+	var sent time.Time // when the link has sent all that it has been given
 	for packets.Scan() {
+		if now := time.Now(); now.After(sent) {
+			sent = now
+		}
+		if r.options.BytesPerSecond > 0 {
+			sent = sent.Add(time.Duration(float64(len(packets.Bytes())) / r.options.BytesPerSecond * float64(time.Second)))
+		}
 		if chance.Float64() < r.options.Loss {
 			continue
 		}
 		select {
-		case line <- packet{append([]byte(nil), packets.Bytes()...), time.Now().Add(r.options.Delay)}:
+		case line <- packet{append([]byte(nil), packets.Bytes()...), sent.Add(r.options.Delay)}:
 		case <-ctx.Done():
 			return
 		}

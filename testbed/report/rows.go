@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/dustin/go-humanize"
+
+	"github.com/chestore/chestore/internal/table"
 )
 
 // maxListed is the most nodes of one level that get lines of their own.
@@ -69,26 +71,27 @@ func (r *Run) columns() []Source {
 	})
 }
 
-func (r *Run) writeTable(b *strings.Builder) {
-	sections, columns := r.sections(), r.columns()
-	width := len("HIT RATIO")
-	for _, l := range slices.Concat(sections...) {
-		width = max(width, len(l.label))
-	}
-	fmt.Fprintf(b, "%-*s %11s", width, "HIT RATIO", "REQUESTS")
-	for _, source := range columns {
-		fmt.Fprintf(b, " %9s", strings.ToUpper(string(source)))
-	}
-	for _, lines := range sections {
-		b.WriteString("\n" + strings.Repeat("-", width+12+10*len(columns)))
+func (r *Run) table() *table.Table {
+	t, sources := &table.Table{Columns: []table.Column{{Heading: "HIT RATIO"}, {Heading: "REQUESTS", AlignRight: true}}}, r.columns()
+	t.Columns = append(t.Columns, sourceColumns(sources)...)
+	for _, lines := range r.sections() {
+		t.AddRule()
 		for _, l := range lines {
-			fmt.Fprintf(b, "\n%-*s %11s", width, l.label, humanize.Comma(int64(l.Requests)))
-			for _, source := range columns {
-				fmt.Fprintf(b, " %9s", percent(l.HitRatio, source))
+			cells := []string{l.label, humanize.Comma(int64(l.Requests))}
+			for _, source := range sources {
+				cells = append(cells, percent(l.HitRatio, source))
 			}
+			t.Add(cells...)
 		}
 	}
-	b.WriteString("\n")
+	return t
+}
+
+func sourceColumns(sources []Source) (columns []table.Column) {
+	for _, source := range sources {
+		columns = append(columns, table.Column{Heading: strings.ToUpper(string(source)), AlignRight: true})
+	}
+	return columns
 }
 
 func percent(ratios map[Source]float64, source Source) string {

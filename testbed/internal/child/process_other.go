@@ -1,9 +1,0 @@
-//go:build !linux
-
-package child
-
-import "syscall"
-
-const diesWithParent = false
-
-func childAttributes() *syscall.SysProcAttr { return new(syscall.SysProcAttr) }
