@@ -1,13 +1,10 @@
 package engine
 
 import (
-	"bufio"
-	"io"
-	"net"
-	"os"
-	"path/filepath"
+	"fmt"
 	"runtime"
 	"slices"
+	"sync"
 	"time"
 
 	"pgregory.net/rapid"
@@ -19,23 +16,21 @@ import (
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/ndn/mgmt"
-	"github.com/chestore/chestore/ndn/tlv"
 	"github.com/chestore/chestore/peering"
 	"github.com/chestore/chestore/store"
 )
 
 // world runs forwarders on a simulated clock. It hands them their packets
-// itself, and reads what they send from real sockets.
+// itself, and reads what they send from pipes in memory.
 type world struct {
 	t          rapid.TB
 	start, now time.Time
 	events     []event // in order
 	nodes      []*simNode
-	dir        string
-	faces      *face.Set
-	at         face.URI
-	dialIn     net.Listener
-	conns      []net.Conn
+	// The nodes have faces, whose other ends are in far.
+	faces, far *face.Set
+	// sent has a chan *frame for each pipe, by its name.
+	sent sync.Map
 }
 
 type event struct {
@@ -43,7 +38,7 @@ type event struct {
 	run func()
 }
 
-// deaf is a handler for a set whose sockets are only written to.
+// deaf is a handler for a set whose faces are only written to.
 type deaf struct{}
 
 func (deaf) Receive(time.Time, []face.Packet)      {}
@@ -59,25 +54,24 @@ func (w *world) check(err error) {
 
 func simulate(t rapid.TB, test func(w *world)) {
 	w := &world{t: t, now: time.Now(), faces: face.NewSet(deaf{}, face.DefaultLimits())}
-	w.start = w.now
-	var err error
-	w.dir, err = os.MkdirTemp("", "sim")
-	w.check(err)
-	defer w.close()
-	w.at, err = w.faces.Listen(face.URI{Scheme: "unix", Address: filepath.Join(w.dir, "a")}, face.Options{})
-	w.check(err)
-	w.dialIn, err = net.Listen("unix", filepath.Join(w.dir, "b"))
-	w.check(err)
+	w.start, w.far = w.now, face.NewSet(farEnds{sent: &w.sent}, face.DefaultLimits())
+	defer w.faces.Close()
+	defer w.far.Close()
 	test(w)
 }
 
-func (w *world) close() {
-	w.faces.Close()
-	for _, conn := range w.conns {
-		_ = conn.Close()
+// farEnds passes on what the nodes send.
+type farEnds struct {
+	deaf
+	sent *sync.Map
+}
+
+func (e farEnds) Receive(_ time.Time, batch []face.Packet) {
+	for _, p := range batch {
+		p.Link.PitToken = slices.Clone(p.Link.PitToken)
+		sent, _ := e.sent.Load(p.Face.Remote().Address)
+		sent.(chan *frame) <- &frame{wire: slices.Clone(p.Wire), link: p.Link}
 	}
-	_ = w.dialIn.Close()
-	_ = os.RemoveAll(w.dir)
 }
 
 func (w *world) after(d time.Duration, run func()) {
@@ -166,8 +160,10 @@ func (w *world) frameOf(wire []byte, link ndn.Link) *frame {
 type port struct {
 	node *simNode
 	face *face.Face
-	in   *bufio.Reader
-	read uint64
+	// dialler is the pipe's end that would connect again.
+	dialler *face.Face
+	sent    chan *frame
+	read    uint64
 	// got has what the node has sent, unless onFrame takes that.
 	got     []*frame
 	onFrame func(*frame)
@@ -175,32 +171,27 @@ type port struct {
 
 // app adds a local face.
 func (n *simNode) app() *port {
-	w := n.world
-	before := w.faces.Faces()
-	conn, err := net.Dial("unix", w.at.Address)
-	w.check(err)
-	for {
-		if all := w.faces.Faces(); len(all) > 0 && !slices.Contains(before, all[len(all)-1]) {
-			return n.attach(all[len(all)-1], conn)
-		}
-		runtime.Gosched()
-	}
+	return n.attach(func(w *world, name string) *face.Face { return w.far.Pipe(w.faces, name, true) })
 }
 
 // neighbour adds a face that the node has dialled.
 func (n *simNode) neighbour() *port {
-	f := n.world.faces.Connect(face.URI{Scheme: "unix", Address: n.world.dialIn.Addr().String()}, face.Options{})
-	conn, err := n.world.dialIn.Accept()
-	n.world.check(err)
-	return n.attach(f, conn)
+	return n.attach(func(w *world, name string) *face.Face { return w.faces.Pipe(w.far, name, false) })
 }
 
-func (n *simNode) attach(f *face.Face, conn net.Conn) *port {
-	for !f.Up() {
-		runtime.Gosched()
+func (n *simNode) attach(dial func(w *world, name string) *face.Face) *port {
+	w, p := n.world, &port{node: n, sent: make(chan *frame, 1024)}
+	name := fmt.Sprintf("%p", p)
+	w.sent.Store(name, p.sent)
+	p.dialler = dial(w, name)
+	for ; p.face == nil; runtime.Gosched() {
+		for _, f := range w.faces.Faces() {
+			if f.Remote().Address == name && f.Up() {
+				p.face = f
+			}
+		}
 	}
-	p := &port{node: n, face: f, in: bufio.NewReader(conn)}
-	n.ports, n.world.conns = append(n.ports, p), append(n.world.conns, conn)
+	n.ports = append(n.ports, p)
 	return p
 }
 
@@ -219,17 +210,8 @@ func (n *simNode) collect() {
 }
 
 func (p *port) next() *frame {
-	w := p.node.world
-	head, err := p.in.Peek(4)
-	w.check(err)
-	_, length, size := tlv.Header(head)
-	whole := make([]byte, size+int(length))
-	_, err = io.ReadFull(p.in, whole)
-	w.check(err)
-	var link ndn.Link
-	wire, _, err := ndn.ParseFrame(whole, &link)
-	w.check(err)
-	return w.frameOf(wire, link)
+	f := <-p.sent
+	return p.node.world.frameOf(f.wire, f.link)
 }
 
 func (p *port) route(prefix string, cost uint64) *port {
@@ -249,6 +231,7 @@ func (p *port) send(wire []byte, link ndn.Link) {
 }
 
 func (p *port) close() {
+	p.dialler.Close()
 	for p.face.Close(); p.face.Up(); {
 		runtime.Gosched()
 	}
