@@ -80,6 +80,8 @@ type Pool struct {
 	// Shared marks the pool of the classes that have no budget of their own,
 	// which is the one that grows with the store.
 	Shared bool
+	// Auto marks the pools whose memory is divided anew as the traffic changes.
+	Auto bool
 }
 
 // Class is a kind of traffic that is reported on its own.

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/analysis/live"
+	"github.com/chestore/chestore/chunking"
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/daemon/internal/engine"
 	"github.com/chestore/chestore/ndn"
@@ -76,10 +77,13 @@ func (d *Daemon) useRing(ring *peering.Ring) {
 	d.remodel()
 }
 
-func (d *Daemon) modelGroup() live.Group {
+func (d *Daemon) modelGroup(c *live.Config) {
 	ring := d.peers.ring.Load()
 	if ring == nil {
-		return live.Group{}
+		return
 	}
-	return live.Group{Mode: live.Mode(ring.Mode), Size: len(ring.Bidders), Share: ring.Share(0)}
+	c.Group = live.Group{Mode: live.Mode(ring.Mode), Size: len(ring.Bidders), Share: ring.Share(0)}
+	c.Owns = func(key, object uint64, segment uint32) bool {
+		return peering.Owner(ring.Bidders, peering.Partition(chunking.ID{Key: key, Object: object, Segment: segment})) == 0
+	}
 }

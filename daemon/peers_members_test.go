@@ -107,7 +107,7 @@ func TestReloadChangesPeersWeightsAndModeAndKeepsTheStore(t *testing.T) {
 	a.waitForGroup(3)
 	c.reload(func(s *config.Config) { s.Memory *= 2 })
 	eventually(t, "the new weight was known", func() bool { return a.peerStatus().Share == 0.25 })
-	if model := a.modelGroup(); model.Size != 3 || model.Share != 0.25 {
+	if model := a.modelConfig(a.settings.Load()).Group; model.Size != 3 || model.Share != 0.25 {
 		t.Errorf("the models take the group for %+v", model)
 	}
 	a.list(b)

@@ -1,11 +1,13 @@
 package daemon
 
 import (
+	"slices"
+
 	"github.com/chestore/chestore/daemon/internal/snapshot"
 	"github.com/chestore/chestore/store"
 )
 
-// followShadows carries out the choices of the policy auto.
+// followShadows carries out the choices of the policy auto, and of automatic budgets.
 func (d *Daemon) followShadows() {
 	for {
 		select {
@@ -15,6 +17,7 @@ func (d *Daemon) followShadows() {
 		}
 		d.reloading.Lock()
 		if d.ctx.Err() == nil {
+			d.moveMemory()
 			d.switchPolicies()
 		}
 		d.reloading.Unlock()
@@ -37,4 +40,24 @@ func (d *Daemon) switchPolicies() {
 		d.resizeFlash(s)
 		d.log.Info("switched to the policy that hits more", "pool", pool, "from", was.Policy, "to", chosen)
 	}
+}
+
+// moveMemory gives each pool the budget that has been chosen for it. The caller holds reloading.
+func (d *Daemon) moveMemory() {
+	old, budgets := d.settings.Load(), d.estimator.Budgets()
+	if slices.Equal(budgets, old.layout().Budgets) {
+		return
+	}
+	s := *old
+	s.division.Pools = slices.Clone(old.division.Pools)
+	for pool, budget := range budgets {
+		s.division.Pools[pool].Memory = budget
+	}
+	d.mu.Lock()
+	d.forwarder.ResizeMemory(budgets)
+	d.settings.Store(&s)
+	d.estimator.Reconfigure(d.modelConfig(&s))
+	d.mu.Unlock()
+	d.forwarder.TrimMemory()
+	d.log.Info("moved memory to the pools where it saves more", "bytes", budgets)
 }

@@ -118,7 +118,8 @@ func strategiesOf(c *config.Config) (choices []strategy.Choice) {
 	return choices
 }
 
-// newSettings carries each class's counters over by its name.
+// newSettings carries each class's counters over by its name, and automatic budgets while
+// the configuration divides the store as before.
 func newSettings(c config.Config, old *settings) *settings {
 	s := &settings{Config: c, division: c.Divide()}
 	s.classOf = s.division.Classifier()
@@ -127,6 +128,9 @@ func newSettings(c config.Config, old *settings) *settings {
 		s.obey(old.command)
 		for i, class := range old.division.Classes {
 			counters[class.Name] = old.classes[i].Results
+		}
+		if slices.Equal(s.division.Members, old.division.Members) && slices.Equal(s.division.Pools, old.Divide().Pools) {
+			s.division.Pools = old.division.Pools
 		}
 	}
 	for _, class := range s.division.Members {
@@ -160,8 +164,8 @@ func (d *Daemon) modelConfig(s *settings) live.Config {
 	c := live.Config{
 		Window: time.Duration(s.Window), Policy: live.Policy(s.Policy),
 		Pools: slices.Clone(s.division.Pools), Classes: s.division.Members,
-		Group: d.modelGroup(),
 	}
+	d.modelGroup(&c)
 	d.modelFlash(&c)
 	s.command.model(&c)
 	return c

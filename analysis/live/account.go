@@ -14,13 +14,16 @@ const windowSlots = 16
 type account struct {
 	name string
 	pool *pool // nil if the class bypasses the store
-	// store and group are the class's parts of its pool's two streams.
-	store, group *learn.Class
-	occupancy    Tiers
-	objects      objects.Forecast // as last booked
+	// store is the class's part of its pool's stream.
+	store *learn.Class
+	// owned and foreign are its parts of the users' stream, by the owner of the name.
+	owned, foreign *learn.Class
+	occupancy      Tiers
+	objects        objects.Forecast // as last added
 
-	// shadowed is the requests that the shadows could have seen since the last posting.
-	shadowed analysis.Hits
+	// shadowed is the requests that the shadows could have seen since the last posting,
+	// and those that they would have seen but for being relayed.
+	shadowed [paths]analysis.Hits
 
 	open  tally // since the last posting
 	slots [windowSlots + 1]tally
@@ -43,7 +46,7 @@ func (a *account) expectJoined(r *analysis.Request) {
 	}
 }
 
-// expectObjects books what the object models have said since the last time.
+// expectObjects adds what the object models have said since the last time.
 func (a *account) expectObjects(now objects.Forecast) {
 	if a.pool != nil && a.pool.segmented {
 		a.expect(opcWhole, now.OPC)
@@ -58,9 +61,9 @@ func (a *account) expectObjects(now objects.Forecast) {
 	a.objects = now
 }
 
-// expectAlike books requests that the models never saw, and predicts that they
+// predictSkipped adds the requests that the models never saw, and predicts that they
 // fare like those that came with them or, if those are few, just before.
-func (a *account) expectAlike(skipped *measured) {
+func (a *account) predictSkipped(skipped *measured) {
 	if *skipped == (measured{}) {
 		return
 	}

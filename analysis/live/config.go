@@ -21,7 +21,10 @@ type Config struct {
 	// FlashOverhead is what a packet takes on flash beyond its size, in bytes.
 	FlashOverhead int
 	Group         Group
-	// NoShadows saves their work. Periods then have no policies and no gap.
+	// Owns reports whether this member of a group owns a chunk. Without it, the group's
+	// prediction takes all members' users to be alike.
+	Owns func(key, object uint64, segment uint32) bool
+	// NoShadows saves their work. Periods then have no policies, no gap and no group.
 	NoShadows bool
 }
 
@@ -41,7 +44,7 @@ const (
 )
 
 // Group describes the peers that share names with this node. The members are
-// taken to be alike in their users' traffic and in how they divide their stores.
+// taken to be alike in their policies and in how they divide their stores.
 type Group struct {
 	Mode Mode
 	// Size is the number of members that are up, this node included.

@@ -8,7 +8,7 @@
 // only copies requests; [Estimator.Run] or [Estimator.Refresh] does the work and
 // publishes a [Snapshot], which is never changed afterwards.
 //
-// Inside, requests pass from the inbox to the books. These have an account for
+// Inside, requests pass from the inbox to the models. These have an account for
 // each class, which tallies what was measured and what was expected, and a pool
 // for each budget, which learns from its classes' requests and makes the
 // forecasts. A reporter turns the accounts into the snapshot.

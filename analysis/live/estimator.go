@@ -18,16 +18,16 @@ type Estimator struct {
 	running  atomic.Bool
 	snapshot atomic.Pointer[Snapshot]
 
-	mu    sync.Mutex // held for model work; guards what follows
-	spare *delivery
-	books books
+	mu     sync.Mutex // held for model work; guards what follows
+	spare  *delivery
+	models models
 }
 
 // New returns an estimator that has seen nothing.
 func New(config Config) *Estimator {
 	e := &Estimator{wake: make(chan struct{}, 1), spare: newDelivery()}
 	e.inbox.filling = newDelivery()
-	e.books.objects, e.books.switched = objects.New(nil, nil), make(chan struct{}, 1)
+	e.models.objects, e.models.changed = objects.New(nil, nil), make(chan struct{}, 1)
 	e.Reconfigure(config)
 	return e
 }
@@ -79,26 +79,42 @@ func (e *Estimator) Run(ctx context.Context) {
 func (e *Estimator) Refresh(now time.Time) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	e.drain(&e.books.config)
-	e.books.advance(now)
-	e.books.settle()
-	e.snapshot.Store(e.books.report())
+	e.drain(&e.models.config)
+	e.models.advance(now)
+	e.models.settle()
+	e.snapshot.Store(e.models.report())
 }
 
 // Snapshot returns the latest results, which the caller must not change.
 func (e *Estimator) Snapshot() *Snapshot { return e.snapshot.Load() }
 
-// Switched has a value when [Estimator.Choices] may have changed.
-func (e *Estimator) Switched() <-chan struct{} { return e.books.switched }
+// Switched has a value when [Estimator.Choices] or [Estimator.Budgets] may have changed.
+func (e *Estimator) Switched() <-chan struct{} { return e.models.changed }
 
 // Choices is the policy that each pool should run. Only [PolicyAuto] makes them differ.
 func (e *Estimator) Choices() (choices []Policy) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	for _, p := range e.books.pools {
+	for _, p := range e.models.pools {
 		choices = append(choices, Policy(p.shadows.Running().Name))
 	}
 	return choices
+}
+
+// Budgets is the memory that each pool should have. It differs from the configuration
+// only for pools that are Auto. The models take it for granted only after [Estimator.Reconfigure].
+func (e *Estimator) Budgets() []int64 {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return slices.Clone(e.models.balancer.budgets)
+}
+
+// FetchTook tells how long fetches have lately been taking. A smaller store would have
+// more of them under way for requests to join. It never waits.
+func (e *Estimator) FetchTook(usually time.Duration) {
+	if millis := uint32(usually.Milliseconds()); millis != e.models.fetchTime.Load() {
+		e.models.fetchTime.Store(millis)
+	}
 }
 
 // Declined records that so many fetched packets were not stored, for a reason that is
@@ -106,8 +122,8 @@ func (e *Estimator) Choices() (choices []Policy) {
 func (e *Estimator) Declined(packets int64) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	e.books.declined[e.books.slot] += float64(packets)
-	e.books.everDeclined += float64(packets)
+	e.models.declined[e.models.slot] += float64(packets)
+	e.models.everDeclined += float64(packets)
 }
 
 // Reconfigure applies config to the requests that follow. A class keeps its
@@ -118,30 +134,30 @@ func (e *Estimator) Reconfigure(config Config) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.drain(&config)
-	e.books.settle()
-	e.books.configure(config)
-	e.snapshot.Store(e.books.report())
+	e.models.settle()
+	e.models.configure(config)
+	e.snapshot.Store(e.models.report())
 }
 
 func (e *Estimator) catchUp() {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	e.drain(&e.books.config)
+	e.drain(&e.models.config)
 }
 
-// drain books what is in the inbox, and readies it for requests under next.
+// drain records what is in the inbox, and readies it for requests under next.
 func (e *Estimator) drain(next *Config) {
-	d := e.inbox.swap(e.spare, next, e.books.pacer.isCalm())
+	d := e.inbox.swap(e.spare, next, e.models.pacer.isCalm())
 	for i, m := range d.marks {
 		end := len(d.requests)
 		if i+1 < len(d.marks) {
 			end = d.marks[i+1].offset
 		}
-		e.books.advance(m.time)
-		e.books.record(d.requests[m.offset:end], d.times[m.offset:end])
+		e.models.advance(m.time)
+		e.models.record(d.requests[m.offset:end], d.times[m.offset:end])
 	}
 	if d.skipped > 0 {
-		e.books.recordOverflow(d)
+		e.models.recordOverflow(d)
 	}
 	e.spare = d
 }

@@ -15,7 +15,7 @@ func (p *pool) forecastStore(now time.Time) {
 	for point := range p.reuseTimes {
 		p.reuseTimes[point] = p.reuseTime(p.capacity(whatIfFactor(point)), p.kept[point])
 	}
-	lru, whole := learn.LRU(), p.capacity(1)
+	whole := p.capacity(1)
 	p.span = s.Span()
 	tau := p.thinning(whole, p.kept[whatIfActual])
 	memoryTau := tau
@@ -27,8 +27,8 @@ func (p *pool) forecastStore(now time.Time) {
 		for point, t := range p.reuseTimes {
 			a.expect(whatIfFirst+series(point), a.store.Reuse(t))
 		}
-		a.expect(cheWhole, a.store.Che(lru, tau))
-		a.expect(cheMemory, a.store.Che(lru, memoryTau))
+		a.expect(cheWhole, a.store.Che(tau))
+		a.expect(cheMemory, a.store.Che(memoryTau))
 		a.expect(reuseMemory, a.store.Reuse(p.memoryTime))
 		a.open.storeNoise += a.store.Noise()
 		a.occupancy = Tiers{Memory: s.Held(a.store, learn.Memory, memoryTau)}
@@ -39,6 +39,9 @@ func (p *pool) forecastStore(now time.Time) {
 	t := p.reuseTimes[whatIfActual]
 	keep := learn.Retention{Time: t, Epoch: s.spanTimes() * t, Horizon: 1.5 * p.reuseTimes[whatIfPoints-1]}
 	keep.Window = p.windowRequests()
+	if p.budget.Auto { // it may come to have all that the pools share
+		keep.Horizon = max(keep.Horizon, 1.5*s.ReuseTime(learn.Capacity{Tier: learn.Memory, Bytes: p.config.autoMemory()}))
+	}
 	least := p.config.Window
 	if p.config.Policy == PolicyLFU {
 		p.forecastLFU()
@@ -68,5 +71,5 @@ func (p *pool) reuseTime(c learn.Capacity, kept float64) float64 {
 
 // thinning is the same by Che, as a share of the span.
 func (p *pool) thinning(c learn.Capacity, kept float64) float64 {
-	return min(p.store.Thinning(learn.LRU(), c), p.store.Since(kept)/p.span)
+	return min(p.store.Thinning(c), p.store.Since(kept)/p.span)
 }

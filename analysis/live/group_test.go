@@ -3,62 +3,86 @@ package live_test
 import (
 	"fmt"
 	"testing"
-	"time"
 
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/analysis/live"
-	"github.com/chestore/chestore/analysis/model"
 )
 
-// runGroup simulates a group of LRU caches with so many requests from each
-// member's users, and returns the first member's snapshot.
-func runGroup(group live.Group, packets int64, requests int) *live.Snapshot {
+// runGroup simulates a group of LRU caches. It returns the first member's prediction,
+// and the shares of its users' requests that hit there and anywhere.
+func runGroup(group live.Group, packets int64, users source, memberOf func(request int) int) (predicted *live.GroupPeriod, local, anywhere float64) {
 	config := oneClass(packets * packet)
 	config.Group = group
-	n, users := newNode(config), zipf(1, 0, 1e4, 0.8)
-	n.pace = 2 * config.Window / time.Duration(requests)
-	stores := make([]*lru, group.Size)
+	config.Owns = func(key, _ uint64, _ uint32) bool { return key%uint64(group.Size) == 0 }
+	n, stores := newNode(config), make([]*lru, group.Size)
 	for i := range stores {
 		stores[i] = newLRU(packets * packet)
 	}
 	see := func(member int, r analysis.Request, path analysis.Path) {
-		if r.Path = path; member == 0 {
+		r.Path = path
+		if member == 0 {
 			n.observe(r)
 		}
 	}
-	for i := range requests * group.Size {
+	var requests float64
+	for i := range 20_000 * group.Size {
 		r := users()
-		member, owner := i%group.Size, int(r.Key%uint64(group.Size))
-		if r.Outcome = analysis.Miss; group.Mode == live.LoadSharing && member != owner {
+		member, owner := memberOf(i)%group.Size, int(r.Key%uint64(group.Size))
+		r.Outcome = analysis.Miss
+		if group.Mode == live.LoadSharing && member != owner {
 			see(member, r, analysis.Relayed)
 		} else {
 			r = stores[member].serve(r)
 			see(member, r, analysis.Local)
 		}
-		if member != owner && !r.Outcome.Hit() {
-			see(owner, stores[owner].serve(r), analysis.ForPeer)
+		hitHere := r.Outcome.Hit()
+		if member != owner && !hitHere {
+			r = stores[owner].serve(r)
+			see(owner, r, analysis.ForPeer)
+		}
+		if member == 0 {
+			requests++
+			if hitHere {
+				local++
+			}
+			if r.Outcome.Hit() {
+				anywhere++
+			}
 		}
 	}
-	return n.snapshot()
+	return n.snapshot().All.Total.Group, local / requests, anywhere / requests
 }
 
-func TestGroupPredictionsFollowThePaper(t *testing.T) {
-	catalogue := model.Zipf(1e4, 0.8)
-	for _, c := range []struct {
-		size    int
-		packets float64
-	}{{10, 1000}, {3, 500}} {
-		local, whole := model.Cooperative(c.size)
-		joint := catalogue.Cache(model.LRU, c.packets*float64(c.size)).HitRatio
-		for mode, want := range map[live.Mode][2]float64{
-			live.LoadSharing: {joint / float64(c.size), joint},
-			live.Cooperative: {catalogue.Cache(local, c.packets).HitRatio, catalogue.Cache(whole, c.packets).HitRatio},
+// inPairs makes each request twice, as two users who follow each other do.
+func (s source) inPairs() source {
+	var latest analysis.Request
+	var again bool
+	return func() analysis.Request {
+		if !again {
+			latest = s()
+		}
+		again = !again
+		return latest
+	}
+}
+
+func TestGroupPredictionsMatchSimulatedGroups(t *testing.T) {
+	inTurn := func(request int) int { return request }
+	for _, mode := range []live.Mode{live.LoadSharing, live.Cooperative} {
+		for name, c := range map[string]struct {
+			size     int
+			users    source
+			memberOf func(request int) int
+		}{
+			"independent users":          {10, zipf(1, 0, 1e4, 0.8), inTurn},
+			"users who follow others":    {3, zipf(1, 0, 1e4, 0.8).inPairs(), inTurn},
+			"one with most of the users": {3, zipf(1, 0, 1e4, 0.8), func(request int) int { return max(request%6-3, 0) }},
+			"all users at a single one":  {3, zipf(1, 0, 1e4, 0.8), func(int) int { return 0 }},
 		} {
-			t.Run(fmt.Sprintf("%s,P=%d,C=%g", mode, c.size, c.packets), func(t *testing.T) {
-				window := runGroup(live.Group{Mode: mode, Size: c.size}, int64(c.packets), 20_000).All.Window
-				near(t, "local", window.Group.PredictedLocal.Ratio.Requests, want[0], 0.01)
-				near(t, "group", window.Group.PredictedGroup.Ratio.Requests, want[1], 0.01)
-				near(t, "the store's own", window.Gap.Unexplained, 0, 0.003)
+			t.Run(fmt.Sprint(mode, ", ", name), func(t *testing.T) {
+				predicted, local, anywhere := runGroup(live.Group{Mode: mode, Size: c.size}, 500, c.users, c.memberOf)
+				near(t, "local", predicted.PredictedLocal.Ratio.Requests, local, 0.005)
+				near(t, "group", predicted.PredictedGroup.Ratio.Requests, anywhere, 0.02)
 			})
 		}
 	}

@@ -42,7 +42,7 @@ func (p *pacer) studied(requests int, pools []*pool) (woken bool) {
 	var unknown int64
 	for _, pool := range pools {
 		unknown += pool.store.Unknown()
-		if !pool.allFits() || pool.group != nil {
+		if !pool.allFits() || pool.config.Group.active() {
 			p.calm = 0
 		}
 	}

@@ -54,7 +54,8 @@ func (r reporter) period(t *tally) Period {
 		p.Policies = r.policies(t)
 	}
 	if r.ready && p.Traffic.Requests > 0 {
-		if p.WhatIf = r.whatIf(t); p.Policies != nil {
+		p.WhatIf = r.whatIf(t)
+		if p.Policies != nil {
 			p.Gap = r.gap(t, &p)
 		}
 	}
@@ -64,24 +65,10 @@ func (r reporter) period(t *tally) Period {
 			p.Objects.OPCGain = opc.Requests - p.Predicted[Reuse].Ratio.Requests
 		}
 	}
-	if r.config.Group.active() {
+	if r.config.Group.active() && !r.config.NoShadows {
 		p.Group = r.group(t)
 	}
 	return p
-}
-
-func (r reporter) group(t *tally) *GroupPeriod {
-	m := &t.measured
-	forPeers := m.upTo(analysis.Miss, analysis.ForPeer)
-	return &GroupPeriod{
-		Mode: r.config.Group.Mode, Size: r.config.Group.Size,
-		Users:            m.users(),
-		MeasuredLocal:    measurement(m.upTo(analysis.Aggregated, analysis.Local), m.users()),
-		PredictedLocal:   r.prediction(t, groupLocal),
-		PredictedGroup:   r.prediction(t, groupWhole),
-		ForPeers:         forPeers,
-		MeasuredForPeers: measurement(m.upTo(analysis.Aggregated, analysis.ForPeer), forPeers),
-	}
 }
 
 func (r reporter) whatIf(t *tally) []WhatIf {

@@ -21,13 +21,9 @@ type pool struct {
 	config   *Config
 	budget   analysis.Pool
 	accounts []*account
-	// store learns from what is looked up here. group, which is nil without
+	// store learns from what is looked up here. users, which is nil without
 	// peers, learns from this node's users.
-	store, group *stream
-	// local and whole are the laws of hits in this store and in the group.
-	local, whole learn.Law
-	// groupUnfilled is set while the users' requests would not fill the group.
-	groupUnfilled bool
+	store, users *stream
 
 	shadows         shadow.Pool
 	chargedOverhead int64
@@ -60,24 +56,20 @@ func (p *pool) configure(config *Config, budget analysis.Pool, accounts []*accou
 		p.noteResize()
 	}
 	p.config, p.budget, p.accounts = config, budget, accounts
-	var inStore, inGroup []*learn.Class
+	var classes []*learn.Class
 	for _, a := range accounts {
-		if a.pool = p; a.store == nil {
+		if a.store == nil {
 			a.store = new(learn.Class)
 		}
-		if a.group == nil || p.group == nil {
-			a.group = new(learn.Class)
-		}
-		inStore, inGroup = append(inStore, a.store), append(inGroup, a.group)
+		a.pool, classes = p, append(classes, a.store)
 	}
-	if config.Group.active() {
+	if config.Group.active() && config.Owns != nil {
 		maxBytes /= 2
-		p.group = p.group.assign(p, inGroup, maxBytes)
+		p.followUsers(maxBytes)
 	} else {
-		p.group = nil
+		p.users = nil
 	}
-	p.store = p.store.assign(p, inStore, maxBytes)
-	p.local, p.whole = config.Group.laws()
+	p.store = p.store.assign(p, classes, maxBytes)
 }
 
 // memory is the size of the RAM tier.

@@ -34,9 +34,6 @@ func (r reporter) prediction(t *tally, s series) Estimate {
 	}
 	e.Ratio = new(ratioOf(hits, traffic))
 	noise := t.storeNoise
-	if s.ofUsers() {
-		noise = t.groupNoise
-	}
 	// The sample's error also shifts the characteristic time, the same way,
 	// which simulation shows to as much as double it. A lag averages it out.
 	noise *= 4 * r.requests / (r.requests + 2*r.lag + 1)

@@ -6,31 +6,31 @@ import "math"
 // the first, but a ratio over fewer is mostly chance.
 const readyAfter = 500
 
-// report builds the snapshot of settled books.
-func (b *books) report() *Snapshot {
+// report builds the snapshot of settled models.
+func (m *models) report() *Snapshot {
 	s := &Snapshot{
-		Time: b.now, WindowSeconds: b.config.Window.Seconds(), CoveredSeconds: b.windowSeconds(),
-		Policy: b.config.Policy, Skipped: b.skipped,
-		Classes: make([]Traffic, len(b.accounts)), Pools: make([]PoolState, len(b.pools)),
+		Time: m.now, WindowSeconds: m.config.Window.Seconds(), CoveredSeconds: m.windowSeconds(),
+		Policy: m.config.Policy, Skipped: m.skipped,
+		Classes: make([]Traffic, len(m.accounts)), Pools: make([]PoolState, len(m.pools)),
 	}
 	var total, window tally
-	for _, a := range b.known {
+	for _, a := range m.known {
 		t, w := a.cumulative(), a.window()
 		total.add(&t)
 		window.add(&w)
 	}
 	s.Ready = max(total.measured.lookedUp().Requests, total.measured.users().Requests) >= readyAfter
-	overTotal := reporter{config: &b.config, ready: s.Ready, declined: b.everDeclined, requests: total.measured.lookedUp().Requests}
+	overTotal := reporter{config: &m.config, ready: s.Ready, declined: m.everDeclined, requests: total.measured.lookedUp().Requests}
 	overWindow := overTotal
 	overWindow.requests, overWindow.declined = window.measured.lookedUp().Requests, 0
-	for _, packets := range b.declined {
+	for _, packets := range m.declined {
 		overWindow.declined += packets
 	}
-	s.All = Traffic{Name: All, Total: overTotal.of(b.pools).period(&total), Window: overWindow.of(b.pools).period(&window)}
+	s.All = Traffic{Name: All, Total: overTotal.of(m.pools).period(&total), Window: overWindow.of(m.pools).period(&window)}
 	if s.Ready {
 		s.All.Occupancy = new(Tiers)
 	}
-	for i, a := range b.accounts {
+	for i, a := range m.accounts {
 		var pools []*pool
 		if a.pool != nil {
 			pools = append(pools, a.pool)
@@ -46,16 +46,16 @@ func (b *books) report() *Snapshot {
 			s.Classes[i].Mix = new(a.objects.Mix)
 		}
 	}
-	for i, p := range b.pools {
+	for i, p := range m.pools {
 		s.Pools[i] = p.state(s.CoveredSeconds, s.Ready)
 	}
 	return s
 }
 
 // windowSeconds is the time that the window's slots cover.
-func (b *books) windowSeconds() float64 {
-	slots := b.config.Window + b.config.Window/windowSlots - b.slotEnds.Sub(b.now)
-	return min(slots, b.now.Sub(b.started)).Seconds()
+func (m *models) windowSeconds() float64 {
+	slots := m.config.Window + m.config.Window/windowSlots - m.slotEnds.Sub(m.now)
+	return min(slots, m.now.Sub(m.started)).Seconds()
 }
 
 func (p *pool) state(windowSeconds float64, ready bool) PoolState {
@@ -63,6 +63,7 @@ func (p *pool) state(windowSeconds float64, ready bool) PoolState {
 		Classes:        make([]string, len(p.accounts)),
 		Budget:         Tiers{float64(p.budget.Memory), float64(p.budget.Flash)},
 		Shared:         p.budget.Shared,
+		Auto:           p.budget.Auto,
 		Sampling:       p.store.Sampling(),
 		Policy:         Policy(p.shadows.Running().Name),
 		ShadowSampling: p.shadows.Share(),

@@ -3,6 +3,7 @@ package live
 import (
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/analysis/live/internal/shadow"
@@ -24,7 +25,7 @@ func shadowItems(pools []analysis.Pool) int {
 	return int(min(max(memory/bytesForEach, least), most)) / len(pools)
 }
 
-func (p *pool) configureShadows(switched chan<- struct{}) {
+func (p *pool) configureShadows(switched func(), fetchTime *atomic.Uint32) {
 	// A request's charge has the overhead of the policy that is configured.
 	p.chargedOverhead = int64(policy.Kinds[max(policy.Index(string(p.config.Policy)), 0)].Overhead)
 	if p.onFlash() {
@@ -32,27 +33,22 @@ func (p *pool) configureShadows(switched chan<- struct{}) {
 	}
 	p.shadows.Configure(shadow.Config{
 		Budget: int64(p.capacity(1).Bytes), OnFlash: p.onFlash(), Policy: string(p.config.Policy), MostItems: shadowItems(p.config.Pools),
-		Switched: func() {
-			select {
-			case switched <- struct{}{}:
-			default:
-			}
-		},
+		Switched: switched, FetchTime: fetchTime, Owned: p.config.Group.Share,
 	})
 }
 
-// showShadows is for a request that was looked up in the store. One that joined a
+// showShadows is for a request whose packet a store could hold. One that joined a
 // pending fetch is a hit whatever the policy, and no policy hears of it.
-func (b *books) showShadows(a *account, r *analysis.Request, now shadow.Millis) {
-	a.shadowed.Requests++
-	a.shadowed.Bytes += float64(r.Size)
+func (m *models) showShadows(a *account, r *analysis.Request, asker shadow.Asker, now shadow.Millis) {
+	a.shadowed[r.Path].Requests++
+	a.shadowed[r.Path].Bytes += float64(r.Size)
 	segment := r.Segment
 	if r.Key == r.Object {
 		segment = policy.Loose
 	}
 	p := a.pool
 	// While every name is known and fits, a hit is one under every policy too.
-	if r.Outcome == analysis.Aggregated || r.Outcome.Hit() && r.Traits&analysis.MustBeFresh == 0 && b.pacer.isCalm() || !p.shadows.Sees(r.Object, segment) {
+	if r.Path == analysis.Relayed || r.Outcome == analysis.Aggregated || r.Outcome.Hit() && r.Traits&analysis.MustBeFresh == 0 && m.pacer.isCalm() || !p.shadows.Sees(r.Object, segment) {
 		return
 	}
 	p.shadows.Add(shadow.Request{
@@ -61,17 +57,22 @@ func (b *books) showShadows(a *account, r *analysis.Request, now shadow.Millis) 
 			Ends: r.Traits&analysis.ObjectEnds != 0, Last: r.Traits&analysis.LastChunk != 0,
 		},
 		Now: now, MustBeFresh: r.Traits&analysis.MustBeFresh != 0 || r.Outcome == analysis.Stale, Freshness: r.FreshMillis,
-		Missed: !r.Outcome.Hit(),
+		Missed: !r.Outcome.Hit(), Asker: asker,
 	}, r.Size, &a.open.shadows)
 }
 
-// expectShadows books all that the shadows were shown and did not miss.
-func (a *account) expectShadows() {
+// expectShadows adds all that the shadows were shown and did not miss.
+func (a *account) expectShadows(g Group) {
 	for kind, misses := range a.open.shadows.Misses {
-		a.expect(shadowFirst+series(kind), a.shadowed)
-		add(&a.open.predicted[shadowFirst+series(kind)], misses, -1)
+		hits := a.shadowed[analysis.Local]
+		add(&hits, a.shadowed[analysis.ForPeer], 1)
+		add(&hits, misses, -1)
+		a.expect(shadowFirst+series(kind), hits)
 	}
-	a.shadowed = analysis.Hits{}
+	if g.active() {
+		a.expectGroup(g)
+	}
+	a.shadowed = [paths]analysis.Hits{}
 }
 
 func (r reporter) policies(t *tally) map[Policy]Estimate {
@@ -86,11 +87,12 @@ func (r reporter) policies(t *tally) map[Policy]Estimate {
 }
 
 // whatIfAt is what LRU would hit at a point of the curve. The reuse model is the more exact,
-// but knows nothing of MustBeFresh. Where that matters the shadows take its place.
+// but knows nothing of MustBeFresh, nor of the fetches that a smaller store would have under
+// way for requests to join. Where either matters the shadows take its place.
 func (r reporter) whatIfAt(t *tally, point int) Ratio {
-	const staleThatMatters = 0.01
 	traffic := t.measured.lookedUp()
-	if !slices.ContainsFunc(t.shadows.Stale[:], func(stale analysis.Hits) bool { return stale.Requests > staleThatMatters*traffic.Requests }) {
+	matters := func(part analysis.Hits) bool { return part.Requests > 0.01*traffic.Requests }
+	if !slices.ContainsFunc(t.shadows.Stale[:], matters) && !matters(t.shadows.Joined[point/2]) {
 		return *r.prediction(t, whatIfFirst+series(point)).Ratio
 	}
 	// They have every other point.

@@ -74,7 +74,7 @@ type Period struct {
 	WhatIf []WhatIf `json:"what_if,omitempty"`
 	// Objects is present if objects of several chunks were read.
 	Objects *ObjectPeriod `json:"objects,omitempty"`
-	// Group is present when the node has peers.
+	// Group is present when the node has peers and shadows.
 	Group *GroupPeriod `json:"group,omitempty"`
 }
 
@@ -151,10 +151,11 @@ type GroupPeriod struct {
 	// Users is their traffic, whether it was looked up here or relayed.
 	Users analysis.Hits `json:"users"`
 	// MeasuredLocal is the part that this node's store answered, and
-	// PredictedLocal the same by Che's approximation.
+	// PredictedLocal the same by its shadow cache.
 	MeasuredLocal  Estimate `json:"measured_local"`
 	PredictedLocal Estimate `json:"predicted_local"`
-	// PredictedGroup is the part that any member's store should answer.
+	// PredictedGroup is the part that any member's store should answer. It is
+	// estimated anew for each period, so its count may go down.
 	PredictedGroup Estimate `json:"predicted_group"`
 	// ForPeers is what other members asked of this node's store, and
 	// MeasuredForPeers the part that it answered.
@@ -168,6 +169,8 @@ type PoolState struct {
 	Budget  Tiers    `json:"budget_bytes"`
 	// Shared is false if the budget is one class's own.
 	Shared bool `json:"shared"`
+	// Auto is set if the budget moves to where it saves most.
+	Auto bool `json:"auto,omitempty"`
 	// Time is the characteristic time by model: how long a packet that nobody
 	// asks for stays. It is absent while everything seen fits.
 	Time map[Model]Span `json:"characteristic_time,omitempty"`

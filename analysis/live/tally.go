@@ -70,7 +70,8 @@ type series int
 const (
 	// Of the requests of the node's users.
 	groupLocal series = iota
-	groupWhole
+	groupWhole        // from this node's users' misses of the names that it owns
+	groupAlike        // the same from its peers' misses here, which is right if all users are alike
 	// Of the requests looked up in its store.
 	cheWhole
 	cheMemory
@@ -89,17 +90,19 @@ const (
 // ofUsers reports whether s predicts the requests of the node's users.
 func (s series) ofUsers() bool { return s < cheWhole }
 
-func (s series) ofShadows() bool { return s >= shadowFirst && s <= shadowRunning }
+func (s series) ofShadows() bool { return s.ofUsers() || s >= shadowFirst && s <= shadowRunning }
 
 // tally is what happened, and was expected to, over some time.
 type tally struct {
 	measured  measured
 	predicted [seriesCount]analysis.Hits
-	// storeNoise and groupNoise are the variance that sampling adds to each.
-	storeNoise, groupNoise float64
+	// storeNoise is the variance that sampling adds to the models.
+	storeNoise float64
 	// reads of segmented objects, and those expected to meet looped replacement.
 	reads, looped float64
 	shadows       shadow.Tally
+	// ownedDemand and foreignDemand are the users' misses in a cache like the group, by the owner of the name.
+	ownedDemand, foreignDemand float64
 }
 
 func (t *tally) add(other *tally) {
@@ -108,7 +111,8 @@ func (t *tally) add(other *tally) {
 		add(&t.predicted[s], other.predicted[s], 1)
 	}
 	t.storeNoise += other.storeNoise
-	t.groupNoise += other.groupNoise
+	t.ownedDemand += other.ownedDemand
+	t.foreignDemand += other.foreignDemand
 	t.reads += other.reads
 	t.looped += other.looped
 	t.shadows.Add(&other.shadows, 1)

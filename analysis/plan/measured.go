@@ -116,7 +116,7 @@ func lawsOf(s *live.Snapshot) map[string]model.Popularity {
 }
 
 func (c *measuredClass) learn(t *live.Traffic, p *live.Period, pool live.PoolState, laws map[string]model.Popularity, running live.Policy) {
-	c.budget, c.fixed = max(pool.Budget.Memory, pool.Budget.Flash), !pool.Shared
+	c.budget, c.fixed = max(pool.Budget.Memory, pool.Budget.Flash), !pool.Shared && !pool.Auto
 	c.occupancy = max(t.Occupancy.Memory, t.Occupancy.Flash) / c.budget
 	for _, point := range p.WhatIf {
 		c.curve.points = append(c.curve.points, WhatIf{point.Bytes, ratiosOf(point.Ratio), point.Reached})

@@ -40,7 +40,7 @@ func (w Workload) Observed(s *live.Snapshot) (Workload, Capacity, error) {
 			if budget.Flash > budget.Memory {
 				size = mix.ObjectBytes
 			}
-			if !s.Pools[i].Shared {
+			if !s.Pools[i].Shared && !s.Pools[i].Auto {
 				class.Budget = Bytes(used[i])
 			}
 		}

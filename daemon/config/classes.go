@@ -43,7 +43,8 @@ func (c Class) dedicated() bool { return c.Memory > 0 || c.Flash > 0 }
 
 // Divide works out the pools. A class that has a budget on one tier only gets
 // the same share of the other, and the classes without budgets share the rest.
-// If nothing is left, they bypass the store.
+// If nothing is left, they bypass the store. Classes with automatic memory have
+// pools of their own out of that rest, which all start equal.
 func (c *Config) Divide() Division {
 	d := Division{Classes: []Class{{Name: defaultClass}}}
 	for _, class := range c.Classes {
@@ -60,6 +61,8 @@ func (c *Config) Divide() Division {
 		case class.Bypass:
 		case class.dedicated():
 			pool, d.Pools = len(d.Pools), append(d.Pools, c.poolOf(class))
+		case class.AutoMemory:
+			pool, d.Pools = len(d.Pools), append(d.Pools, analysis.Pool{Auto: true})
 		case shared == analysis.NoPool && rest.Memory >= minMemory:
 			shared, d.Pools = len(d.Pools), append(d.Pools, rest)
 			fallthrough
@@ -68,7 +71,25 @@ func (c *Config) Divide() Division {
 		}
 		d.Members = append(d.Members, analysis.Class{Name: class.Name, Pool: pool})
 	}
+	d.shareOut(rest.Memory)
 	return d
+}
+
+// shareOut divides memory among the automatic pools, if there are any. The shared pool is then one of them.
+func (d Division) shareOut(memory int64) {
+	if !slices.ContainsFunc(d.Pools, func(p analysis.Pool) bool { return p.Auto }) {
+		return
+	}
+	var pools []*analysis.Pool
+	for i := range d.Pools {
+		if p := &d.Pools[i]; p.Auto || p.Shared {
+			pools = append(pools, p)
+		}
+	}
+	for i, p := range pools {
+		p.Auto, p.Memory = true, memory/int64(len(pools)-i)
+		memory -= p.Memory
+	}
 }
 
 func (c *Config) poolOf(class Class) analysis.Pool {
@@ -113,6 +134,9 @@ func (c *Config) checkClasses(p *problems) {
 	}
 	rest := c.leftOver()
 	p.require(rest.Memory >= 0, "classes", "their memory budgets are %s more than memory (%s): lower them or raise it", input.Size(-rest.Memory), c.Memory)
+	tooSmall := func(pool analysis.Pool) bool { return pool.Auto && pool.Memory < minMemory }
+	p.require(rest.Memory < 0 || !slices.ContainsFunc(c.Divide().Pools, tooSmall), "classes",
+		"the fixed budgets leave %s for those with memory: auto, which is not a full packet each: lower them or raise memory", input.Size(max(rest.Memory, 0)))
 	p.require(rest.Flash >= 0 || c.Flash == 0, "classes", "their flash budgets are %s more than flash (%s): lower them or raise it", input.Size(-rest.Flash), c.Flash)
 }
 
@@ -120,7 +144,9 @@ func (c *Config) checkClass(class Class) error {
 	switch {
 	case len(class.Prefixes) == 0 && class.Name != defaultClass:
 		return errors.New("it needs prefixes, as in prefixes: [/example/video]")
-	case class.Bypass && class.dedicated():
+	case class.AutoMemory && (class.dedicated() || c.Flash > 0):
+		return errors.New("memory: auto works only without a flash tier, and in place of a size: give the class a size, or no budget")
+	case class.Bypass && (class.dedicated() || class.AutoMemory):
 		return errors.New("a class that bypasses the store cannot have a budget: remove one or the other")
 	case class.Flash > 0 && c.Flash == 0:
 		return errors.New("it has a flash budget, but the daemon has no flash tier: set flash and flash-dir")

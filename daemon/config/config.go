@@ -194,6 +194,8 @@ type Class struct {
 	Memory   input.Size `json:"memory,omitempty"`
 	Flash    input.Size `json:"flash,omitempty"`
 	Bypass   bool       `json:"bypass,omitempty"`
+	// AutoMemory, which a file writes as "memory: auto", gives the class a budget that follows the traffic.
+	AutoMemory bool `json:"auto-memory,omitempty"`
 }
 
 // Limits bound what the network can make the daemon hold.

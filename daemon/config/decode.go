@@ -81,7 +81,12 @@ func text(value any) string {
 
 func convertGroup(to reflect.Type, value any) (any, error) {
 	if group, ok := value.(map[string]any); ok {
-		return respell(group, to)
+		respelt, err := respell(group, to)
+		if to == reflect.TypeFor[Class]() && strings.EqualFold(text(respelt["memory"]), "auto") {
+			delete(respelt, "memory")
+			respelt["auto-memory"] = true
+		}
+		return respelt, err
 	}
 	if _, isLink := fields(to)["uri"]; isLink {
 		return map[string]any{"uri": value}, nil

@@ -70,8 +70,7 @@ func TestGroupsHitAsTheModelsSay(t *testing.T) {
 		{config.LoadSharing, 3, 500}, {config.LoadSharing, 10, 100}, {config.LoadSharing, 10, 500},
 		{config.Cooperative, 3, 500}, {config.Cooperative, 10, 100}, {config.Cooperative, 10, 500}, {config.Cooperative, 10, 1000},
 	} {
-		// A member predicts from its own users alone, and in a short run they
-		// ask for too little to fill a large group.
+		// A short run does not fill a large group, which the papers' models take to be warm.
 		if !testkit.Long() && c.size*c.packets > 1500 {
 			continue
 		}
@@ -85,7 +84,7 @@ func TestGroupsHitAsTheModelsSay(t *testing.T) {
 				testkit.Near(t, "group, by the paper", got.group, popularity.Cache(group, float64(c.packets)).HitRatio, 0.03)
 			}
 			testkit.Near(t, "local, by the daemons' prediction", got.local, got.expectedLocal, 0.015)
-			testkit.Near(t, "group, by the daemons' prediction", got.group, got.expectedGroup, 0.03)
+			testkit.Near(t, "group, by the daemons' prediction", got.group, got.expectedGroup, 0.015)
 		})
 	}
 }

@@ -15,6 +15,7 @@ import (
 
 // Observer is told of every request once its answer is known. It must not wait.
 type Observer interface {
+	FetchTook(usually time.Duration)
 	Observe(now time.Time, batch []analysis.Request)
 	Reconfigure(config live.Config)
 }

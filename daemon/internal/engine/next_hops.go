@@ -55,6 +55,7 @@ func (b *batch) noteAsked(to *face.Face) {
 func (b *batch) noteAnswered(out *pit.Out) {
 	if h := b.hops[out.Face]; h != nil {
 		h.roundTrip.Add(b.now.Sub(out.Sent))
+		b.observer.FetchTook(h.roundTrip.Mean())
 		h.unanswered, h.silent = 0, false
 	}
 }

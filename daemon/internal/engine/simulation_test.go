@@ -43,6 +43,7 @@ type deaf struct{}
 
 func (deaf) Receive(time.Time, []face.Packet)      {}
 func (deaf) Changed(*face.Face, error)             {}
+func (deaf) FetchTook(time.Duration)               {}
 func (deaf) Observe(time.Time, []analysis.Request) {}
 func (deaf) Reconfigure(live.Config)               {}
 

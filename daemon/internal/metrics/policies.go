@@ -26,6 +26,14 @@ func policyMetrics() []metric {
 					emit(1, strconv.Itoa(pool), string(p.Policy))
 				}
 			}},
+		{"pool_memory_budget_bytes", gauge, []string{"pool", "class"}, "The memory budget of a pool, once for each of its classes. It moves under memory: auto.",
+			func(s *snapshot.Status, emit emitter) {
+				for i, pool := range s.Analysis.Pools {
+					for _, class := range pool.Classes {
+						emit(pool.Budget.Memory, strconv.Itoa(i), class)
+					}
+				}
+			}},
 		{"policy_switches_total", counter, []string{"pool"}, "How often auto has given a pool another policy.",
 			func(s *snapshot.Status, emit emitter) {
 				for pool, p := range s.Policies {

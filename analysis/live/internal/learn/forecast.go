@@ -2,6 +2,7 @@ package learn
 
 import (
 	"math"
+	"slices"
 
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/analysis/model"
@@ -28,23 +29,40 @@ func (s *Stream) ReuseTime(c Capacity) float64 {
 // Reuse is how many of the step's requests came within t of the one before.
 func (c *Class) Reuse(t float64) analysis.Hits { return c.gaps.within(t).hits() }
 
+// Requests is how many the step has had.
+func (c *Class) Requests() float64 { return c.total.requests }
+
+// RecentHits is how many requests an LRU cache of each size would have hit, as far as
+// [Stream.Fade] has left them.
+func (s *Stream) RecentHits(tier Tier, sizes []float64) (hits []float64) {
+	gaps := slices.Clone(s.recentGaps)
+	gaps.accumulate()
+	for _, size := range sizes {
+		hits = append(hits, gaps.within(s.ReuseTime(Capacity{tier, size})).requests)
+	}
+	return hits
+}
+
+// Fade makes the requests so far count by a share in [Stream.RecentHits].
+func (s *Stream) Fade(kept float64) { s.recentGaps.add(s.recentGaps, kept-1) }
+
 // Noise is at least the variance that sampling adds to a forecast of the step.
 func (c *Class) Noise() float64 { return c.noise }
 
-// Thinning is Che's characteristic time under a law, as a share of the span.
+// Thinning is Che's characteristic time, as a share of the span.
 // It is +Inf while the span's names do not fill the cache.
-func (s *Stream) Thinning(law Law, c Capacity) float64 {
+func (s *Stream) Thinning(c Capacity) float64 {
 	cost := s.histories[c.Tier].cost
 	if cost.of(s.span.held(1)) <= c.Bytes {
 		return math.Inf(1)
 	}
-	return model.Solve(c.Bytes, func(tau float64) float64 { return cost.of(law.apply(s.span.held, tau)) })
+	return model.Solve(c.Bytes, func(tau float64) float64 { return cost.of(s.span.held(tau)) })
 }
 
-// Che is how many of the step's requests hit under a law, were they independent.
-func (c *Class) Che(law Law, tau float64) analysis.Hits {
+// Che is how many of the step's requests would hit, were they independent.
+func (c *Class) Che(tau float64) analysis.Hits {
 	hits := c.total
-	hits.add(law.apply(c.step.misses, tau), -1)
+	hits.add(c.step.misses(tau), -1)
 	return hits.hits()
 }
 

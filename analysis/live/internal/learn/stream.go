@@ -36,6 +36,7 @@ type Stream struct {
 	lag         float64
 	periodGaps  histogram // of the history's growing period
 	periodTotal mass
+	recentGaps  histogram // of all periods, faded
 	histories   []history // by Tier
 	distinct    mass      // every name so far, counted once
 	span        counts    // of all classes, at the middle of the step
@@ -65,7 +66,8 @@ func (s *Stream) UseFlash(overhead int) {
 // Prepare takes the step's requests into account, for the forecasts to follow.
 // It reports whether there are any.
 func (s *Stream) Prepare() bool {
-	if s.Flush(); s.names.Clock() == s.stepStart {
+	s.Flush()
+	if s.names.Clock() == s.stepStart {
 		return false
 	}
 	s.span.reset()
@@ -97,6 +99,7 @@ func (s *Stream) recordGaps(gaps histogram) {
 		gaps[0] = mass{}
 	}
 	s.periodGaps.add(gaps, 1)
+	s.recentGaps.add(gaps, 1)
 }
 
 // Retention says how far back a stream should remember, in requests. Each length

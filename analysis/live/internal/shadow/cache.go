@@ -21,7 +21,20 @@ type Request struct {
 	MustBeFresh bool
 	// Missed is what the store did. It is only set against the shadows' results.
 	Missed bool
+	Asker  Asker
 }
+
+// Asker is whose request one is, in a peer group.
+type Asker uint8
+
+// The askers.
+const (
+	Alone       Asker = iota // there is no group
+	User                     // of this node, for a name that another member owns
+	UserOfOwned              // of this node, for a name that it owns
+	Peer
+	askers
+)
 
 type result uint8
 

@@ -1,6 +1,8 @@
 package shadow
 
 import (
+	"sync/atomic"
+
 	"github.com/chestore/chestore/internal/policy"
 )
 
@@ -15,6 +17,10 @@ type Config struct {
 	MostItems int
 	// Switched is called when auto has chosen another policy.
 	Switched func()
+	// FetchTime is how long a fetch usually takes, in milliseconds.
+	FetchTime *atomic.Uint32
+	// Owned is the share of the names that this member of a group owns.
+	Owned float64
 }
 
 // Pool is the shadows of one pool.
@@ -35,12 +41,16 @@ type Pool struct {
 	running int
 	chooser chooser
 	sizes   *otherSizes
+	pace    pace
+	// owners stands for the other members of a cooperative group.
+	owners sideCache
 }
 
 // Configure keeps what the shadows hold, unless it no longer tells anything. Flush first.
 func (p *Pool) Configure(c Config) {
 	old := p.config
-	if p.config = c; old.MostItems == 0 || c.OnFlash != old.OnFlash || c.Budget < p.thinnedAt/4 {
+	p.config = c
+	if old.MostItems == 0 || c.OnFlash != old.OnFlash || c.Budget < p.thinnedAt/4 {
 		*p = Pool{config: c, sample: policy.Everything(), running: p.running}
 		p.makeCaches()
 		old.Policy = ""
@@ -55,11 +65,15 @@ func (p *Pool) Configure(c Config) {
 	}
 	p.each(func(shadow cache) { shadow.Resize(c.Budget) })
 	p.sizes.resize(c.Budget)
+	if p.owners.plain != nil {
+		p.owners.Resize(p.ownersBudget())
+	}
 }
 
 func (p *Pool) makeCaches() {
 	for i, kind := range policy.Kinds {
-		switch p.standIn[i] = i; {
+		p.standIn[i] = i
+		switch {
 		case p.config.OnFlash && kind.OnFlash != kind.Name:
 			p.standIn[i] = policy.Index(kind.OnFlash)
 		case i == lru:

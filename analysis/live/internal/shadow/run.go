@@ -20,7 +20,8 @@ type waiting struct {
 // Add takes a request that the shadows see, for a packet of so many bytes. Its
 // results are in the tally by the next [Pool.Flush].
 func (p *Pool) Add(r Request, bytes uint16, t *Tally) {
-	if p.waiting = append(p.waiting, waiting{Request: r, bytes: bytes, tally: t}); len(p.waiting) >= p.batch {
+	p.waiting = append(p.waiting, waiting{Request: r, bytes: bytes, tally: t})
+	if len(p.waiting) >= p.batch {
 		p.Flush()
 	}
 }
@@ -34,7 +35,7 @@ func (p *Pool) Flush() {
 	}
 	held := p.mostHeld()
 	for i := range p.waiting {
-		p.book(&p.waiting[i], held)
+		p.finish(&p.waiting[i], held)
 	}
 	p.waiting, p.batch = p.waiting[:0], shortBatch
 	if held < p.held+shortBatch/8 && p.config.Policy != policy.Auto {
@@ -51,27 +52,35 @@ func (p *Pool) mostHeld() (most int) {
 	return most
 }
 
-// book finishes a request that each kind's shadow has had.
-func (p *Pool) book(w *waiting, held int) {
+// finish tallies a request that each kind's shadow has had.
+func (p *Pool) finish(w *waiting, held int) {
 	r, results, t := &w.Request, &w.results, w.tally
 	if own := p.caches[Running]; own != nil {
 		results[Running] = own.request(r)
 	}
 	share, one := p.sample.Share(), analysis.Hits{Requests: 1, Bytes: float64(w.bytes)}
 	for i, standIn := range p.standIn {
-		if results[i] = results[standIn]; results[i] != hit {
+		results[i] = results[standIn]
+		if results[i] != hit {
 			add(&t.Misses[i], one, 1/share)
 		}
 	}
 	if results[Running] != hit {
 		t.Missed.add(r.Key, 1, share)
+		add(&t.ByAsker[r.Asker], one, 1/share)
+		switch r.Asker {
+		case UserOfOwned:
+			t.OwnedMissed.add(r.Key, 1, share*p.config.Owned)
+		case User:
+			p.askIdleOwners(r, one, t)
+		}
 	}
 	if r.Missed && results[Running] == hit {
 		t.Lost.add(r.Key, 1, share)
 	} else if !r.Missed && results[Running] != hit {
 		t.Lost.add(r.Key, -1, share)
 	}
-	p.followStaleness(r, results[lru], one, t)
+	p.followSizes(r, results[lru], one, t)
 	if p.config.Policy == policy.Auto {
 		if best := p.standIn[p.chooser.note(results, p.running, held)]; best != p.running {
 			p.follow(best)

@@ -2,18 +2,15 @@ package shadow
 
 import (
 	"github.com/chestore/chestore/analysis"
-	"github.com/chestore/chestore/internal/policy"
 )
 
 // otherSizes is LRU at other budgets. It tells how many of the hits that a larger or smaller
-// store promises would be stale, so it runs only once a request has been.
+// store promises would be stale, and how many misses would join a fetch.
 type otherSizes [Sizes]struct {
-	*plain
-	sample policy.Sample
+	sideCache
+	// fetching is what the pool itself held, and a store of this size would be waiting for.
+	fetching fetches
 }
-
-// sizeShare is how many times fewer items these hold than the other shadows.
-const sizeShare = 8
 
 func scaled(budget int64, size int) int64 { return budget >> OwnSize << size }
 
@@ -23,14 +20,19 @@ func (o *otherSizes) resize(budget int64) {
 	}
 }
 
-func (p *Pool) followStaleness(r *Request, own result, one analysis.Hits, t *Tally) {
+// followSizes is for a request that had a result in the pool's own LRU shadow. The other
+// sizes cost time, so they start only when they have something to tell.
+func (p *Pool) followSizes(r *Request, own result, one analysis.Hits, t *Tally) {
+	fetchTime := p.config.FetchTime.Load()
 	if p.sizes == nil {
-		if own != stale {
+		// A fetch matters once it lasts for a fair part of a packet's stay in the smallest store.
+		const partOfStay = 16
+		if own != stale && p.pace.note(r.Now, fetchTime) <= p.caches[lru].Len()>>OwnSize/partOfStay+1 {
 			return
 		}
 		p.sizes = new(otherSizes)
 		for size := range p.sizes {
-			p.sizes[size].plain, p.sizes[size].sample = newPlain(scaled(p.config.Budget, size), p.overhead(lru)), policy.Everything()
+			p.sizes[size].sideCache = p.newSideCache(scaled(p.config.Budget, size))
 		}
 	}
 	if own == stale {
@@ -38,17 +40,21 @@ func (p *Pool) followStaleness(r *Request, own result, one analysis.Hits, t *Tal
 	}
 	for size := range p.sizes {
 		s := &p.sizes[size]
-		if size == OwnSize {
+		if size == OwnSize || !s.sees(r, p) {
 			continue
 		}
-		for s.Len() > p.config.MostItems/sizeShare || s.sample.Share() > p.sample.Share() {
-			s.sample = s.sample.Thinner()
-			s.Narrow(s.sample)
+		s.fetching.deliver(s.plain, r.Now-fetchTime, p.config.MostItems/sideShare)
+		other, weight := miss, 1/s.sample.Share()
+		switch {
+		case s.fetching.has(r.Key):
+			other = hit
+			add(&t.Joined[size], one, weight)
+		// The pool's own misses are shown when their Data has come, and so wait no more.
+		case size < OwnSize && fetchTime > 0 && !r.Missed && !s.order.Contains(r.Key):
+			s.fetching.add(r)
+		default:
+			other = s.request(r)
 		}
-		if !s.sample.Has(r.Object, r.Segment) {
-			continue
-		}
-		other, weight := s.request(r), 1/s.sample.Share()
 		if other == stale {
 			add(&t.Stale[size], one, weight)
 		}

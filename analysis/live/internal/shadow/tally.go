@@ -24,9 +24,17 @@ const (
 // names decide whether that has its share of the hits, but misses are spread widely.
 type Tally struct {
 	Misses [Kinds + 1]analysis.Hits
-	// Stale is the requests that LRU missed only for MustBeFresh, at each size. Gain is
-	// how many more it hit than at the pool's own. Other sizes run once any was stale.
-	Stale, Gain [Sizes]analysis.Hits
+	// ByAsker has the running policy's misses. OwnedMissed is those of [UserOfOwned] again,
+	// scaled up to all the names of the group.
+	ByAsker     [askers]analysis.Hits
+	OwnedMissed Sum
+	// AtIdleOwners is the misses of [User] again, on a smaller sample. MissedAtIdleOwners
+	// is the part that the other members would miss too, if they had no users of their own.
+	AtIdleOwners, MissedAtIdleOwners analysis.Hits
+	// Stale is the requests that LRU missed only for MustBeFresh, at each size, and Joined
+	// those that would have joined a fetch only there. Gain is how many more it hit than at
+	// the pool's own size. Other sizes run once any request was stale, or fetches are slow.
+	Stale, Joined, Gain [Sizes]analysis.Hits
 	// Missed is the misses of the running policy's shadow, and Lost those of the store
 	// less these, both on the sample. The two err together, so Lost is the better known.
 	Missed, Lost Sum
@@ -39,8 +47,15 @@ func (t *Tally) Add(other *Tally, times float64) {
 	}
 	for i, h := range other.Stale {
 		add(&t.Stale[i], h, times)
+		add(&t.Joined[i], other.Joined[i], times)
 		add(&t.Gain[i], other.Gain[i], times)
 	}
+	for i, h := range other.ByAsker {
+		add(&t.ByAsker[i], h, times)
+	}
+	add(&t.AtIdleOwners, other.AtIdleOwners, times)
+	add(&t.MissedAtIdleOwners, other.MissedAtIdleOwners, times)
+	t.OwnedMissed.merge(&other.OwnedMissed, times)
 	t.Missed.merge(&other.Missed, times)
 	t.Lost.merge(&other.Lost, times)
 }

@@ -1,0 +1,41 @@
+package shadow
+
+// fetches is the requests that a shadow has missed, and whose Data is on its way.
+type fetches struct {
+	queue []Request
+	keys  map[uint64]bool
+}
+
+func (f *fetches) has(key uint64) bool { return f.keys[key] }
+
+func (f *fetches) add(r *Request) {
+	if f.keys == nil {
+		f.keys = map[uint64]bool{}
+	}
+	f.queue, f.keys[r.Key] = append(f.queue, *r), true
+}
+
+// deliver stores what was asked for up to a time, and leaves at most so many fetches.
+func (f *fetches) deliver(to *plain, asked Millis, most int) {
+	for len(f.queue) > 0 && (int32(asked-f.queue[0].Now) >= 0 || len(f.queue) > most) {
+		to.request(&f.queue[0])
+		delete(f.keys, f.queue[0].Key)
+		f.queue = f.queue[1:]
+	}
+}
+
+// pace counts the requests that come during one fetch.
+type pace struct {
+	began    Millis
+	requests int
+}
+
+// note returns how many have come during the present one.
+func (p *pace) note(now, fetchTime Millis) int {
+	const shortest = 3 // below this, a fetch's time is mostly the wait in this host's own queues
+	if fetchTime < shortest || now-p.began >= fetchTime {
+		*p = pace{began: now}
+	}
+	p.requests++
+	return p.requests
+}
