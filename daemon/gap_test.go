@@ -131,16 +131,21 @@ func TestAStoreThatLosesHitsIsAtFaultUnderEveryPolicy(t *testing.T) {
 
 func TestAutoSwitchesToABetterPolicyAndSaysSo(t *testing.T) {
 	n := startNode(t, newSource(t, anything).asDefault, func(c *config.Config) { c.Memory, c.Policy = 300_000, policy.Auto })
-	app := n.app()
-	for range 3 { // LRU hits nothing of a loop that is larger than the store
-		for segment := range 300 {
-			app.read(fmt.Sprint("/film/seg=", segment))
-		}
+	runs := func(name string) bool {
+		_, found := n.metric("chestore_policy_running", "policy="+name)
+		return found
 	}
-	eventually(t, "the pool left LRU", func() bool {
+	if switches, _ := n.metric("chestore_policy_switches_total"); switches != 0 || !runs(policy.FirstOfAuto) {
+		t.Errorf("a new pool has had %v switches: %+v", switches, n.summary().Policies)
+	}
+	app := n.app()
+	for i := range 900 { // each name is asked for again soon, and then never: counts are no guide
+		app.read(fmt.Sprint("/news/", i))
+		app.read(fmt.Sprint("/news/", i-50))
+	}
+	eventually(t, "the pool has switched", func() bool {
 		switches, _ := n.metric("chestore_policy_switches_total")
-		_, lru := n.metric("chestore_policy_running", "policy=lru")
-		return switches > 0 && !lru
+		return switches > 0 && !runs(policy.FirstOfAuto)
 	})
 	if held := n.summary().Memory.Packets; held < 230 {
 		t.Errorf("%d packets are left", held)

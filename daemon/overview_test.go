@@ -73,7 +73,7 @@ func TestStatusLeadsWithWhatIsDownAndPrintsOnlyText(t *testing.T) {
 	text := startNode(t, gone.asDefault).statusText(func(s *Status) {
 		s.Peers = &PeerStatus{Status: peering.Status{Members: []peering.MemberStatus{{Address: gone.hop().URI, Problem: "it says \x1b[2J"}}}}
 	})
-	for _, want := range []string{"Upstream " + gone.hop().URI.String() + " is down.", "Peer " + gone.hop().URI.String() + " is down.", "it says ?[2J"} {
+	for _, want := range []string{"Upstream " + gone.hop().URI.String() + " is down.", "Peer " + gone.hop().URI.String() + " is down.", "it says \uFFFD[2J"} {
 		if !strings.Contains(text, want) {
 			t.Errorf("%q is not in: %s", want, text)
 		}

@@ -3,7 +3,6 @@ package daemon
 import (
 	"slices"
 
-	"github.com/chestore/chestore/daemon/internal/snapshot"
 	"github.com/chestore/chestore/store"
 )
 
@@ -18,14 +17,15 @@ func (d *Daemon) followShadows() {
 		d.reloading.Lock()
 		if d.ctx.Err() == nil {
 			d.moveMemory()
-			d.switchPolicies()
+			d.switchPolicies(true)
 		}
 		d.reloading.Unlock()
 	}
 }
 
-// switchPolicies gives each pool the policy that has been chosen for it. The caller holds reloading.
-func (d *Daemon) switchPolicies() {
+// switchPolicies gives each pool the policy that has been chosen for it. That is no news
+// for pools that have just been set up. The caller holds reloading.
+func (d *Daemon) switchPolicies(isNews bool) {
 	s := d.settings.Load()
 	for pool, choice := range d.estimator.Choices() {
 		was, chosen := d.policies[pool], store.Policy(choice)
@@ -34,11 +34,16 @@ func (d *Daemon) switchPolicies() {
 		}
 		d.mu.Lock()
 		_ = d.forwarder.SwitchPolicy(pool, chosen) // the shadows know only real policies
-		d.policies[pool] = snapshot.PolicyStatus{Policy: chosen, Switches: was.Switches + 1}
+		d.policies[pool].Policy = chosen
+		if isNews {
+			d.policies[pool].Switches++
+		}
 		d.mu.Unlock()
 		d.forwarder.TrimMemory()
 		d.resizeFlash(s)
-		d.log.Info("switched to the policy that hits more", "pool", pool, "from", was.Policy, "to", chosen)
+		if isNews {
+			d.log.Info("switched to the policy that hits more", "pool", pool, "from", was.Policy, "to", chosen)
+		}
 	}
 }
 

@@ -104,7 +104,7 @@ func (d *Daemon) apply(c config.Config) {
 	d.mu.Unlock()
 	d.resizeFlash(s)
 	d.forwarder.TrimMemory()
-	d.switchPolicies()
+	d.switchPolicies(false)
 	d.manager.Allow(config.Prefixes(c.ManageFrom))
 	d.manager.Readvertiser.SetOrigins(c.Readvertised())
 	d.connectUpstreams(&c, false)

@@ -69,7 +69,7 @@ func (s *Store) BeginSwitching(at int, p Policy, classOf func(ndn.Name) uint8) e
 
 func (s *Store) newPool(kind policy.Kind) *pool {
 	id := slices.Index(s.holders[:], nil)
-	s.holders[id] = &pool{Pool: policy.Pool{Policy: kind.New(&s.rows)}, id: uint8(id), overhead: tableOverhead + s.kind.Overhead}
+	s.holders[id] = &pool{Pool: policy.Pool{Policy: kind.New(&s.rows)}, id: uint8(id), overhead: tableOverhead + kind.Overhead}
 	return s.holders[id]
 }
 

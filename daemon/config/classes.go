@@ -156,7 +156,7 @@ func (c *Config) checkClass(class Class) error {
 	return nil
 }
 
-// FirstPolicy is the one that a pool starts with.
+// FirstPolicy is the one that pools are made with. Under auto, the shadow caches then choose.
 func (c *Config) FirstPolicy() store.Policy {
 	if c.Policy == policy.Auto {
 		return store.LRU

@@ -10,7 +10,7 @@ import (
 )
 
 func TestAutomaticPoolsStartWithEqualPartsOfWhatFixedOnesLeave(t *testing.T) {
-	c := Default()
+	c := Default(1)
 	c.Memory = 1_000_000
 	c.Classes = []Class{
 		{Name: "fixed", Prefixes: []ndn.Name{ndn.MustParseName("/a")}, Memory: 400_000},

@@ -35,8 +35,12 @@ var Kinds = [...]Kind{
 	{"tinylfu", linkBytes + markBytes + sketchOverhead, "lru", newTinyLFU},
 }
 
-// Auto is no kind. It has each pool follow the one that would hit most, from the default on.
+// Auto is no kind. It has each pool follow the one that would hit most.
 const Auto = "auto"
+
+// FirstOfAuto is the kind that [Auto] starts with. Counts of requests take many turnovers of a
+// pool to learn and an order of use only one, so leaving this kind costs less than coming to it.
+const FirstOfAuto = "tinylfu"
 
 // Index is the place of a kind in [Kinds], or -1.
 func Index(name string) int {

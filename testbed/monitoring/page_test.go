@@ -100,7 +100,7 @@ func TestTheStatusPageFollowsTheDaemonInChromium(t *testing.T) {
 	b := startBrowser(t)
 	d := testkit.Serve(t, "--memory", "500KB")
 	b.call("Page.navigate", fmt.Sprintf(`{"url":"http://%s/"}`, d.HTTP))
-	b.want(`document.querySelector(".verdict").textContent == "No requests yet."`)
+	b.want(`document.querySelector(".verdict").textContent.startsWith("No requests yet.")`)
 
 	markup := ndn.Name{}.Append(ndn.Generic, []byte("<img src=x onerror=alert(1)>"))
 	origin, err := load.StartOrigin(t.Context(), load.OriginConfig{Prefix: markup, Register: d.URI("tcp")})
@@ -111,7 +111,7 @@ func TestTheStatusPageFollowsTheDaemonInChromium(t *testing.T) {
 	testkit.Run(t, "load", "--forwarder", d.URI("tcp").String(), "--origin", "--objects", "5000", "--zipf", "0.8", "--requests", "20000")
 
 	// The page is not loaded again: it refreshes itself.
-	b.want(`document.querySelector(".verdict").textContent.startsWith("The cache hits as it should")`)
+	b.want(`document.querySelector(".verdict").textContent.includes("as expected of lru")`)
 	b.want(`[".measured", ".che", ".reuse", ".now"].every(line => document.querySelector(".chart " + line + " path"))`)
 	b.want(`document.querySelector(".chart polygon").getBoundingClientRect().width > 100`)
 	b.want(`document.body.innerText.includes("/%3Cimg%20src") && document.images.length == 0`)
@@ -119,6 +119,7 @@ func TestTheStatusPageFollowsTheDaemonInChromium(t *testing.T) {
 	for _, width := range []int{1280, 360} {
 		b.call("Emulation.setDeviceMetricsOverride", fmt.Sprintf(`{"width":%d,"height":800,"deviceScaleFactor":1,"mobile":false}`, width))
 		b.want(fmt.Sprintf(`innerWidth == %d && document.documentElement.scrollWidth <= innerWidth`, width))
+		b.want(`[...document.querySelectorAll(".scroll")].every(table => table.scrollWidth <= table.clientWidth)`)
 	}
 	if len(b.complaints) > 0 {
 		t.Errorf("the page logged %q", b.complaints)

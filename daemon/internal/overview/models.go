@@ -128,5 +128,11 @@ func (s status) classSection() view.Section {
 		table.Add(class.Name, count(p.Traffic.Requests), ratio(p.Measured), ratio(p.Predicted[live.Che]), ratio(s.expected(p)),
 			held, expected, share, object, zipf)
 	}
-	return view.Section{Title: "Classes", Table: table}
+	section := view.Section{Title: "Classes", Table: table}
+	for _, pool := range s.Analysis.Pools {
+		if pool.Auto {
+			section.Notes = append(section.Notes, fmt.Sprintf("The automatic budget of %s is now %s.", strings.Join(pool.Classes, ", "), size(pool.Budget.Memory)))
+		}
+	}
+	return section
 }

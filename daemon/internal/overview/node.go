@@ -61,7 +61,7 @@ func (s status) peerSection() view.Section {
 		notes = append(notes, fmt.Sprintf("Since the start, %s of this node's users' requests hit here, and %s here or at a peer.",
 			share(float64(g.LocalHits), users), share(float64(g.LocalHits+g.PeerHits), users)))
 		if model := s.Analysis.All.Total.Group; model != nil {
-			notes[0] += fmt.Sprintf(" Che predicts %s and %s.", ratio(model.PredictedLocal), ratio(model.PredictedGroup))
+			notes[0] += fmt.Sprintf(" The shadow cache predicts %s and %s.", ratio(model.PredictedLocal), ratio(model.PredictedGroup))
 		}
 	}
 	notes = append(notes, fmt.Sprintf("This node has served %s requests for peers, sent them %s and received %s. %s fetches went upstream because their owner failed.",

@@ -5,7 +5,6 @@ package overview
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/chestore/chestore/analysis/live"
 	"github.com/chestore/chestore/daemon/internal/snapshot"
@@ -50,45 +49,4 @@ func (s status) figures() []view.Figure {
 		{Label: "Expected of " + string(s.Analysis.Policy), Value: ratio(s.expected(p)), Detail: "for these requests"},
 		{Label: "Requests a second", Value: count(window.Traffic.Requests / seconds), Detail: size(window.Traffic.Bytes/seconds) + " a second"},
 	}
-}
-
-func (s status) verdict() (sentence string, trouble bool) {
-	p := snapshot.Latest(&s.Analysis.All)
-	switch faults := s.faults(); {
-	case len(faults) > 0:
-		return strings.Join(faults, " "), true
-	case p.Traffic.Requests == 0:
-		return "No requests yet.", false
-	case p.Gap == nil:
-		return "Warming up: there are too few requests to predict from yet.", false
-	case p.Gap.Unexplained > snapshot.WorryingGap(p):
-		return "The cache hits more than the models expect. After a restart that is normal: flash is warm while the models start cold.", false
-	}
-	return fmt.Sprintf("The cache hits as it should: %s %s, with %s points that the models do not explain.",
-		ratio(p.Measured), s.span(), points(p.Gap.Unexplained)), false
-}
-
-func (s status) faults() (faults []string) {
-	if p := snapshot.Latest(&s.Analysis.All); p.Gap != nil && -p.Gap.Unexplained > snapshot.WorryingGap(p) {
-		faults = append(faults, fmt.Sprintf("The hit ratio is %.1f points lower than the requests and the budget explain.", -100*p.Gap.Unexplained))
-	}
-	if s.Flash != nil && s.Flash.Failure != "" {
-		faults = append(faults, "Flash is failing: "+s.Flash.Failure+".")
-	}
-	if s.Flash != nil && s.Flash.UsableBytes < s.Flash.BudgetBytes/10*9 {
-		faults = append(faults, fmt.Sprintf("The disk has room for only %s of the flash budget.", size(s.Flash.UsableBytes)))
-	}
-	for _, f := range s.Faces {
-		if !f.Up && slices.ContainsFunc(s.Routes, func(r snapshot.RouteStatus) bool { return r.Face == f.ID }) {
-			faults = append(faults, "Upstream "+f.Remote.String()+" is down.")
-		}
-	}
-	if s.Peers != nil {
-		for _, m := range s.Peers.Members {
-			if !m.Up {
-				faults = append(faults, "Peer "+m.Address.String()+" is down.")
-			}
-		}
-	}
-	return faults
 }

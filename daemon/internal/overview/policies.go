@@ -34,9 +34,9 @@ func (s status) policySection() view.Section {
 	return section
 }
 
-// policyAdvice names the policy that gains most, both lately and since the start.
-func (s status) policyAdvice() []string {
-	all, best, most := &s.Analysis.All, "", 0.0
+// betterPolicy is the one that gains most, both lately and since the start, if it is worth a change.
+func (s status) betterPolicy() (best string, most float64) {
+	all := &s.Analysis.All
 	gain := func(p *live.Period, name string) float64 {
 		return p.Policies[live.Policy(name)].Ratio.Requests - s.expected(p).Ratio.Requests
 	}
@@ -45,11 +45,19 @@ func (s status) policyAdvice() []string {
 			best, most = name, g
 		}
 	}
-	if most < max(worthwhileGain, s.expected(snapshot.Latest(all)).Ratio.Uncertainty) {
+	if s.Analysis.Policy == live.PolicyAuto || most < max(worthwhileGain, s.expected(snapshot.Latest(all)).Ratio.Uncertainty) {
+		return "", 0
+	}
+	return best, most
+}
+
+func (s status) policyAdvice() []string {
+	best, gain := s.betterPolicy()
+	if best == "" {
 		return nil
 	}
-	advice := fmt.Sprintf("Try --policy %s: it should add %.1f points.", best, 100*most)
-	if total := all.Total.Objects; best == string(live.PolicyOPC) && s.Analysis.Policy == live.PolicyLRU && total != nil {
+	advice := fmt.Sprintf("%s would hit %.1f points more than %s.", best, 100*gain, s.Analysis.Policy)
+	if total := s.Analysis.All.Total.Objects; best == string(live.PolicyOPC) && s.Analysis.Policy == live.PolicyLRU && total != nil {
 		var looped float64
 		for _, class := range s.Classes {
 			looped += float64(class.LoopedReads)

@@ -3,10 +3,12 @@
 // reported, and treats every string as text that may have come from outside.
 package view
 
+import "slices"
+
 // Report is a whole page.
 type Report struct {
 	Title, Subtitle string
-	// Verdict is the one sentence to read first. Trouble marks it as bad news.
+	// Verdict is the line to read first. Trouble marks it as bad news.
 	Verdict string
 	Trouble bool
 	// Figures are the headline numbers, which the text form leaves to the tables.
@@ -66,3 +68,9 @@ func (t *Table) With(heading string, kind Kind) *Table {
 
 // Add appends a row, which has a cell for each column.
 func (t *Table) Add(cells ...string) { t.Rows = append(t.Rows, cells) }
+
+// Wide reports whether a phone has no room for the columns side by side.
+func (t *Table) Wide() bool {
+	const mostColumns = 5
+	return len(t.Columns) > mostColumns || slices.ContainsFunc(t.Columns, func(c Column) bool { return c.Kind == Prose })
+}

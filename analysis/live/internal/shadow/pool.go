@@ -50,6 +50,9 @@ type Pool struct {
 func (p *Pool) Configure(c Config) {
 	old := p.config
 	p.config = c
+	if old.MostItems == 0 {
+		p.running = policy.Index(policy.FirstOfAuto)
+	}
 	if old.MostItems == 0 || c.OnFlash != old.OnFlash || c.Budget < p.thinnedAt/4 {
 		*p = Pool{config: c, sample: policy.Everything(), running: p.running}
 		p.makeCaches()
