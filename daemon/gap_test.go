@@ -5,6 +5,7 @@ import (
 	"io"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -14,9 +15,13 @@ import (
 	"github.com/chestore/chestore/analysis/model"
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/daemon/internal/engine"
+	"github.com/chestore/chestore/daemon/internal/snapshot"
 	"github.com/chestore/chestore/internal/policy"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/store"
+	"github.com/chestore/chestore/store/flash"
+	"github.com/chestore/chestore/testbed/load"
+	"github.com/chestore/chestore/testbed/workload"
 )
 
 // forgetful is a store whose hits make nothing recent, so it evicts in the
@@ -149,5 +154,68 @@ func TestAutoSwitchesToABetterPolicyAndSaysSo(t *testing.T) {
 	})
 	if held := n.summary().Memory.Packets; held < 230 {
 		t.Errorf("%d packets are left", held)
+	}
+}
+
+// leakyFlash loses the same requests as a leaky memory above it.
+type leakyFlash struct {
+	engine.Flash
+	loses func(*ndn.Interest) bool
+}
+
+func (l leakyFlash) Fetch(now time.Time, interest *ndn.Interest, a *flash.Answer) (reading bool) {
+	return !l.loses(interest) && l.Flash.Fetch(now, interest, a)
+}
+
+func TestAStoreWithFlashThatLosesHitsIsAtFault(t *testing.T) {
+	policies := []string{"lru"}
+	if os.Getenv("CHESTORE_LONG") == "1" {
+		policies = append(policy.Names(), policy.Auto)
+	}
+	for _, running := range policies {
+		for _, faulty := range []bool{false, true} {
+			t.Run(fmt.Sprint(running, ", faulty: ", faulty), func(t *testing.T) {
+				loses := func(i *ndn.Interest) bool { return faulty && i.Nonce%10 == 0 }
+				options := Options{tamper: func(s *store.Store) engine.Memory { return leaky{s, loses} }}
+				n := startNodeWith(t, options, withFlash(t.TempDir()), func(c *config.Config) {
+					c.Flash, c.Policy, c.Window = 2<<20, store.Policy(running), config.Duration(time.Hour)
+				})
+				n.forwarder.SetFlash(leakyFlash{n.flash.store.Load(), loses})
+				n.runLoad(15_000)
+				all := &n.summary().Analysis.All.Window
+				t.Logf("hit %.3f, gap %+v", all.Measured.Ratio.Requests, all.Gap)
+				shortfall := -all.Gap.Unexplained
+				if faulty { // packets that a busy disk turned away may be taken for the cause
+					shortfall += all.Gap.Declined
+				}
+				if shortfall > snapshot.WorryingGap(all) != faulty {
+					t.Errorf("the status is: %s", n.statusText(nil))
+				}
+			})
+		}
+	}
+}
+
+// runLoad sends requests for 10,000 names, at a pace that a disk can follow.
+func (n *node) runLoad(requests uint64) {
+	t, at := n.t, n.Addresses().Listen[0]
+	origin, err := load.StartOrigin(t.Context(), load.OriginConfig{Register: at})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer origin.Close()
+	source, err := workload.New(workload.Spec{Class: workload.Class{Objects: 10_000, Zipf: 0.8}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	c := load.DefaultConfig(at)
+	c.Rate = 10_000
+	consumer, err := load.Dial(t.Context(), c, source)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer consumer.Close()
+	if _, err := consumer.Run(t.Context(), load.Limit{Requests: requests}); err != nil {
+		t.Fatal(err)
 	}
 }

@@ -136,11 +136,13 @@ func (r reporter) groupMisses(t *tally) (misses analysis.Hits, variance float64)
 	if math.Abs(own.Requests-alike.Requests) <= deviations*math.Sqrt(variance) {
 		ownWeight = 1 / float64(g.Size)
 	}
-	// The owned names' share of the demand takes the place of their share of the names.
-	const prior = 100 // misses, so that a few requests change little
-	scale := (g.Share*(t.ownedDemand+t.foreignDemand) + prior) / (max(t.ownedDemand, 0) + prior)
-	add(&misses, own, scale*ownWeight)
-	add(&misses, alike, scale*(1-ownWeight))
+	// The owned names' share of the demand takes the place of their share of the names. Over
+	// few requests it shows the luck of this node's users, which is not that of its peers' users.
+	scale := func(prior float64) float64 {
+		return (g.Share*(t.ownedDemand+t.foreignDemand) + prior) / (max(t.ownedDemand, 0) + prior)
+	}
+	add(&misses, own, scale(100)*ownWeight)
+	add(&misses, alike, scale(1000)*(1-ownWeight))
 	return misses, variance
 }
 

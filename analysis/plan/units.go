@@ -27,6 +27,9 @@ func Objects(n float64) Capacity { return Capacity{amount: n, given: true} }
 func (c *Capacity) UnmarshalText(text []byte) error {
 	size, err := input.ParseSize(string(text))
 	if err != nil {
+		if count, notNumber := input.ParseNumber(string(text)); notNumber == nil && count >= 1000 {
+			return fmt.Errorf("%w; for a number of objects, write %.0f", err, count)
+		}
 		return err
 	}
 	written := strings.TrimSpace(string(text))
@@ -55,27 +58,11 @@ const Mbps Bandwidth = 1e6 / 8
 
 // UnmarshalText reads a form such as "15Mb/s", "1 Tbps" or "540MB/s".
 func (b *Bandwidth) UnmarshalText(text []byte) error {
-	size := strings.TrimSpace(string(text))
-	if size == "0" {
-		*b = 0
-		return nil
-	}
-	perByte := 0.0
-	for suffix, units := range map[string]float64{"B/s": 1, "Bps": 1, "b/s": 8, "bps": 8, "bit/s": 8} {
-		if number, ok := strings.CutSuffix(size, suffix); ok {
-			size, perByte = number+"B", units
-			break
-		}
-	}
-	// In lower case, "mb/s" is written for both bits and bytes.
-	if perByte == 0 || strings.HasSuffix(string(text), "b/s") && strings.ContainsAny(size, "mgt") {
-		return fmt.Errorf("bandwidth %q: want bits as in 15Mb/s, or bytes as in 540MB/s", text)
-	}
-	bytes, err := input.ParseSize(size)
+	bits, err := input.ParseBitRate(string(text))
 	if err != nil {
-		return fmt.Errorf("bandwidth %q: %w", text, err)
+		return err
 	}
-	*b = Bandwidth(float64(bytes) / perByte)
+	*b = Bandwidth(bits / 8)
 	return nil
 }
 

@@ -14,13 +14,13 @@ import (
 )
 
 func registerWorkload(flags *pflag.FlagSet, w *plan.Workload) {
-	flags.Float64Var(&w.Objects, "objects", 0, "the `number` of objects in the catalogue, such as 1e8")
+	flags.Var(amountFlag(&w.Objects), "objects", "the `number` of objects in the catalogue, such as 1e8 or 100M")
 	flags.Var(newOptionalFloat(&w.Zipf), "zipf", "Zipf popularity with this `exponent`")
 	flags.Var(newOptionalFloat(&w.Geometric), "geometric", "each object is this `ratio` as popular as the one before")
 	flags.Var(newTextList(&w.Pieces), "pieces", "a power law in pieces, each `last-rank:exponent`: 1e5:0.6,1e8:0.8")
 	flags.Var(&w.ObjectSize, "object-size", "the size of each object")
 	flags.StringVar(&w.Mix, "mix", "", "a workload from the papers, by `name`: 2011, 2015, torrents or video")
-	flags.Float64Var(&w.Rate, "rate", 0, "`requests` for objects a second")
+	flags.Var(amountFlag(&w.Rate), "rate", "`requests` for objects a second")
 	flags.TextVar(&w.Traffic, "traffic", w.Traffic, "or the `bandwidth` requested, such as 10Gb/s")
 	flags.Var(newList(&w.ReadTimes, time.ParseDuration), "read-times", "the `durations` of reading an object: 30m,1h,2h")
 	flags.TextVar(&w.BitRate.Mean, "bitrate", w.BitRate.Mean, "the `bandwidth` at which an object is read, such as 15Mb/s")

@@ -4,20 +4,20 @@ package policy
 // the place of the least recent only if it has lately been asked for more often.
 type lfu struct {
 	lru
-	sketch  sketch
+	sketch  Sketch
 	offered uint64 // the count of the item on offer
 }
 
 func newLFU(rows *Rows) Policy { return &lfu{lru: lru{newRecency(rows, 1)}} }
 
 func (l *lfu) Offer(item *Item) bool {
-	l.offered = l.sketch.add(uint32(item.Key))
+	l.offered = l.sketch.Add(item.Key)
 	return true
 }
 
 func (l *lfu) Victim(offered *Item) Ref {
 	r := l.oldest(0)
-	if offered != nil && l.offered <= l.sketch.count(uint32(l.Key(r))) {
+	if offered != nil && l.offered <= l.sketch.Count(l.Key(r)) {
 		// Left in place, one popular item would turn away every newcomer, while
 		// less popular ones waited behind it.
 		l.moveRecent(r, 0)
@@ -28,17 +28,17 @@ func (l *lfu) Victim(offered *Item) Ref {
 
 func (l *lfu) Add(r Ref, item *Item) {
 	l.lru.Add(r, item)
-	l.sketch.resize(+1)
+	l.sketch.Resize(+1)
 }
 
 func (l *lfu) Touch(hits []Hit) {
 	l.lru.Touch(hits)
 	for i := range hits {
-		l.sketch.add(uint32(l.Key(hits[i].Ref)))
+		l.sketch.Add(l.Key(hits[i].Ref))
 	}
 }
 
 func (l *lfu) Remove(r Ref) {
 	l.lru.Remove(r)
-	l.sketch.resize(-1)
+	l.sketch.Resize(-1)
 }

@@ -134,7 +134,7 @@ func TestASketchFollowsTheSizeOfItsPool(t *testing.T) {
 		c.Request(single(n + 1))
 	}
 	sketch := &c.pool.Policy.(*lfu).sketch
-	if n := sketch.count(uint32(popular.Key)); n < 9 || n > 10 {
+	if n := sketch.Count(popular.Key); n < 9 || n > 10 {
 		t.Errorf("a count of 9, taken while the sketch was small, is %d", n)
 	}
 	if c.Resize(1000); sketch.blocks.Len() > 2*leastBlocks {

@@ -8,7 +8,7 @@ package policy
 // each copy of the policy, so that no shadow could tell what a store will hit.
 type tinyLFU struct {
 	queues
-	sketch sketch
+	sketch Sketch
 }
 
 const (
@@ -22,7 +22,7 @@ const (
 func newTinyLFU(rows *Rows) Policy { return &tinyLFU{queues: newQueues(rows)} }
 
 func (t *tinyLFU) Offer(item *Item) bool {
-	t.sketch.add(uint32(item.Key))
+	t.sketch.Add(item.Key)
 	return true
 }
 
@@ -39,7 +39,7 @@ func (t *tinyLFU) Victim(offered *Item) Ref {
 		return victim
 	}
 	candidate := t.oldest(windowQueue)
-	if t.sketch.count(uint32(t.Key(candidate))) <= t.sketch.count(uint32(t.Key(victim))) {
+	if t.sketch.Count(t.Key(candidate)) <= t.sketch.Count(t.Key(victim)) {
 		t.move(victim, main, 0) // left in place, one popular item would turn away every candidate
 		return candidate
 	}
@@ -48,9 +48,9 @@ func (t *tinyLFU) Victim(offered *Item) Ref {
 }
 
 func (t *tinyLFU) Add(r Ref, item *Item) {
-	t.sketch.resize(+1)
+	t.sketch.Resize(+1)
 	if item.Adopted {
-		t.sketch.add(uint32(item.Key))
+		t.sketch.Add(item.Key)
 	}
 	// What is beyond the window's share after an eviction needs no contest.
 	if !t.isEmpty(windowQueue) && float64(t.bytes[windowQueue]) > windowShare*float64(t.total()) {
@@ -62,7 +62,7 @@ func (t *tinyLFU) Add(r Ref, item *Item) {
 func (t *tinyLFU) Touch(hits []Hit) {
 	for i := range hits {
 		r := hits[i].Ref
-		t.sketch.add(uint32(t.Key(r)))
+		t.sketch.Add(t.Key(r))
 		if t.queueOf(r) == windowQueue {
 			t.move(r, windowQueue, 0)
 			continue
@@ -76,5 +76,5 @@ func (t *tinyLFU) Touch(hits []Hit) {
 
 func (t *tinyLFU) Remove(r Ref) {
 	t.queues.Remove(r)
-	t.sketch.resize(-1)
+	t.sketch.Resize(-1)
 }

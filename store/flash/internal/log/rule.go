@@ -42,7 +42,7 @@ func newRule(p store.Policy) rule {
 	case store.OPC:
 		return new(opc)
 	case store.LFU:
-		return new(lfu)
+		return newLFU()
 	}
 	return lru{}
 }

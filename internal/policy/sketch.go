@@ -15,6 +15,10 @@ const (
 	sketchOverhead  = int(unsafe.Sizeof(block{})) / packetsPerBlock
 	leastBlocks     = 16
 
+	compaction = 4
+	// CompactSketchBytes is what a compact sketch takes for each packet.
+	CompactSketchBytes = int64(sketchOverhead / compaction)
+
 	maxCount        = 15
 	countersPerName = 4
 )
@@ -27,20 +31,31 @@ type block struct {
 	age uint64
 }
 
-// sketch estimates how often names were lately asked for: a count-min sketch
+// Sketch estimates how often names were lately asked for: a count-min sketch
 // that grows and shrinks with its pool, as a linear hash table of blocks.
-type sketch struct {
+type Sketch struct {
+	// Compact gives each packet a quarter of the counters, in [CompactSketchBytes]. It is for
+	// the flash tier, whose index takes less than a full sketch would.
+	Compact bool
+
 	blocks   dense.Array[block]
 	packets  int64
 	requests int64 // since the last halving
 	age      uint64
 }
 
-// resize follows a change in the number of packets.
-func (s *sketch) resize(change int64) {
+// Resize follows a change in the number of packets, in a time that is proportional to it.
+func (s *Sketch) Resize(change int64) {
 	s.packets += change
-	followPool(&s.blocks, s.packets/packetsPerBlock)
+	blocks := s.packets / packetsPerBlock
+	if s.Compact {
+		blocks /= compaction
+	}
+	followPool(&s.blocks, blocks)
 }
+
+// Packets is the sum of those changes.
+func (s *Sketch) Packets() int64 { return s.packets }
 
 // followPool gives a linear hash table about so many rows. A new row starts as a copy of
 // the one that it splits. One that is dropped takes its contents along, so there is slack.
@@ -64,18 +79,18 @@ type counter uint8
 func (b *block) get(c counter) uint64 { return b.words[c>>4] >> (c & 15 * 4) & maxCount }
 
 // find returns a name's counters, and the least of them.
-func (s *sketch) find(hash uint32) (b *block, counters [countersPerName]counter, least uint64) {
+func (s *Sketch) find(hash uint64) (b *block, counters [countersPerName]counter, least uint64) {
 	if s.blocks.Len() == 0 {
-		s.resize(0)
+		s.Resize(0)
 	}
-	b = s.blocks.At(dense.LinearRow(hash, s.blocks.Len()))
+	b = s.blocks.At(dense.LinearRow(uint32(hash), s.blocks.Len()))
 	for b.age = max(b.age+4, s.age) - 4; b.age < s.age; b.age++ { // four halvings leave nothing
 		for i, w := range b.words {
 			b.words[i] = w >> 1 & 0x7777_7777_7777_7777
 		}
 	}
 	least = maxCount
-	bits := uint64(hash) * 0x9e3779b97f4a7c15
+	bits := hash * 0x9e3779b97f4a7c15
 	bits ^= bits >> 32
 	for i := range counters {
 		counters[i] = counter(bits & 0xffff * uint64(16*len(b.words)) >> 16)
@@ -85,15 +100,17 @@ func (s *sketch) find(hash uint32) (b *block, counters [countersPerName]counter,
 	return b, counters, least
 }
 
-func (s *sketch) count(hash uint32) uint64 {
+// Count is how often the name with a hash was lately asked for.
+func (s *Sketch) Count(hash uint64) uint64 {
 	_, _, least := s.find(hash)
 	return least
 }
 
-// add counts a request, and returns the name's count. Only the least counters
+// Add counts a request, and returns the name's count. Only the least counters
 // rise, as the others owe the rest to other names.
-func (s *sketch) add(hash uint32) uint64 {
-	if s.requests++; s.requests > agePeriod*s.packets {
+func (s *Sketch) Add(hash uint64) uint64 {
+	s.requests++
+	if s.requests > agePeriod*s.packets {
 		s.requests = 0
 		s.age++
 	}
