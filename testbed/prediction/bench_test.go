@@ -21,7 +21,7 @@ import (
 // and reports the percentage of its CPU time that the analysis takes. An iteration is a million requests.
 func BenchmarkAnalysisShareOfAZipfMix(b *testing.B) {
 	c := config.Default(1)
-	c.Memory, c.HTTP, c.Listen = 96_000_000, "127.0.0.1:0", []config.Listener{{URI: face.URI{Scheme: "tcp", Address: "127.0.0.1:0"}}}
+	c.Memory, c.HTTP, c.Listen = 96_000_000, "127.0.0.1:0", []config.Listener{{Link: config.Link{URI: face.URI{Scheme: "tcp", Address: "127.0.0.1:0"}}}}
 	d, err := daemon.Start(c, daemon.Options{Log: slog.New(slog.DiscardHandler)})
 	if err != nil {
 		b.Fatal(err)
