@@ -44,6 +44,6 @@ func newConfigCommand() *cobra.Command {
 		return nil
 	}
 	cmd := &cobra.Command{Use: "config", Short: "Work with the daemon's settings", Args: cobra.NoArgs, RunE: showHelp}
-	cmd.AddCommand(check)
+	cmd.AddCommand(check, newFromNFDCommand())
 	return cmd
 }
