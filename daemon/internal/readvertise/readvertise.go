@@ -199,7 +199,8 @@ func (r *Readvertiser) update(ctx context.Context, prefix string, costs map[stri
 		return err
 	case !told || toldCost != cost:
 		r.told[prefix] = unsure
-		err := r.command(ctx, "register", mgmt.Parameters{Name: ndn.Name(prefix), Cost: &cost})
+		// NLSR takes the default flags for a request to save the prefix in its configuration.
+		err := r.command(ctx, "register", mgmt.Parameters{Name: ndn.Name(prefix), Cost: &cost, Flags: new(uint64)})
 		if err == nil {
 			r.told[prefix] = cost
 		}
