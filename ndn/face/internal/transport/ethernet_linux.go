@@ -36,8 +36,8 @@ func OpenEthernet(name string, far MAC) (_ Socket, mtu int, _ error) {
 		// Nothing arrives before the socket has a protocol, so nothing gets past the filter.
 		return cmp.Or(err, unix.Bind(fd, &unix.SockaddrLinklayer{Protocol: etherType, Ifindex: on.index}))
 	})
-	if errors.Is(err, unix.EPERM) {
-		err = errors.New("an Ethernet face needs the capability CAP_NET_RAW: run as root, " +
+	if errors.Is(err, unix.EPERM) || errors.Is(err, unix.EAFNOSUPPORT) { // the latter under systemd's RestrictAddressFamilies
+		err = errors.New("an Ethernet face needs the capability CAP_NET_RAW and AF_PACKET sockets: run as root, " +
 			"or grant it with 'setcap cap_net_raw+ep' or systemd's AmbientCapabilities")
 	}
 	if err != nil {
