@@ -96,6 +96,11 @@ func (c Chart) addCurves(p *gonum.Plot) error {
 				points = append(points, plotter.XY{X: c.X.place(c.X.Values[j]), Y: c.Y.place(y)})
 			}
 		}
+		if c.X.Names != nil { // side by side, so that no interval hides another
+			for j := range points {
+				points[j].X += 0.4 * ((float64(i)+0.5)/float64(len(c.Series)) - 0.5)
+			}
+		}
 		if err := addMargins(p, points, series, i); err != nil {
 			return err
 		}

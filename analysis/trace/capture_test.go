@@ -73,6 +73,7 @@ func links() map[string][][]byte {
 		}
 	}
 	stream := slices.Concat(exchange...)
+	frames["UDP, with segmentation offload"] = [][]byte{frameOf(layers.EthernetTypeIPv4, stream, ipv4(layers.IPProtocolUDP), udp)}
 	frames["TCP"] = overTCP(stream)
 	frames["TCP, joined within a packet"] = overTCP(append([]byte("\x05\x03end\x06"), stream...))
 	disturbed := overTCP(stream)

@@ -15,7 +15,7 @@ var (
 	nameHeaders = strings.Fields(`name object objectid objid key requesturi requesturl clientrequesturi urloriginal urlfull
 		url csuri uri csuristem requestpath clientrequestpath path lbn resource interest objectname objectkey
 		target filename file page item request id`)
-	sizeHeaders = strings.Fields(`size objectsize objsize sizebytes sccontentlen bodybytessent responsebodybytes responsebodysize
+	sizeHeaders = strings.Fields(`size objectsize objsize sizebytes sccontentlen bodybytessent responsebodybytes responsebodysize responsebodylen
 		responsesize responsebytes edgeresponsebytes downstreamcontentsize bytessent sentbytes scbytes bytesout bytes contentlength length`)
 	hostHeaders   = strings.Fields(`xhostheader httphost cshost requesthost clientrequesthost vhost urldomain authority servername host`)
 	queryHeaders  = strings.Fields(`csuriquery querystring urlquery requestquery query args`)

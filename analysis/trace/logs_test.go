@@ -42,6 +42,8 @@ var layouts = []layout{
 		"2026-01-01\t10:00:00\tAAA1\tSIZE\tMETHOD\tcdn.example.net\tSTEM\tSTATUS\thttps://example.org/\tQUERY\t77", "cdn.example.net"},
 	{"IIS", "w3c", "#Software: Microsoft Internet Information Services 10.0\n#Fields: date time s-ip cs-method cs-uri-stem cs-uri-query sc-status sc-substatus sc-bytes time-taken\n",
 		"2026-01-01 10:00:00 10.0.0.1 METHOD STEM QUERY STATUS 0 SIZE 15", ""},
+	{"Zeek", "w3c", "#separator \\x09\n#fields\tts\tmethod\thost\turi\trequest_body_len\tresponse_body_len\tstatus_code\n",
+		"1767261600.0\tMETHOD\texample.net\tPATH\t77\tSIZE\tSTATUS", "example.net"},
 	{"nginx JSON", "jsonl", "", `{"msec":"1767261600.000","host":"example.net","request":"METHOD PATH HTTP/1.1","status":"STATUS","request_length":"77","body_bytes_sent":"SIZE"}`, "example.net"},
 	{"Caddy", "jsonl", "", `{"ts":1767261600.0,"logger":"http","request":{"method":"METHOD","host":"example.net","uri":"PATH","headers":{"Referer":["/x"]}},"size":"SIZE","status":STATUS}`, "example.net"},
 	{"ECS", "jsonl", "", `{"@timestamp":"2026-01-01T10:00:00Z","host":{"name":"web1"},"log":{"file":{"path":"/var/log/a"}},"url":{"path":"STEM","query":"QUERY"},` +

@@ -17,12 +17,13 @@ type w3cLog struct {
 
 // fieldsDirective returns the columns that a line names, or nil.
 func fieldsDirective(line string) []string {
-	const mark = "#fields:"
 	line = strings.TrimPrefix(line, `"`)
-	if len(line) < len(mark) || !strings.EqualFold(line[:len(mark)], mark) {
+	// Zeek writes a tab in place of the colon.
+	end := strings.IndexAny(line, ":\t")
+	if end < 0 || !strings.EqualFold(line[:end], "#Fields") {
 		return nil
 	}
-	return strings.FieldsFunc(line[len(mark):], func(r rune) bool { return strings.ContainsRune(" \t,;\"", r) })
+	return strings.FieldsFunc(line[end+1:], func(r rune) bool { return strings.ContainsRune(" \t,;\"", r) })
 }
 
 func isW3C(lines []string) bool {

@@ -40,7 +40,7 @@ type Quality struct {
 	BitsPerSecond float64 // 0 is no limit
 }
 
-var nodesSection = regexp.MustCompile(`(?im)^\s*\[nodes\]\s*$`)
+var nodesSection = regexp.MustCompile(`(?im)^\s*\[(nodes|stations)\]\s*$`)
 
 // Recognize reports whether text is a topology file.
 func Recognize(text []byte) bool { return nodesSection.Match(text) }
@@ -70,7 +70,7 @@ func Parse(text []byte) (*Topology, error) {
 		}
 	}
 	if !slices.ContainsFunc(t.Nodes, func(n Node) bool { return !n.Switch }) {
-		return nil, errors.New(`there are no nodes: want a [nodes] section with lines such as "a: _"`)
+		return nil, errors.New(`there are no nodes: want a [nodes] section with lines such as "a: _"; wireless stations are not supported`)
 	}
 	return t, nil
 }

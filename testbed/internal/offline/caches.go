@@ -27,6 +27,7 @@ func cachesOf(s *scenario.Scenario, i int) (c caches, applies bool) {
 	}
 	applies = (*l.WithUsers == 0 || *l.WithUsers == l.Count) && l.Config.Flash == 0 && l.Config.Routes == nil &&
 		(l.Config.Peering != config.Cooperative || l.Config.Policy == store.LRU)
+	applies = applies && slices.Contains([]store.Policy{store.LRU, store.LFU, store.OPC}, l.Config.Policy) // the others have no model
 	if i == 0 || l.Count == 1 {
 		return c, applies
 	}

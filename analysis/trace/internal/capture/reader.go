@@ -109,13 +109,12 @@ func (r *Reader) readRecord() error {
 func (r *Reader) dissect(record gopacket.Packet, at time.Time) {
 	var (
 		frame   []byte
-		padded  bool // Ethernet fills up short frames
 		network gopacket.Flow
 		segment *layers.TCP
 	)
 	overEthernet := func(t layers.EthernetType, payload []byte) {
 		if t == etherTypeNDN {
-			frame, padded = payload, true
+			frame = payload
 		}
 	}
 	firstFragment := func(first bool, protocol layers.IPProtocol, payload []byte) {
@@ -150,10 +149,18 @@ func (r *Reader) dissect(record gopacket.Packet, at time.Time) {
 		r.streams.add(network, segment, at)
 		return
 	}
-	var packet Packet
-	if _, _, size := open(frame); padded || size >= len(frame) {
-		packet, _ = parseFrame(frame)
+	r.takeFrames(frame, at)
+}
+
+// takeFrames reads a datagram. With segmentation offload, a capture shows several frames as one.
+func (r *Reader) takeFrames(frames []byte, at time.Time) {
+	for packet, ok := parseFrame(frames); ok; packet, ok = parseFrame(frames) {
+		packet.Time = at
+		r.found = append(r.found, packet)
+		_, _, size := open(frames)
+		frames = frames[min(size, len(frames)):]
 	}
-	packet.Time = at
-	r.found = append(r.found, packet)
+	if len(r.found) == 0 {
+		r.found = append(r.found, Packet{Time: at})
+	}
 }
