@@ -17,7 +17,7 @@ type PolicyRatios struct {
 
 // mostKept bounds the requests that are kept for the policies. Of a longer
 // trace, those for a sample of the names are. A chart plays them many times, and takes fewer.
-const mostKept, mostCharted = 2 << 20, 1 << 19
+const mostKept, mostCharted = 3 << 18, 1 << 19
 
 const belady = "belady"
 
