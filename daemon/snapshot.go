@@ -66,7 +66,7 @@ func resultsOf(class *engine.Results) Results {
 
 func (d *Daemon) forwarding() snapshot.Forwarding {
 	totals := snapshot.Forwarding{
-		Faces: map[string]int{"tcp": 0, "udp": 0, "unix": 0, "ws": 0}, Upstreams: map[string]bool{},
+		Faces: map[string]int{"tcp": 0, "udp": 0, "unix": 0, "ws": 0, "ether": 0}, Upstreams: map[string]bool{},
 		Satisfied: d.forwarder.Counters.Satisfied.Load(), Expired: d.forwarder.Counters.Expired.Load(),
 	}
 	totals.In, totals.Out = d.faces.Traffic()

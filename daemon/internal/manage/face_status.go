@@ -22,6 +22,8 @@ type faceRecord struct {
 	created bool
 	// announced is set once an event has told of it, and up is what the latest one said.
 	announced, up bool
+	// near is its local address when it was last up.
+	near face.URI
 	// down is why it last could not connect.
 	down error
 }
@@ -52,7 +54,8 @@ func (s *Server) FaceChanged(f *face.Face, down error) {
 	s.known.mu.Lock()
 	defer s.known.mu.Unlock()
 	record := s.known.record(f)
-	status := statusOf(f, record.persistency)
+	record.near = cmp.Or(f.Near(), record.near)
+	status := statusOf(f, record)
 	wasUp := record.up
 	record.up, record.down = down == nil, down
 	if !record.announced {
@@ -80,25 +83,25 @@ func (s *Server) FaceChanged(f *face.Face, down error) {
 func carriesDatagrams(u face.URI) bool { return u.Transport() == "udp" || u.Scheme == "ether" }
 
 func (s *Server) faceStatus(f *face.Face) mgmt.FaceStatus {
-	return statusOf(f, s.known.get(f).persistency)
+	return statusOf(f, new(s.known.get(f)))
 }
 
-func statusOf(f *face.Face, persistency uint64) mgmt.FaceStatus {
+func statusOf(f *face.Face, record *faceRecord) mgmt.FaceStatus {
 	in, out := f.Traffic()
 	t := f.Tuning()
 	return mgmt.FaceStatus{
-		ID: f.ID(), URI: canonical(f.Remote()), LocalURI: canonical(nearEnd(f)), Local: f.Local(), MultiAccess: f.MultiAccess(),
-		Persistency: persistency, MTU: uint64(f.MTU()), MarkInterval: uint64(t.MarkInterval), MarkThreshold: uint64(t.MarkThreshold),
+		ID: f.ID(), URI: canonical(f.Remote()), LocalURI: canonical(cmp.Or(f.Near(), record.near, unconnected(f))), Local: f.Local(), MultiAccess: f.MultiAccess(),
+		Persistency: record.persistency, MTU: uint64(f.MTU()), MarkInterval: uint64(t.MarkInterval), MarkThreshold: uint64(t.MarkThreshold),
 		In: mgmt.Traffic(in), Out: mgmt.Traffic(out), Flags: flagsOf(t),
 	}
 }
 
-// nearEnd makes up an address while there is no socket, since nfdc needs one.
-func nearEnd(f *face.Face) face.URI {
+// unconnected makes up a local address for a face that has never had a socket, since nfdc needs one.
+func unconnected(f *face.Face) face.URI {
 	if f.Remote().Scheme == "ether" || f.MultiAccess() {
 		return face.URI{Scheme: "dev", Address: f.Remote().Interface()}
 	}
-	return cmp.Or(f.Near(), face.URI{Scheme: f.Remote().Transport(), Address: "0.0.0.0:0"})
+	return face.URI{Scheme: f.Remote().Transport(), Address: "0.0.0.0:0"}
 }
 
 // canonical writes an address as nfdc does before it asks for it: with the IP

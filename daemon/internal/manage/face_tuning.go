@@ -100,7 +100,7 @@ func (s *Server) updateFace(r request, p mgmt.Parameters) mgmt.Response {
 	t := tuned(f.Tuning(), p)
 	record.persistency, t.Kept = persistency, persistency != mgmt.OnDemand
 	f.Tune(t)
-	reply := describe(statusOf(f, persistency))
+	reply := describe(statusOf(f, record))
 	reply.URI, reply.LocalURI = "", "" // ndn-cxx takes no field that it does not expect
 	return success(reply)
 }

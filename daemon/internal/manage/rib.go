@@ -13,7 +13,7 @@ import (
 const (
 	// maxPrefix keeps the routing table small, and every reply within a packet.
 	maxPrefix = 2048
-	// maxExpiration, in milliseconds, is as good as for ever and cannot overflow.
+	// maxExpiration, in milliseconds, is as good as for ever. NLSR gives the largest number for that.
 	maxExpiration = 100 * 365 * 24 * 3600 * 1000
 )
 
@@ -38,8 +38,8 @@ func (s *Server) register(r request, p mgmt.Parameters) mgmt.Response {
 		return *refusal
 	}
 	route := fib.Route{Prefix: p.Name, Origin: valueOr(p.Origin, 0), Cost: valueOr(p.Cost, 0), Flags: valueOr(p.Flags, mgmt.ChildInherit)}
-	if p.Expiration != nil {
-		route.Expiry = r.now.Add(time.Duration(min(*p.Expiration, maxExpiration)) * time.Millisecond)
+	if p.Expiration != nil && *p.Expiration < maxExpiration {
+		route.Expiry = r.now.Add(time.Duration(*p.Expiration) * time.Millisecond)
 	}
 	return s.addRoute(r, id, route, mgmt.Parameters{
 		Name: p.Name, FaceID: &id, Origin: &route.Origin, Cost: &route.Cost, Flags: &route.Flags, Expiration: p.Expiration,
