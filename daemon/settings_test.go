@@ -45,7 +45,7 @@ func TestClassesShareOwnOrBypassTheStore(t *testing.T) {
 
 	want := map[string]Results{"default": {Miss: 100}, "vod": {Miss: 1, MemoryHit: 1}, "live": {Miss: 2}}
 	for _, class := range n.summary().Classes {
-		if class.Requests != want[class.Name] || class.Memory.Bytes > 30_000 || (class.Memory.Packets == 0) != (class.Name == "live") {
+		if Results(class.Requests) != want[class.Name] || class.Memory.Bytes > 30_000 || (class.Memory.Packets == 0) != (class.Name == "live") {
 			t.Errorf("class %s: %+v", class.Name, class)
 		}
 	}

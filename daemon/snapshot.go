@@ -13,15 +13,15 @@ import (
 
 func (d *Daemon) snapshot() *snapshot.Status {
 	status := d.summary()
-	status.Faces, status.Routes = []FaceStatus{}, []RouteStatus{}
+	status.Faces, status.Routes = []snapshot.FaceStatus{}, []snapshot.RouteStatus{}
 	for _, f := range d.faces.Faces() {
 		in, out := f.Traffic()
-		status.Faces = append(status.Faces, FaceStatus{
+		status.Faces = append(status.Faces, snapshot.FaceStatus{
 			ID: f.ID(), Remote: f.Remote(), Local: f.Local(), Persistent: f.Persistent(), Up: d.forwarder.Answers(f), In: in, Out: out,
 		})
 	}
 	for _, r := range d.forwarder.Routes(time.Now()) {
-		status.Routes = append(status.Routes, RouteStatus{Prefix: r.Prefix, Face: r.Face.ID(), Cost: r.Cost, Configured: r.Origin == fib.OriginConfig})
+		status.Routes = append(status.Routes, snapshot.RouteStatus{Prefix: r.Prefix, Face: r.Face.ID(), Cost: r.Cost, Configured: r.Origin == fib.OriginConfig})
 	}
 	return status
 }
@@ -29,7 +29,7 @@ func (d *Daemon) snapshot() *snapshot.Status {
 // summary is the snapshot without its lists of faces and routes, which may be long.
 func (d *Daemon) summary() *snapshot.Status {
 	status := &snapshot.Status{
-		Version: d.version, UptimeSeconds: time.Since(d.started).Seconds(), Addresses: d.addresses,
+		Version: d.version, UptimeSeconds: time.Since(d.started).Seconds(), Addresses: snapshot.Addresses(d.addresses),
 		Forwarding: d.forwarding(), PendingInterests: d.forwarder.Pending(), Dropped: d.dropped(),
 		Flash: d.flashStatus(), Peers: d.peerStatus(),
 	}
@@ -46,19 +46,19 @@ func (d *Daemon) describeMemory(status *snapshot.Status) {
 	s := d.settings.Load()
 	byClass, evictions := d.forwarder.MemoryUsage()
 	status.Level, status.Policies = s.Level, slices.Clone(d.policies)
-	status.Memory = MemoryStatus{BudgetBytes: s.memoryBudget(), Evictions: evictions}
+	status.Memory = snapshot.MemoryStatus{BudgetBytes: s.memoryBudget(), Evictions: evictions}
 	for i, class := range s.classes {
 		status.Memory.Usage = status.Memory.Add(byClass[i])
-		status.Classes = append(status.Classes, ClassStatus{
+		status.Classes = append(status.Classes, snapshot.ClassStatus{
 			Name: s.division.Classes[i].Name, Prefixes: s.division.Classes[i].Prefixes, Pool: s.division.Members[i].Pool,
 			Memory: byClass[i], Requests: resultsOf(class.Results), LoopedReads: class.Results.Looped.Load(),
 		})
 	}
 }
 
-func resultsOf(class *engine.Results) Results {
+func resultsOf(class *engine.Results) snapshot.Results {
 	r := &class.ByOutcome
-	return Results{
+	return snapshot.Results{
 		MemoryHit: r[analysis.MemoryHit].Load(), FlashHit: r[analysis.FlashHit].Load(),
 		Aggregated: r[analysis.Aggregated].Load(), Stale: r[analysis.Stale].Load(), Miss: r[analysis.Miss].Load(),
 	}
@@ -91,12 +91,12 @@ func (d *Daemon) dropped() map[string]uint64 {
 	return counts
 }
 
-func (d *Daemon) flashStatus() *FlashStatus {
+func (d *Daemon) flashStatus() *snapshot.FlashStatus {
 	tier := d.flash.store.Load()
 	if tier == nil {
 		return nil
 	}
-	status := &FlashStatus{Stats: tier.Stats(), BudgetBytes: int64(d.settings.Load().Flash)}
+	status := &snapshot.FlashStatus{Stats: tier.Stats(), BudgetBytes: int64(d.settings.Load().Flash)}
 	for _, pool := range status.Pools {
 		status.Packets, status.Bytes = status.Packets+pool.Packets, status.Bytes+pool.Bytes
 		status.DiskBytes, status.Capacity = status.DiskBytes+pool.DiskBytes, status.Capacity+pool.Capacity
@@ -107,13 +107,13 @@ func (d *Daemon) flashStatus() *FlashStatus {
 	return status
 }
 
-func (d *Daemon) peerStatus() *PeerStatus {
+func (d *Daemon) peerStatus() *snapshot.PeerStatus {
 	status := d.peers.Status()
 	if status == nil {
 		return nil
 	}
 	c := &d.forwarder.Counters.Group
-	return &PeerStatus{
+	return &snapshot.PeerStatus{
 		Status: *status, LocalHits: c.LocalHits.Load(), PeerHits: c.PeerHits.Load(), Misses: c.Misses.Load(),
 		ServedHits: c.ServedHits.Load(), ServedMisses: c.ServedMisses.Load(),
 		BytesToPeers: c.BytesToPeers.Load(), BytesFromPeers: c.BytesFromPeers.Load(), Fallbacks: c.Fallbacks.Load(),

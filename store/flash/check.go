@@ -41,9 +41,9 @@ func Check(dir string, config Config) (warnings []string, err error) {
 	if err != nil {
 		return nil, refusal(dir, err)
 	}
-	if free, _, err := device.Space(nearest); err == nil && log.UsableOf(held+free) < log.Total(config) {
+	if free, _, err := device.Space(nearest); err == nil && log.UsableOf(held+free) < config.forLog().Total() {
 		warnings = append(warnings, fmt.Sprintf("the disk has room for %s of the flash budget of %s, and flash will use only that",
-			humanize.Bytes(uint64(log.UsableOf(held+free))), humanize.Bytes(uint64(log.Total(config)))))
+			humanize.Bytes(uint64(log.UsableOf(held+free))), humanize.Bytes(uint64(config.forLog().Total()))))
 	}
 	return warnings, nil
 }

@@ -195,7 +195,7 @@ func (r *rig) expectWithinBudget() {
 	const folder = 16 << 10
 	var peak int
 	r.disk.locked(func() { peak = r.disk.peak })
-	if total := log.Total(r.settings); int64(peak+folder) > total {
+	if total := r.settings.forLog().Total(); int64(peak+folder) > total {
 		r.t.Fatalf("the files took %d bytes of a budget of %d", peak, total)
 	}
 }

@@ -59,7 +59,7 @@ func open(d device.Device, machine func() format.Moment, config Config, client C
 		client.Read = func(time.Duration) {}
 	}
 	reads := read.New(d)
-	logs, err := log.Open(d, machine, config, cmp.Or(client.Log, slog.New(slog.DiscardHandler)), reads)
+	logs, err := log.Open(d, machine, config.forLog(), cmp.Or(client.Log, slog.New(slog.DiscardHandler)), reads)
 	if err != nil {
 		return nil, err
 	}
@@ -95,7 +95,7 @@ func (s *Store) Touch(pool int, id chunking.ID) { s.log.Touch(pool, id) }
 
 // Reconfigure applies new settings. A pool that shrinks keeps its newest
 // content, and gives the rest up in the background.
-func (s *Store) Reconfigure(config Config) error { return s.log.Reconfigure(config) }
+func (s *Store) Reconfigure(config Config) error { return s.log.Reconfigure(config.forLog()) }
 
 // Erase makes everything under a prefix a miss from now on. What arrives later
 // is stored as usual. Erase waits for the device: when it returns nil, the
@@ -107,13 +107,6 @@ func (s *Store) Erase(prefix ndn.Name) error {
 	s.answering.Lock()
 	defer s.answering.Unlock()
 	return err
-}
-
-// Stats is cheap, whatever the store's size.
-func (s *Store) Stats() Stats {
-	stats, reads := s.log.Stats(), s.reads.Stats()
-	stats.ReadBytes, stats.SkippedReads = reads.ReadBytes, reads.Skipped
-	return stats
 }
 
 // Close writes out what was offered, answers every pending Fetch and releases

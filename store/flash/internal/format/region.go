@@ -71,6 +71,7 @@ type File struct {
 // The other files of a store. The header is kept twice and overwritten in place, one copy after
 // the other. So a crash or a bad block leaves one whole, and a full disk is no obstacle.
 const (
-	HeaderA, HeaderB = "header.a", "header.b"
-	JournalName      = "retired"
+	HeaderA     = "header.a"
+	HeaderB     = "header.b"
+	JournalName = "retired"
 )

@@ -23,32 +23,20 @@ const (
 	Overhead = format.RecordHeader + format.ShortEntry
 )
 
-// Config is what can change while a store is open.
+// Config is flash.Config, which tells what its fields mean.
 type Config struct {
-	// Policy says what to keep. The default is LRU.
-	Policy store.Policy
-	// PoolPolicies, where it is long enough, has a pool's policy in place of that.
+	Policy       store.Policy
 	PoolPolicies []store.Policy
-	// Pools are the shares of the store. Calls refer to them by position.
-	Pools []Pool
-	// WritesPerDay limits the bytes written to the device, unless it is 0.
+	Pools        []Pool
 	WritesPerDay int64
-	// IndexLimit limits the RAM of the index, unless it is 0. Once it binds,
-	// the store evicts by LRU, however much of the disk is free.
-	IndexLimit int64
-	// PoolOf, unless it is nil, tells the position of a name's pool, or -1. It lets
-	// the store keep what it has when names pass to other pools. Layout is a digest
-	// that changes when they do. PoolOf is called on another goroutine.
-	PoolOf func(ndn.Name) int
-	Layout uint64
+	IndexLimit   int64
+	PoolOf       func(ndn.Name) int
+	Layout       uint64
 }
 
 // Pool is a share of the store, with a log of its own.
 type Pool struct {
-	// Name ties the pool to its files across restarts. The files of a name that
-	// is gone pass to the pool of their content, or else to the first with a budget.
-	Name string
-	// Budget is the disk space in bytes, or 0 for a pool without flash.
+	Name   string
 	Budget int64
 }
 
@@ -70,7 +58,7 @@ func (c Config) Validate() error {
 		}
 		names[format.PoolID(p.Name)] = p.Name
 	}
-	switch total := Total(c); {
+	switch total := c.Total(); {
 	case total == 0:
 		return errors.New("the flash tier has no budget: give it a size, such as 100GB")
 	case total > MaxBudget:
@@ -89,7 +77,7 @@ func (c Config) policyOf(pool int) store.Policy {
 }
 
 // Total is the budget of all pools together.
-func Total(c Config) (bytes int64) {
+func (c Config) Total() (bytes int64) {
 	for _, p := range c.Pools {
 		bytes += p.Budget
 	}

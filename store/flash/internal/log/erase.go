@@ -65,7 +65,7 @@ func (s *Store) addTombstone(prefix string) error {
 		}
 	}
 	// Both copies of the header must fit in what the budget holds back.
-	if int64(size) > min(11<<10+Total(s.config)/4096, format.MaxHeader-format.Block) {
+	if int64(size) > min(11<<10+s.config.Total()/4096, format.MaxHeader-format.Block) {
 		return ErrTooManyErasures
 	}
 	s.erased = next

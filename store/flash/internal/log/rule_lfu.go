@@ -46,7 +46,7 @@ func (r *lfu) maintain(s *Store, p *pool) {
 	}
 	telling := bytes > p.limit/8 || p.indexBound
 	if limit := s.config.IndexLimit; limit > 0 { // the sketches together get a quarter as much again
-		packets = min(packets, int64(float64(limit/4/policy.CompactSketchBytes)*float64(p.limit)/float64(Total(s.config))))
+		packets = min(packets, int64(float64(limit/4/policy.CompactSketchBytes)*float64(p.limit)/float64(s.config.Total())))
 	}
 	s.mu.Unlock()
 	have := r.sketch.Packets() // which only this goroutine changes

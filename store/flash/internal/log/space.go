@@ -19,7 +19,7 @@ func UsableOf(room int64) int64 { return room - min(room/128, 256<<20) }
 
 // share is a pool's budget, scaled to what the store may use. The caller holds the mutex.
 func (s *Store) share(p Pool) int64 {
-	total := Total(s.config)
+	total := s.config.Total()
 	if p.Budget == 0 || s.usable >= total {
 		return p.Budget
 	}
@@ -32,7 +32,7 @@ func (w *writer) fitDisk() {
 	free, _, err := w.device.Space()
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	total, held := Total(w.config), w.journal.size()
+	total, held := w.config.Total(), w.journal.size()
 	room := total
 	if err == nil {
 		room = min(total, UsableOf(free+held+w.regionBytes()))

@@ -2,23 +2,14 @@ package log
 
 import "github.com/chestore/chestore/store/flash/internal/format"
 
-// Stats is the state of a store at one moment.
+// Stats is flash.Stats, which tells what its fields mean.
 type Stats struct {
 	Counts
-	// Pools follows [Config.Pools].
-	Pools []Usage `json:"pools"`
-	// IndexBytes is the RAM that grows with the content.
-	IndexBytes int64 `json:"index_bytes"`
-	// UsableBytes is the budget, or as much of it as the disk has room for.
-	UsableBytes int64 `json:"usable_bytes"`
-	// Direct is whether I/O bypasses the page cache.
-	Direct bool `json:"direct_io"`
-	// Recovering is whether regions of an earlier run are still being loaded.
-	Recovering bool `json:"recovering"`
-	// Erasing is the number of erased prefixes not yet swept from the disk.
-	Erasing int `json:"erasing"`
-	// Failure is the device's latest error, until it works again.
-	Failure error `json:"-"`
+	Pools                   []Usage
+	IndexBytes, UsableBytes int64
+	Direct, Recovering      bool
+	Erasing                 int
+	Failure                 error
 }
 
 // Usage is what a pool holds.
@@ -58,14 +49,6 @@ type Counts struct {
 	Damaged     int64 `json:"damaged"`
 	ReadErrors  int64 `json:"read_errors"`
 	WriteErrors int64 `json:"write_errors"`
-}
-
-// WriteAmplification is the bytes written per byte stored, or 0 before the first.
-func (c Counts) WriteAmplification() float64 {
-	if c.StoredBytes == 0 {
-		return 0
-	}
-	return float64(c.WrittenBytes) / float64(c.StoredBytes)
 }
 
 // Stats has all but the counts of the read queue.

@@ -66,7 +66,7 @@ func Open(d device.Device, machine func() format.Moment, config Config, logger *
 		clock:     resumeClock(header, machine),
 		allowance: allowance{paidUntil: header.PaidUntil},
 		erased:    header.Erased,
-		usable:    Total(config), layout: header.Layout, mixedBefore: header.MixedBefore,
+		usable:    config.Total(), layout: header.Layout, mixedBefore: header.MixedBefore,
 		retired: retirements{early: map[chunk]uint64{}, condemned: map[*region]bool{}},
 		pools:   map[uint32]*pool{}, regions: map[uint32]*region{},
 		staging: staging{filling: new(batch), writing: new(batch), withdrawn: map[chunk]bool{}},
@@ -74,7 +74,7 @@ func Open(d device.Device, machine func() format.Moment, config Config, logger *
 	for _, r := range found {
 		s.retired.newestFound = max(s.retired.newestFound, r.Sequence)
 	}
-	largest := Total(config)
+	largest := config.Total()
 	if _, disk, err := d.Space(); err == nil {
 		largest = min(largest, disk)
 	}
@@ -98,8 +98,8 @@ func (s *Store) Reconfigure(config Config) error {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.usable == Total(s.config) {
-		s.usable = Total(config)
+	if s.usable == s.config.Total() {
+		s.usable = config.Total()
 	}
 	s.setConfig(config)
 	s.nudge()
@@ -107,10 +107,9 @@ func (s *Store) Reconfigure(config Config) error {
 }
 
 func (s *Store) setConfig(config Config) {
-	config.Pools, config.PoolPolicies = slices.Clone(config.Pools), slices.Clone(config.PoolPolicies)
 	s.reconfigured = s.reconfigured || config.Policy != s.config.Policy || config.Layout != s.config.Layout ||
 		!slices.Equal(config.Pools, s.config.Pools) || !slices.Equal(config.PoolPolicies, s.config.PoolPolicies)
-	s.config, s.usable = config, min(s.usable, Total(config))
+	s.config, s.usable = config, min(s.usable, config.Total())
 	s.allowance.setRate(config.WritesPerDay, s.clock.now())
 	s.staging.configure(config, s.usable)
 }
