@@ -51,7 +51,7 @@ assert.equal(choice.strategy.get(3).text, "asf");
 
 await succeeds(invoke("cs/config", { capacity: 500, flags: 0, mask: serve }));
 const [store] = await list(CsInfo);
-assert.deepEqual([store.capacity, store.flagEnableAdmit, store.flagEnableServe], [500, true, false]);
+assert.deepEqual([store.capacity, store.flagEnableAdmit, store.flagEnableServe], [500n, true, false]);
 
 await succeeds(invoke("faces/destroy", { faceId }));
 const [created, destroyed] = [1, 2];
