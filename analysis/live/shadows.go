@@ -92,13 +92,23 @@ func (r reporter) policies(t *tally) map[Policy]Estimate {
 func (r reporter) whatIfAt(t *tally, point int) Ratio {
 	traffic := t.measured.lookedUp()
 	matters := func(part analysis.Hits) bool { return part.Requests > 0.01*traffic.Requests }
-	if !slices.ContainsFunc(t.shadows.Stale[:], matters) && !matters(t.shadows.Joined[point/2]) {
+	byShadow := func(size int) bool {
+		return slices.ContainsFunc(t.shadows.Stale[:], matters) || matters(t.shadows.Joined[size])
+	}
+	// The shadows have every other point.
+	below, above := point/2, (point+1)/2
+	if !byShadow(below) && !byShadow(above) {
 		return *r.prediction(t, whatIfFirst+series(point)).Ratio
 	}
-	// They have every other point.
-	hits := t.predicted[shadowFirst]
-	add(&hits, t.shadows.Gain[point/2], 0.5)
-	add(&hits, t.shadows.Gain[(point+1)/2], 0.5)
+	var hits analysis.Hits
+	for _, size := range []int{below, above} {
+		if byShadow(size) {
+			add(&hits, t.predicted[shadowFirst], 0.5)
+			add(&hits, t.shadows.Gain[size], 0.5)
+		} else {
+			add(&hits, t.predicted[whatIfFirst+series(2*size)], 0.5)
+		}
+	}
 	ratio := ratioOf(hits, traffic)
 	ratio.Uncertainty = r.prediction(t, shadowFirst).Ratio.Uncertainty
 	return ratio

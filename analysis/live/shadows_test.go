@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/analysis/live"
 )
 
 // fresh serves requests that must be fresh from an LRU whose packets stay so for 50 ms.
@@ -57,5 +58,52 @@ func TestDeclinedWritesExplainTheirMissesAndNoMore(t *testing.T) {
 		if explained < 0.03 || unexplained != 0 {
 			t.Errorf("told of them: %v, the gap is %+v", told, gap)
 		}
+	}
+}
+
+// distant serves requests from an LRU whose fetches take 50 ms. As in a daemon, a request
+// that waits for one is seen when that ends.
+func (n *node) distant(users source, packets int64, requests int) *live.Period {
+	const fetchTime = 50 * time.Millisecond
+	type fetch struct {
+		ends    time.Time
+		waiting []analysis.Request
+	}
+	var queue []*fetch
+	store, pending := newLRU(packets*packet), map[uint64]*fetch{}
+	n.FetchTook(fetchTime)
+	for range requests {
+		for ; len(queue) > 0 && !queue[0].ends.After(n.now); queue = queue[1:] {
+			key := queue[0].waiting[0].Key
+			store.request(key, packet)
+			delete(pending, key)
+			n.Observe(n.now, queue[0].waiting)
+		}
+		r := users()
+		switch f := pending[r.Key]; {
+		case store.order.Contains(r.Key):
+			n.Observe(n.now, []analysis.Request{store.serve(r)})
+		case f != nil:
+			r.Outcome = analysis.Aggregated
+			f.waiting = append(f.waiting, r)
+		default:
+			r.Outcome = analysis.Miss
+			pending[r.Key] = &fetch{n.now.Add(fetchTime), []analysis.Request{r}}
+			queue = append(queue, pending[r.Key])
+		}
+		n.now = n.now.Add(100 * time.Microsecond)
+	}
+	return &n.snapshot().All.Total
+}
+
+func TestWhatIfCountsTheRequestsThatWouldJoinSlowFetches(t *testing.T) {
+	const packets, requests = 2000, 30_000
+	run := func(packets int64) *live.Period {
+		return newNode(oneClass(packets*packet)).distant(zipf(1, 0, 1e4, 0.8), packets, requests)
+	}
+	curve := run(packets).WhatIf
+	for _, point := range []int{0, 3, 6, 10} {
+		size := int64(curve[point].Factor * packets)
+		near(t, fmt.Sprint("the curve at ", size, " packets"), curve[point].Ratio.Requests, run(size).Measured.Ratio.Requests, 0.02)
 	}
 }

@@ -6,6 +6,9 @@ import (
 	"github.com/chestore/chestore/analysis/plan"
 )
 
+// manySites makes the misses of level 1 independent, as the paper takes them to be.
+const manySites = 1e9
+
 func trafficMix(d *drawing) {
 	d.Name = "traffic-mix"
 	d.Title = "Fricker, Robert, Roberts and Sbihi: Impact of Traffic Mix on Caching Performance in a Content-Centric Network"
@@ -18,13 +21,13 @@ func trafficMix(d *drawing) {
 		}
 	}
 	d.overlay("Figure 5: 10,000 objects", 0, single...)
-	d.panel("Figure 6: two levels, Zipf 0.8", 0, plan.Hit{Workload: zipf(1e4, 0.8)}.Contours)
+	d.panel("Figure 6, Zipf 0.8", 0, plan.Hit{Workload: zipf(1e4, 0.8), Sites: manySites}.Contours)
 	d.overlay("Figure 7: the 2011 mix, by VoD's exponent", 0, mixed...)
 	mix := plan.Hit{Workload: mixOf("2011", 0.8)}
 	d.panel("Figure 8: hits by class", 0, mix.Sweep)
 	d.panel("Figure 9: occupancy by class", 1, mix.Sweep)
 	const vodPanel = 4
-	d.panel("Figure 10: two levels, VoD in the mix", vodPanel, mix.Contours)
+	d.panel("Figure 10, VoD in the mix", vodPanel, mix.Contours)
 
 	d.Table.Columns = []string{"year", "vod zipf", "level 1", "saved by level 1", "paper", "saved by both", "paper both"}
 	for _, row := range []struct {

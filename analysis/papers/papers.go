@@ -21,7 +21,8 @@ func Redraw() ([]Paper, error) {
 	var papers []Paper
 	for _, redraw := range []func(*drawing){trafficMix, tradeoff, aggregationTree, loopedReplacement} {
 		var d drawing
-		if redraw(&d); d.err != nil {
+		redraw(&d)
+		if d.err != nil {
 			return nil, fmt.Errorf("%s: %w", d.Name, d.err)
 		}
 		papers = append(papers, d.Paper)

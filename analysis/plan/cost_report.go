@@ -32,8 +32,8 @@ func (q Cost) Sweep() ([]plot.Chart, error) {
 		return nil, err
 	}
 	x := m.demand.capacities("capacity", m.requests.Volume()/1e4, curvePoints)
-	money := plot.Chart{X: x, Y: plot.Axis{Label: "cost", Log: true}}
-	normalized := plot.Chart{X: x, Y: plot.Axis{Label: "normalized cost"}}
+	money := plot.Chart{Title: "Cost a month, in the prices' currency", X: x, Y: plot.Axis{Label: "cost", Log: true}}
+	normalized := plot.Chart{Title: "Cost against that of all content at every site", X: x, Y: plot.Axis{Label: "normalized cost"}}
 	for _, capacity := range x.Values {
 		for _, scheme := range m.schemes() {
 			d := m.design(scheme, capacity)

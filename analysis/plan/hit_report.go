@@ -54,8 +54,8 @@ func (q Hit) Sweep() ([]plot.Chart, error) {
 	}
 	h.demand = h.coarse()
 	x := h.capacities("capacity", h.reserved, curvePoints)
-	hits := plot.Chart{X: x, Y: plot.Axis{Label: h.unit.ratioLabel()}}
-	shares := plot.Chart{X: x, Y: plot.Axis{Label: "share of level 1"}}
+	hits := plot.Chart{Title: "Hit ratio by capacity", X: x, Y: plot.Axis{Label: h.unit.ratioLabel()}}
+	shares := plot.Chart{Title: "How the classes divide the cache", X: x, Y: plot.Axis{Label: "share of level 1"}}
 	for _, capacity := range x.Values {
 		first, misses := h.firstLevel(capacity)
 		result := h.combine(first)

@@ -75,7 +75,7 @@ func (q Loops) Sweep() ([]plot.Chart, error) {
 		return nil, err
 	}
 	all := d.coarse().all()
-	chart := plot.Chart{X: d.capacities("capacity", 0, curvePoints/2), Y: plot.Axis{Label: "share of requests"}}
+	chart := plot.Chart{Title: "Hits and looped replacement, under LRU and OPC", X: d.capacities("capacity", 0, curvePoints/2), Y: plot.Axis{Label: "share of requests"}}
 	for _, capacity := range chart.X.Values {
 		lru := all.Cache(model.LRU, capacity)
 		extend(&chart, "lru hits", lru.HitRatio)

@@ -45,6 +45,9 @@ type measuredClass struct {
 // leastWindow is the fewest requests of a window that a plan rests on. With fewer, it takes them all.
 const leastWindow = 2000
 
+// curveReach is the factor on its budget at which a daemon's curves end.
+const curveReach = 8
+
 // From puts the question to a daemon's curves. The policy defaults to the daemon's.
 func (q Hit) From(s *live.Snapshot) (Measured, error) {
 	if !q.isOneCache() || strings.EqualFold(q.Policy, fifo) {
@@ -136,7 +139,7 @@ func (c *measuredClass) learn(t *live.Traffic, p *live.Period, pool live.PoolSta
 // is taken to halve with every factor of eight, either way.
 func (c *measuredClass) at(size float64) (result ClassResult, reached bool) {
 	point, kept := c.curve.at(size), math.Cbrt(min(size/c.budget, c.budget/size))
-	result = ClassResult{Name: c.name, Occupancy: c.occupancy * size, Ratios: Ratios{
+	result = ClassResult{Name: c.name, Occupancy: min(c.occupancy, 1) * size, Ratios: Ratios{
 		clampRatio(point.HitRatio + kept*c.gain.HitRatio), clampRatio(point.ByteHitRatio + kept*c.gain.ByteHitRatio),
 	}}
 	if c.curve.own != nil {
@@ -197,8 +200,11 @@ func (m Measured) Solve() (HitResult, error) {
 	if m.policy != live.PolicyLRU && capacity != m.budget {
 		result.Notes = append(result.Notes, fmt.Sprintf("What %s gains over lru is known at the daemon's size, and estimated at this one.", m.policy))
 	}
-	if !reached {
-		result.Notes = append(result.Notes, "The daemon's observations do not reach this size, so the figure is less sure: once warm, such a cache may hit more.")
+	switch {
+	case capacity-m.fixed > curveReach*(m.budget-m.fixed):
+		result.Notes = append(result.Notes, "The curves end at eight times the daemon's size. Beyond that the figure is a guess from the fitted Zipf law, for a warm cache and no new content.")
+	case !reached:
+		result.Notes = append(result.Notes, "The requests so far would not have filled such a cache: once warm, it may hit more.")
 	}
 	return result, nil
 }

@@ -36,6 +36,10 @@ func (r TreeResult) Table() Table {
 		nodes += l.Nodes
 	}
 	t.Add(Text("all"), count(nodes), Cell{}, Cell{}, Ratio(r.ByteHitRatio), Ratio(r.Redundancy), Cell{}, Cell{}, Cell{}, Cell{})
+	const fewChildren = 8
+	if len(r.Levels) > 1 && r.Levels[0].Nodes < fewChildren*r.Levels[1].Nodes {
+		t.Notes = append(t.Notes, "Misses count as independent, which overstates the upper levels when nodes have few children: see plan hit --sites.")
+	}
 	if r.LoadUnit == "relative" {
 		t.Notes = append(t.Notes, "Loads are per node, in multiples of what one node's clients ask for.")
 	}
@@ -49,7 +53,7 @@ func (q Tree) Sweep() ([]plot.Chart, error) {
 		return nil, err
 	}
 	n.demand = n.demand.coarse()
-	chart := plot.Chart{X: n.demand.capacities("capacity", 0, curvePoints), Y: plot.Axis{Label: n.demand.unit.ratioLabel()}}
+	chart := plot.Chart{Title: "Hit ratio in the tree, by the capacity of a node", X: n.demand.capacities("capacity", 0, curvePoints), Y: plot.Axis{Label: n.demand.unit.ratioLabel()}}
 	// Where the leaves hold everything, the other levels have no ratio.
 	chart.X.Values = chart.X.Values[:curvePoints-1]
 	for _, capacity := range chart.X.Values {

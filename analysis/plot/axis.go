@@ -44,10 +44,28 @@ func (a Axis) apply(to *gonum.Axis) {
 	case a.Log:
 		to.Tick.Marker = gonum.TickerFunc(a.decades)
 	case a.Values == nil && to.Max > 0.7 && to.Max < 1.001:
-		to.Min, to.Max = 0, 1 // a ratio
+		to.Min, to.Max, to.Tick.Marker = 0, 1, gonum.TickerFunc(roundSteps) // a ratio
 	case a.Values == nil:
-		to.Min, to.Max = 0, 1.1*to.Max
+		to.Min, to.Max, to.Tick.Marker = 0, 1.1*to.Max, gonum.TickerFunc(roundSteps)
 	}
+}
+
+// roundSteps labels an axis from 0 in five to ten steps of 1, 2 or 5 times a power of ten.
+func roundSteps(_, high float64) (ticks []gonum.Tick) {
+	if high <= 0 {
+		return nil
+	}
+	power := math.Pow10(int(math.Floor(math.Log10(high / 10))))
+	step := 10 * power
+	for _, multiple := range []float64{5, 2, 1} {
+		if high/(multiple*power) <= 10 {
+			step = multiple * power
+		}
+	}
+	for i := 0.0; i*step <= high; i++ {
+		ticks = append(ticks, gonum.Tick{Value: i * step, Label: humanize.Ftoa(i * step)})
+	}
+	return ticks
 }
 
 // decades labels at most about six powers of ten, or 1, 2 and 5 times them on

@@ -12,6 +12,8 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgsvg"
 )
 
 // A Chart is one panel: curves over X, or the contours of a Surface.
@@ -40,15 +42,12 @@ func Save(path string, charts []Chart) error {
 	if format != "svg" && format != "png" {
 		return fmt.Errorf("plot file %q: want a name that ends in .svg or .png", path)
 	}
-	const width, height, gap = 12 * vg.Centimeter, 8.5 * vg.Centimeter, 3 * vg.Millimeter
+	const width, height, gap = 15 * vg.Centimeter, 10.5 * vg.Centimeter, 3 * vg.Millimeter
 	tiles := draw.Tiles{
 		Cols: min(len(charts), 2), Rows: (len(charts) + 1) / 2,
 		PadX: 2 * gap, PadY: gap, PadTop: gap, PadBottom: gap, PadLeft: gap, PadRight: 2 * gap,
 	}
-	canvas, err := draw.NewFormattedCanvas(width*vg.Length(tiles.Cols), height*vg.Length(tiles.Rows), format)
-	if err != nil {
-		return err
-	}
+	canvas := newCanvas(width*vg.Length(tiles.Cols), height*vg.Length(tiles.Rows), format)
 	page := draw.New(canvas)
 	page.SetColor(color.White)
 	page.Fill(page.Path())
@@ -64,15 +63,26 @@ func Save(path string, charts []Chart) error {
 	return os.WriteFile(path, image.Bytes(), 0o666)
 }
 
+func newCanvas(width, height vg.Length, format string) vg.CanvasWriterTo {
+	const dotsPerInch = 150
+	if format == "svg" {
+		return vgsvg.New(width, height)
+	}
+	return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dotsPerInch))}
+}
+
 func (c Chart) draw(area draw.Canvas) error {
 	p := gonum.New()
 	p.Title.Text = c.Title
+	if c.Surface != nil {
+		p.Title.Text += ": hit ratio of both levels"
+	}
 	for _, style := range []*draw.TextStyle{
 		&p.Title.TextStyle, &p.Legend.TextStyle, &p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label,
 	} {
-		style.Font.Variant, style.Font.Size = "Sans", 9
+		style.Font.Variant, style.Font.Size = "Sans", 11
 	}
-	p.Title.TextStyle.Font.Size, p.Title.Padding, p.Legend.Padding = 11, 4, 2
+	p.Title.TextStyle.Font.Size, p.Title.Padding, p.Legend.Padding = 13, 6, 2
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 232}, color.Gray{Y: 232}
 	p.Add(grid)
@@ -154,7 +164,7 @@ func (c Chart) placeLegend(p *gonum.Plot) {
 // visible. The colours are Okabe and Ito's, safe for colour-blind readers.
 func lineStyle(i int) draw.LineStyle {
 	colours := []color.RGBA{
-		{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255}, {230, 159, 0, 255}, {0, 0, 0, 255},
+		{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255}, {230, 159, 0, 255}, {86, 180, 233, 255}, {0, 0, 0, 255},
 	}
 	dashes := [][]vg.Length{nil, {6, 3}, {2, 2}, {8, 3, 2, 3}}
 	return draw.LineStyle{Color: colours[i%len(colours)], Dashes: dashes[i%len(dashes)], Width: 1.4}

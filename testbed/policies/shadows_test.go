@@ -105,16 +105,16 @@ func TestShadowsTellWhatDaemonsHitAndAutoFollowsTheBest(t *testing.T) {
 	for _, c := range shadowCases(t) {
 		t.Run(fmt.Sprint(c.name, " in ", c.packets), func(t *testing.T) {
 			var lru live.Period
-			var best float64
-			var figures []string
+			best := c.bySieve(t)
+			figures := []string{fmt.Sprintf("sieve %.1f", 100*best)}
 			for _, name := range policy.Names() {
 				total, alarmed := c.run(t, name)
 				if name == string(live.PolicyLRU) {
 					lru = total
 				}
 				shadow, measured := lru.Policies[live.Policy(name)].Ratio, total.Measured.Ratio.Requests
-				off := shadow.Requests - measured
-				figures = append(figures, fmt.Sprintf("%s %.1f (%+.1f ±%.1f, alarm %v)", name, 100*measured, 100*off, 100*shadow.Uncertainty, alarmed))
+				off, own := shadow.Requests-measured, total.Policies[live.Policy(name)].Ratio.Requests-measured
+				figures = append(figures, fmt.Sprintf("%s %.1f (%+.1f ±%.1f, own shadow %+.1f, alarm %v)", name, 100*measured, 100*off, 100*shadow.Uncertainty, 100*own, alarmed))
 				best, runs = max(best, measured), runs+1
 				count(&within, math.Abs(off) <= 0.01)
 				count(&covered, math.Abs(off) <= shadow.Uncertainty)
@@ -129,7 +129,7 @@ func TestShadowsTellWhatDaemonsHitAndAutoFollowsTheBest(t *testing.T) {
 	}
 	t.Logf("%g runs", runs)
 	atLeast(t, "the share of shadows within a point", within/runs, 0.9)
-	atLeast(t, "the share within their uncertainty", covered/runs, 0.8)
+	atLeast(t, "the share within their uncertainty", covered/runs, scaled(0.8, 0.9))
 	atLeast(t, "the share of daemons without an alarm", quiet/runs, 0.95)
 	if testkit.Long() { // a short run is mostly warm-up
 		atLeast(t, "auto less the best policy, on average", -shortOfBest/cases, -0.015)

@@ -81,7 +81,7 @@ func (c *ofKind) request(r *Request) result {
 
 // plain is LRU. It shares no code with the store, so that a fault there shows.
 type plain struct {
-	order                  *simplelru.LRU[uint64, *held]
+	order                  *simplelru.LRU[uint64, held]
 	budget, used, overhead int64
 	share                  float64
 }
@@ -93,16 +93,20 @@ type held struct {
 }
 
 func newPlain(budget, overhead int64) *plain {
-	order, _ := simplelru.NewLRU[uint64, *held](math.MaxInt, nil) // fails only for a size under 1
+	order, _ := simplelru.NewLRU[uint64, held](math.MaxInt, nil) // fails only for a size under 1
 	return &plain{order: order, budget: budget, overhead: overhead, share: 1}
 }
 
 func (c *plain) request(r *Request) result {
 	if packet, found := c.order.Get(r.Key); found {
-		return r.answer(&packet.fetched)
+		answer := r.answer(&packet.fetched)
+		if answer == stale {
+			c.order.Add(r.Key, packet)
+		}
+		return answer
 	}
 	if size := r.Size + c.overhead; size <= c.budget {
-		c.order.Add(r.Key, &held{r.Object, size, r.Segment, r.Now})
+		c.order.Add(r.Key, held{r.Object, size, r.Segment, r.Now})
 		c.used += size
 		c.Resize(c.budget)
 	}

@@ -24,18 +24,22 @@ func (f *fetches) deliver(to *plain, asked Millis, most int) {
 	}
 }
 
-// pace counts the requests that come during one fetch.
+// pace measures the bytes that are asked for during one fetch.
 type pace struct {
-	began    Millis
-	requests int
+	began        Millis
+	bytes, usual float64
 }
 
-// note returns how many have come during the present one.
-func (p *pace) note(now, fetchTime Millis) int {
-	const shortest = 3 // below this, a fetch's time is mostly the wait in this host's own queues
-	if fetchTime < shortest || now-p.began >= fetchTime {
-		*p = pace{began: now}
+// note returns their moving average.
+func (p *pace) note(r *Request, fetchTime Millis) float64 {
+	// Below the shortest, a fetch's time is mostly the wait in this host's own queues.
+	const shortest, fetchesAveraged = 3, 8
+	if r.Now-p.began >= max(fetchTime, shortest) {
+		if fetchTime < shortest {
+			p.bytes = 0
+		}
+		*p = pace{began: r.Now, usual: p.usual + (p.bytes-p.usual)/fetchesAveraged}
 	}
-	p.requests++
-	return p.requests
+	p.bytes += float64(r.Size)
+	return p.usual
 }

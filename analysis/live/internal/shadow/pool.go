@@ -40,7 +40,7 @@ type Pool struct {
 
 	running int
 	chooser chooser
-	sizes   *otherSizes
+	sizes   otherSizes
 	pace    pace
 	// owners stands for the other members of a cooperative group.
 	owners sideCache

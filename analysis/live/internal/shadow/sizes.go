@@ -5,7 +5,8 @@ import (
 )
 
 // otherSizes is LRU at other budgets. It tells how many of the hits that a larger or smaller
-// store promises would be stale, and how many misses would join a fetch.
+// store promises would be stale, and how many misses would join a fetch. Each size costs
+// time, so it starts only when it has something to tell.
 type otherSizes [Sizes]struct {
 	sideCache
 	// fetching is what the pool itself held, and a store of this size would be waiting for.
@@ -15,32 +16,28 @@ type otherSizes [Sizes]struct {
 func scaled(budget int64, size int) int64 { return budget >> OwnSize << size }
 
 func (o *otherSizes) resize(budget int64) {
-	for size := 0; o != nil && size < Sizes; size++ {
-		o[size].Resize(scaled(budget, size))
+	for size := range o {
+		if o[size].plain != nil {
+			o[size].Resize(scaled(budget, size))
+		}
 	}
 }
 
-// followSizes is for a request that had a result in the pool's own LRU shadow. The other
-// sizes cost time, so they start only when they have something to tell.
+// followSizes is for a request that had a result in the pool's own LRU shadow.
 func (p *Pool) followSizes(r *Request, own result, one analysis.Hits, t *Tally) {
-	fetchTime := p.config.FetchTime.Load()
-	if p.sizes == nil {
-		// A fetch matters once it lasts for a fair part of a packet's stay in the smallest store.
-		const partOfStay = 16
-		if own != stale && p.pace.note(r.Now, fetchTime) <= p.caches[lru].Len()>>OwnSize/partOfStay+1 {
-			return
-		}
-		p.sizes = new(otherSizes)
-		for size := range p.sizes {
-			p.sizes[size].sideCache = p.newSideCache(scaled(p.config.Budget, size))
-		}
-	}
 	if own == stale {
 		add(&t.Stale[OwnSize], one, 1/p.sample.Share())
 	}
+	// A fetch matters once it lasts for a fair part of a packet's stay in a store.
+	const partOfStay = 16
+	fetchTime := p.config.FetchTime.Load()
+	smallStore := int64(partOfStay * p.pace.note(r, fetchTime) / p.sample.Share())
 	for size := range p.sizes {
 		s := &p.sizes[size]
-		if size == OwnSize || !s.sees(r, p) {
+		if s.plain == nil && size != OwnSize && (own == stale || size < OwnSize && scaled(p.config.Budget, size) < smallStore) {
+			s.sideCache = p.newSideCache(scaled(p.config.Budget, size))
+		}
+		if s.plain == nil || !s.sees(r, p) {
 			continue
 		}
 		s.fetching.deliver(s.plain, r.Now-fetchTime, p.config.MostItems/sideShare)
