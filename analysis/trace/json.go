@@ -42,7 +42,7 @@ func jsonObject(line string) string {
 func isJSONLine(line string, _ *row) bool { return jsonObject(line) != "" }
 
 // errWholeJSON is for a document that is not one object on each line.
-var errWholeJSON = errors.New(`this JSON does not have one request on each line: convert it with jq -c '.[]' if it is an array, and otherwise with jq -c .`)
+var errWholeJSON = errors.New(`this JSON does not have one request on each line: convert it with jq -c '.[]' if it is an array, or with jq -c '.' if not`)
 
 func isWholeJSON(head string) bool {
 	rest := strings.TrimLeft(head, "[ \t\n")

@@ -12,9 +12,10 @@ import (
 	"github.com/gopacket/gopacket/pcapgo"
 )
 
+const etherTypeNDN layers.EthernetType = 0x8624
+
 const (
-	etherTypeNDN  layers.EthernetType = 0x8624
-	udpHeaderSize                     = 8
+	udpHeaderSize = 8
 	// maxRecord bounds what is read to reach the next packet, and with it the memory for one.
 	maxRecord  = 16 << 20
 	pcapngMark = "\x0A\x0D\x0D\x0A"
