@@ -164,7 +164,7 @@ func (s *datagramSocket) Receive() ([]Datagram, error) {
 		m, p, d := &s.incoming[i], &s.inParts[i], &s.datagrams[i]
 		*d = Datagram{Bytes: s.buffer(i)[:m.length], FrameSize: int(m.length)}
 		if p.address.Family == unix.AF_PACKET {
-			d.Station, d.Bytes = stationOf(&p.address), unpadded(d.Bytes)
+			d.Station, d.Bytes = stationOf(unsafe.Pointer(&p.address)), unpadded(d.Bytes)
 		} else {
 			d.From = addressOf(&p.address)
 		}

@@ -24,7 +24,9 @@ var (
 // OpenEthernet opens a socket on an interface, and returns that interface's MTU.
 // The socket hears and sends to one neighbour or one group. With the zero MAC it
 // hears all that is addressed to this host, and each frame needs an [Endpoint].
+// That one must be read until it fails, which frees its memory.
 func OpenEthernet(name string, far MAC) (_ Socket, mtu int, _ error) {
+	var frames *ring
 	s, err := openOnInterface(unix.AF_PACKET, name, func(fd int, on device) error {
 		filter := filterFor(far)
 		err := unix.SetsockoptSockFprog(fd, unix.SOL_SOCKET, unix.SO_ATTACH_FILTER, &unix.SockFprog{Len: uint16(len(filter)), Filter: &filter[0]})
@@ -32,6 +34,9 @@ func OpenEthernet(name string, far MAC) (_ Socket, mtu int, _ error) {
 			membership := unix.PacketMreq{Ifindex: int32(on.index), Type: unix.PACKET_MR_MULTICAST, Alen: uint16(len(far))}
 			copy(membership.Address[:], far[:])
 			err = unix.SetsockoptPacketMreq(fd, unix.SOL_PACKET, unix.PACKET_ADD_MEMBERSHIP, &membership)
+		}
+		if err == nil && far == (MAC{}) { // a ring for each neighbour would take too much memory
+			frames, err = mapRing(fd, on.mtu)
 		}
 		// Nothing arrives before the socket has a protocol, so nothing gets past the filter.
 		return cmp.Or(err, unix.Bind(fd, &unix.SockaddrLinklayer{Protocol: etherType, Ifindex: on.index}))
@@ -41,7 +46,11 @@ func OpenEthernet(name string, far MAC) (_ Socket, mtu int, _ error) {
 			"or grant it with 'setcap cap_net_raw+ep' or systemd's AmbientCapabilities")
 	}
 	if err != nil {
+		frames.unmap()
 		return nil, 0, err
+	}
+	if frames != nil {
+		frames.raw, s.ring = s.raw, frames
 	}
 	s.connected = *StationEndpoint(s, far)
 	return s, s.device.mtu, nil
@@ -57,8 +66,8 @@ func StationEndpoint(by Socket, to MAC) *Endpoint {
 	return e
 }
 
-func stationOf(address *unix.RawSockaddrInet6) MAC {
-	return MAC((*unix.RawSockaddrLinklayer)(unsafe.Pointer(address)).Addr[:len(MAC{})])
+func stationOf(address unsafe.Pointer) MAC {
+	return MAC((*unix.RawSockaddrLinklayer)(address).Addr[:len(MAC{})])
 }
 
 // filterFor is a classic BPF program that passes the frames of one socket. It

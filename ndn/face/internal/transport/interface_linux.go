@@ -41,6 +41,7 @@ type interfaceSocket struct {
 	file   *os.File
 	name   string
 	device device
+	ring   *ring // nil if it is read by system calls
 }
 
 // openOnInterface makes a datagram socket, which setUp binds.
@@ -58,22 +59,28 @@ func openOnInterface(family int, name string, setUp func(fd int, on device) erro
 	}
 	segmenting := configure(fd, false)
 	own := newDescriptor(fd)
-	s := &interfaceSocket{newDatagramSocket(own.file, own.RawConn), own.file, name, on}
+	s := &interfaceSocket{datagramSocket: newDatagramSocket(own.file, own.RawConn), file: own.file, name: name, device: on}
 	s.segmenting = segmenting
 	_ = s.file.SetReadDeadline(time.Now().Add(interfaceCheck)) // the poller takes any socket
 	return s, nil
 }
 
-func (s *interfaceSocket) Receive() ([]Datagram, error) {
-	for {
-		datagrams, err := s.datagramSocket.Receive()
-		if !errors.Is(err, os.ErrDeadlineExceeded) {
-			return datagrams, err
+// Receive must not be called again once it has failed.
+func (s *interfaceSocket) Receive() (datagrams []Datagram, err error) {
+	for err == nil && len(datagrams) == 0 {
+		if s.ring != nil {
+			datagrams, err = s.ring.receive()
+		} else {
+			datagrams, err = s.datagramSocket.Receive()
 		}
-		if err := errors.Join(s.checkDevice(), s.file.SetReadDeadline(time.Now().Add(interfaceCheck))); err != nil {
-			return nil, err
+		if errors.Is(err, os.ErrDeadlineExceeded) {
+			err = errors.Join(s.checkDevice(), s.file.SetReadDeadline(time.Now().Add(interfaceCheck)))
 		}
 	}
+	if err != nil {
+		s.ring.unmap()
+	}
+	return datagrams, err
 }
 
 func (s *interfaceSocket) checkDevice() (err error) {
