@@ -57,7 +57,7 @@ func TestTheLargestHeadersFitTheStatedOverhead(t *testing.T) {
 
 func FuzzFrame(f *testing.F) {
 	f.Add(unhex(f, fullFrame))
-	f.Add(AppendFrame(nil, unhex(f, fullData), &Link{FromPeer: true, PeerHit: true, Nack: NackUnspecified}, Fragment{}))
+	f.Add(AppendFrame(nil, unhex(f, fullData), &Link{FromPeer: true, PeerHit: true, Nack: NackUnspecified, IncomingFaceID: 254, NextHopFaceID: 300}, Fragment{}))
 	f.Fuzz(func(t *testing.T, wire []byte) {
 		var in, out Link
 		payload, frag, err := ParseFrame(wire, &in)

@@ -154,6 +154,9 @@ func FuzzInterest(f *testing.F) {
 		for hint := range in.Hints() {
 			checkURI(t, hint)
 		}
+		if err := out.Parse(in.AppendWithoutHint(nil)); err != nil || out.ForwardingHint != nil || !out.Name.Equal(in.Name) {
+			t.Fatalf("without its hint, %x is %+v: %v", wire, out, err)
+		}
 	})
 }
 

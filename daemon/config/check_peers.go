@@ -41,6 +41,7 @@ func (c *Config) checkPeers(p *problems) {
 // checkMember is for an address at which others reach a member.
 func checkMember(p *problems, key string, u face.URI) {
 	checkRemote(p, key, u)
+	p.require(!u.Multicast(), key, "%s is a multicast group: write the address of one member", u)
 	at, _ := netip.ParseAddrPort(u.Address)
 	p.require(!at.Addr().IsUnspecified(), key, "%s stands for any address: write the one that the other members reach", u)
 }

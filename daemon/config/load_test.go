@@ -163,3 +163,24 @@ func TestOnlyListenersOffLoopbackHaveAReplyRateByDefault(t *testing.T) {
 		}
 	}
 }
+
+func TestSharedLinksNeedTheirInterfaces(t *testing.T) {
+	c := mustLoad(t, "a.yaml", "listen: ['dev://eth0', 'udp://224.0.23.170%eth1']\nupstream: ['ether://[02:00:00:00:00:01]', 'udp://224.0.23.170']", "--readvertise")
+	if a, b := c.NextHop(c.Upstream[0].URI), c.NextHop(c.Upstream[1].URI); a.Interface() != "eth0" || b.Interface() != "eth1" || !c.Readvertise {
+		t.Errorf("the next hops are %s and %s, and readvertise is %v", a, b, c.Readvertise)
+	}
+	for text, want := range map[string]string{
+		"listen: ['dev://a', 'dev://b']\nupstream: 'ether://[02:00:00:00:00:01]'": "ether://[02:00:00:00:00:01%eth0]",
+		"listen: 'udp://224.0.23.170'":                                            "udp://224.0.23.170%eth0:56363",
+		"listen: 'ether://[02:00:00:00:00:01]'":                                   "dev://eth0",
+		"listen: {uri: 'dev://eth0', allow: 10.0.0.0/8}":                          "no networks",
+		"listen: {uri: 'udp://224.0.23.170%eth0', reliability: true}":             "acknowledges nothing",
+		"upstream: 'dev://eth0'":                                                  "name a neighbour",
+		"strategies: {prefix: /a, strategy: asf/probing-interval~5}":              "at least 1000",
+		"readvertise-origins: [65]":                                               "without readvertise",
+	} {
+		if _, err := load(t, "a.yaml", text); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: the error is %v, want one with %q", text, err, want)
+		}
+	}
+}
