@@ -14,11 +14,15 @@ listen:
     # Bytes a second to one address (100 Mb/s). Anyone can forge a UDP source,
     # and a 50-byte Interest draws up to 8,800 bytes.
     reply-rate: 12.5MB
+  # - dev://eth0 # Ethernet, for every neighbour on that link
 
 # Where misses go. Several level-2 caches share the names by hash.
 # upstream:
 #   - tcp://core1.example.net:6363
 #   - tcp://core2.example.net:6363
+
+# With NLSR or ndnd dv, tell it of the prefixes that applications register.
+# readvertise: true
 
 # flash-dir: /var/cache/chestore
 # flash: 360GB
