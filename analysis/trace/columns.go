@@ -10,6 +10,13 @@ import (
 	"github.com/chestore/chestore/analysis/input"
 )
 
+const (
+	// maxColumns is how many columns, or values of a JSON line, are looked at.
+	maxColumns = 1024
+	// enoughRows is the fewest from whose values anything is concluded.
+	enoughRows = 10
+)
+
 // columns says where each field of a row stands, in a table, a W3C log or JSON
 // Lines. A field that has no column is at -1.
 type columns struct {
@@ -34,6 +41,9 @@ func chooseColumns(header []string, width int, rows [][]string, opts Options) (*
 	} else {
 		err = c.chooseName(width, rows)
 		c.host = usual(hostHeaders, func(_, value string) bool { return siteName(value) != "" })
+		if fold(cell(header, c.host)) == "host" && !namesSites(column(rows, c.host)) {
+			c.host = -1
+		}
 		c.query = usual(queryHeaders, func(string, string) bool { return true })
 	}
 	if err != nil {
@@ -48,14 +58,49 @@ func chooseColumns(header []string, width int, rows [][]string, opts Options) (*
 	case !opts.ignoreSizes():
 		c.size, err = chosenColumn(header, width, opts.SizeColumn)
 	}
-	c.method = usual(methodHeaders, func(_, value string) bool { return httpMethod(value) != "" })
-	c.status = usual(statusHeaders, func(_, value string) bool { return httpStatus(value) != 0 })
+	c.chooseMethodAndStatus(width, rows)
 	c.date = usual(dateHeaders, func(_, value string) bool { return !strings.Contains(value, ":") && !isNumber(value) })
 	c.time = usual(timeHeaders, func(header, value string) bool {
 		return c.date >= 0 && fold(header) == "time" || !new(clock).read(value).IsZero()
 	})
 	return c, err
 }
+
+// namesSites tells what a column called "host" means: clients are many, and machines have bare names.
+func namesSites(hosts []string) bool {
+	const rowsPerSite = 10
+	return distinct(hosts) <= max(3, len(hosts)/rowsPerSite) && mostly(hosts, func(host string) bool { return strings.Contains(host, ".") })
+}
+
+func distinct(values []string) int { return len(slices.Compact(slices.Sorted(slices.Values(values)))) }
+
+// chooseMethodAndStatus goes by the values where no header tells. Only beside a method is a number taken for a status.
+func (c *columns) chooseMethodAndStatus(width int, rows [][]string) {
+	isMethod := func(value string) bool { return httpMethod(value) != "" }
+	isStatus := func(value string) bool { return statusInCell(value) != 0 }
+	c.method = usualColumn(c.header, rows, methodHeaders, func(_, value string) bool { return isMethod(value) })
+	c.status = usualColumn(c.header, rows, statusHeaders, func(_, value string) bool { return isStatus(value) })
+	byValues := func(fits func([]string) bool) int {
+		for i := range min(width, maxColumns) {
+			if values := column(rows, i); i != c.name && i != c.size && len(values) >= enoughRows && fits(values) {
+				return i
+			}
+		}
+		return -1
+	}
+	if c.method < 0 {
+		c.method = byValues(func(values []string) bool { return slices.Contains(values, "GET") && mostly(values, isMethod) })
+	}
+	if c.status < 0 && c.method >= 0 {
+		c.status = byValues(func(values []string) bool {
+			return slices.ContainsFunc(values, func(value string) bool { return statusInCell(value) == 200 }) &&
+				!slices.ContainsFunc(values, func(value string) bool { return !isStatus(value) }) && distinct(values) <= len(values)/4
+		})
+	}
+}
+
+// statusInCell also reads Squid's TCP_MISS/200.
+func statusInCell(value string) int { return httpStatus(value[strings.LastIndexByte(value, '/')+1:]) }
 
 // isOfRequest tells a size such as http.request.bytes from that of the response.
 func isOfRequest(header string) bool {
@@ -123,7 +168,7 @@ func (c *columns) fill(cells []string, r *row) error {
 		return fmt.Errorf("want a host and a query on one line, not %.40q", r.host+r.query)
 	}
 	r.method = cmp.Or(httpMethod(cell(cells, c.method)), r.method)
-	r.status = cmp.Or(httpStatus(cell(cells, c.status)), r.status)
+	r.status = cmp.Or(statusInCell(cell(cells, c.status)), r.status)
 	if stamp := cell(cells, c.time); stamp != "" {
 		if date := cell(cells, c.date); date != "" && len(stamp) < len("2006-01-02 15:04:05") {
 			stamp = date + " " + stamp

@@ -88,7 +88,15 @@ func textForm(text *bufio.Reader, head, format string, opts Options) (form, erro
 	case "ndndump":
 		return logForm(text, "ndndump output; name from each Interest, size from its Data", new(ndndumpLog).parse), nil
 	}
-	return listForm(text), nil
+	list := listForm(text)
+	if sentences := lineParser(hasSeveralWords).count(lines); !strings.EqualFold(opts.Format, "lines") && 2*sentences > len(lines) {
+		list.doubt = "the lines look like those of a log, but of no known form, so each was taken whole: " + examples(lines[:1]) + "; choose a field with --name-column"
+	}
+	return list, nil
+}
+
+func hasSeveralWords(line string, _ *row) bool {
+	return len(strings.Fields(line)) > 2 && !isLocation(line)
 }
 
 // guessFormat tries the forms from the most distinctive to the least.

@@ -11,8 +11,8 @@ import (
 
 // The most requests, and bytes of their names, that are read ahead to learn sizes.
 const (
-	aheadRequests = 1 << 15
-	aheadBytes    = 4 << 20
+	maxAheadRequests = 1 << 15
+	maxAheadBytes    = 4 << 20
 )
 
 // Files reads several files as one trace, in the order of their times.
@@ -25,19 +25,19 @@ type Files struct {
 	objects *objectTable
 	report  Report
 
-	ahead []aheadRecord
-	names []byte // of the records ahead, back to back
-	taken int    // of the records ahead
-	end   error  // what follows them
+	ahead      []aheadRecord
+	aheadBytes int   // of their names
+	end        error // what follows them
+	name       []byte
 
 	sizeSum, sizeCount float64
 }
 
 type aheadRecord struct {
-	start, end int // in names
-	hash       uint64
-	size       int64
-	time       time.Time
+	name string
+	hash uint64
+	size int64
+	time time.Time
 }
 
 // Open prepares to read the files that [Expand] has listed. The path "-" stands
@@ -54,38 +54,34 @@ func Open(ctx context.Context, paths []string, stdin io.Reader, opts Options) (*
 // Next returns the next request, or io.EOF after the last. Any other error
 // names its file. A trace without any request is an error too.
 func (f *Files) Next() (Record, error) {
-	if f.taken == len(f.ahead) && f.end == nil {
-		f.readAhead()
-	}
-	if f.taken == len(f.ahead) {
+	f.readAhead()
+	if len(f.ahead) == 0 {
 		if errors.Is(f.end, io.EOF) && f.report.requests == 0 {
 			return Record{}, f.report.emptyError()
 		}
 		return Record{}, f.end
 	}
-	next := &f.ahead[f.taken]
-	f.taken++
+	next := f.ahead[0]
+	f.ahead, f.aheadBytes, f.name = f.ahead[1:], f.aheadBytes-len(next.name), append(f.name[:0], next.name...)
 	o := f.objects.find(next.hash)
 	if o.size() == 0 && f.sizeCount > 0 {
 		o.offer(int64(f.sizeSum / f.sizeCount))
 	}
-	record := Record{Name: f.names[next.start:next.end], Size: o.size(), Time: next.time}
+	record := Record{Name: f.name, Size: o.size(), Time: next.time}
 	f.report.addRequest(&record, next.size, *o&requested != 0)
 	*o |= requested
 	return record, nil
 }
 
 func (f *Files) readAhead() {
-	f.ahead, f.names, f.taken = f.ahead[:0], f.names[:0], 0
-	for len(f.ahead) < aheadRequests && len(f.names) < aheadBytes {
+	for f.end == nil && len(f.ahead) < maxAheadRequests && f.aheadBytes < maxAheadBytes {
 		record, err := f.merge.next()
 		if err != nil {
 			f.end = err
 			return
 		}
-		start := len(f.names)
-		f.names = append(f.names, record.Name...)
-		f.ahead = append(f.ahead, aheadRecord{start, len(f.names), f.learnSize(record.Name, record.Size), record.Size, record.Time})
+		f.aheadBytes += len(record.Name)
+		f.ahead = append(f.ahead, aheadRecord{string(record.Name), f.learnSize(record.Name, record.Size), record.Size, record.Time})
 	}
 }
 

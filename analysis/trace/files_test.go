@@ -88,6 +88,12 @@ func TestTheReportSaysWhatWasTakenAndWhatIsDoubtful(t *testing.T) {
 	for _, c := range []struct{ content, want, unwanted string }{
 		{layouts[0].log() + "junk\n", "4 requests; 3 rows left out: 1 POST, 1 errors (4xx), 1 unreadable (first at line 7)", "unique"},
 		{table("id,resource\n", "%[1]d,p%[2]d\n"), `a table; name from "resource"`, "warning"},
+		{table("id,video\n", "%[1]d,v%[2]d\n"), `so "video" was taken`, "unique"},
+		{table("", "%[1]d,GET,/p%[2]d,200\n") + "9,POST,/a,200\n9,GET,/a,404\n", "1 POST, 1 errors", "warning"},
+		{table("host,url\n", "pc%[1]d.example.org,/p%[2]d\n"), `name from "url"`, "host"},
+		{table("host,url\n", "www%[3]d.example.org,/p%[2]d\n"), `name from "host" + "url"`, "warning"},
+		{table("path,request\n", "/var/log/%[3]d,/p%[2]d\n"), `name from "request"`, "warning"},
+		{table("", "at=info path=p%[2]d took=%[3]d\n"), "each was taken whole", "unique"},
 		{table("url,file\n", "/u%[2]d,/f%[2]d\n"), `name from "url"`, "warning"},
 		{table("url,file\n", "/u%[2]d,/f%[3]d\n"), `"file" could be the name as well as "url"`, "unique"},
 		{table("", "row %[1]d of %[2]d\x1b\n"), `nearly every name is unique (0 of 100`, "\x1b"},

@@ -27,7 +27,7 @@ var (
 
 // foreignWords mark a field that is about something else than the object, such
 // as request.headers.Referer or log.file.path.
-var foreignWords = []string{"referer", "referrer", "agent", "upstream", "backend", "logfile", "cookie", "kubernetes", "container", "geo"}
+var foreignWords = []string{"referer", "referrer", "agent", "upstream", "backend", "logfile", "cookie", "kubernetes", "container", "geo", "serviceurl", "username"}
 
 // fold keeps only letters and digits, in lower case.
 func fold(header string) string {

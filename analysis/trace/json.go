@@ -8,11 +8,8 @@ import (
 	"github.com/tidwall/gjson"
 )
 
-// The limits on what is looked at in a JSON line.
-const (
-	maxJSONDepth  = 8
-	maxJSONFields = 1024
-)
+// maxJSONDepth is how deeply nested a value may be, to be looked at.
+const maxJSONDepth = 8
 
 // jsonLog reads JSON Lines as a table, whose columns are the paths of the
 // values in its first lines, such as request.uri.
@@ -55,7 +52,7 @@ func jsonForm(text *bufio.Reader, lines []string, opts Options) (form, error) {
 	var header []string
 	for _, line := range lines {
 		j.walk(gjson.Parse(jsonObject(line)), 0, func(path []byte, _ gjson.Result) {
-			if _, known := j.index[string(path)]; !known && len(header) < maxJSONFields {
+			if _, known := j.index[string(path)]; !known && len(header) < maxColumns {
 				j.index[string(path)] = len(header)
 				header = append(header, string(path))
 			}

@@ -31,6 +31,8 @@ var layouts = []layout{
 	{"Varnish", "weblog", "", `192.0.2.1 - - ` + clfTime + ` "METHOD http://example.netPATH HTTP/1.1" STATUS SIZE "-" "-"`, "http://example.net"},
 	{"tabs", "weblog", "", "192.0.2.1\t2026-01-01T10:00:00Z\tMETHOD PATH HTTP/1.1\tSTATUS\tSIZE", ""},
 	{"status first", "weblog", "", `192.0.2.1 ` + clfTime + ` STATUS "METHOD PATH HTTP/1.1" SIZE`, ""},
+	{"host after the request", "weblog", "", `192.0.2.1 - - ` + clfTime + ` "METHOD PATH HTTP/1.1" example.net:443 STATUS SIZE`, ""},
+	{"LTSV", "weblog", "", "time:" + clfTime + "\treq:METHOD PATH HTTP/1.1\tstatus:STATUS\tsize:SIZE", ""},
 	{"saved as one cell", "weblog", "", `"192.0.2.1 - - ` + clfTime + ` ""METHOD PATH HTTP/1.1"" STATUS SIZE"`, ""},
 	{"HAProxy", "weblog", "", `haproxy[14]: 192.0.2.1:33317 [01/Jan/2026:10:00:00.000] in web/a 10/0/30/69/109 STATUS SIZE - - ---- 1/1/1/1/0 0/0 "METHOD PATH HTTP/1.1"`, ""},
 	{"load balancer", "weblog", "", `https 2026-01-01T10:00:00.000000Z app/lb/5 192.0.2.1:28 10.0.0.1:80 0.0 0.1 0.0 STATUS STATUS 134 SIZE "METHOD https://example.net:443PATH HTTP/1.1" "curl/8" - -`, "https://example.net:443"},

@@ -3,9 +3,11 @@ package trace
 import (
 	"cmp"
 	"fmt"
+	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 // A candidate is a column that could hold the name.
@@ -27,18 +29,33 @@ func isRequest(value string) bool {
 	return ok
 }
 
+// isWord reports whether a value is none of the other things that logs hold.
+func isWord(value string) bool {
+	_, err := netip.ParseAddr(value)
+	return err != nil && !isNumber(value) && httpMethod(value) == "" && strings.ContainsFunc(value, unicode.IsLetter) && new(clock).read(value).IsZero()
+}
+
 // chooseName prefers values that vary and repeat, then paths and URLs, and then the more usual header.
 func (c *columns) chooseName(width int, rows [][]string) error {
-	var candidates []candidate
-	for i := range min(width, maxJSONFields) {
+	var candidates, others []candidate
+	for i := range min(width, maxColumns) {
 		header := cell(c.header, i)
 		next := candidate{column: i, values: column(rows, i), rank: rank(header, nameHeaders)}
 		present := slices.DeleteFunc(slices.Clone(next.values), func(value string) bool { return value == "" })
 		next.paths = len(present) > 0 && mostly(present, isRequest) && !isForeign(header)
 		next.useless = isUseless(header, present, len(rows))
-		if next.paths || next.rank < len(nameHeaders) || width == 1 {
+		switch {
+		case next.paths || next.rank < len(nameHeaders) || width == 1:
 			candidates = append(candidates, next)
+		case len(rows) >= enoughRows && !next.useless && !isForeign(header) && distinct(present) < len(present) && mostly(present, isWord):
+			others = append(others, next)
 		}
+	}
+	// A column of words that repeat will do, if it is the only one and there is nothing better.
+	if len(others) == 1 && !slices.ContainsFunc(candidates, func(c candidate) bool { return !c.useless }) {
+		c.name = others[0].column
+		c.doubt = fmt.Sprintf("no header says which column is the name, so %s was taken: %s; choose with --name-column", c.label(c.name), examples(others[0].values))
+		return nil
 	}
 	if candidates == nil {
 		first := c.header
@@ -73,15 +90,14 @@ func falseFirst(a, b bool) int {
 	return -1
 }
 
-// isUseless tells a column that is mostly empty, a constant, a row's number and a request's identifier.
+// isUseless tells a column that is mostly empty, a constant, the log's own file, a row's number and a request's identifier.
 func isUseless(header string, values []string, rows int) bool {
-	const enough = 10
-	if rows < enough {
+	if rows < enoughRows {
 		return false
 	}
-	distinct := len(slices.Compact(slices.Sorted(slices.Values(values))))
 	identifier := rank(header, []string{"id"}) == 0 || countsUp(values)
-	return len(values) < rows/4 || distinct == 1 || distinct == len(values) && identifier
+	ownFile := mostly(values, func(value string) bool { return strings.HasPrefix(value, "/var/log/") })
+	return len(values) < rows/4 || distinct(values) == 1 || ownFile || identifier && distinct(values) == len(values)
 }
 
 func countsUp(values []string) bool {

@@ -19,11 +19,12 @@ func (w *webLog) parse(line string, r *row) bool {
 	if !ok {
 		return false
 	}
-	word, after := nextWord(after)
-	if status := httpStatus(word); status != 0 && !isSizeAfterStatus(before, after) {
-		r.status, r.size = status, sizeAfterStatus(before, after)
-	} else {
+	word, rest := nextWord(after)
+	if httpStatus(word) == 0 || isSizeAfterStatus(before, rest) {
 		r.takeEarlierStatus(strings.Fields(before), word)
+	}
+	if r.status == 0 {
+		r.takeLaterStatus(before, after)
 	}
 	prefix, stamp, bracketed := cutTime(before)
 	if bracketed {
@@ -84,7 +85,7 @@ func closingQuote(text string) int {
 	return -1
 }
 
-// nextWord splits off a field, without its quotes or the label in "status=200".
+// nextWord splits off a field, without its quotes or the label in "status=200" and "status:200".
 func nextWord(text string) (word, rest string) {
 	const separators = " \t\"'|,;"
 	text = strings.TrimLeft(text, separators)
@@ -92,7 +93,24 @@ func nextWord(text string) (word, rest string) {
 	if end < 0 {
 		end = len(text)
 	}
-	return text[strings.LastIndexByte(text[:end], '=')+1 : end], text[end:]
+	word, rest = text[:end], text[end:]
+	if mark := strings.IndexAny(word, "=:"); mark >= 0 && !strings.Contains(word[:mark], ".") {
+		word = word[mark+1:]
+	}
+	return word, rest
+}
+
+// takeLaterStatus looks past the few fields that operators put before the status, such as the host.
+func (r *row) takeLaterStatus(before, after string) {
+	const mostFields = 3
+	for range mostFields {
+		var word string
+		word, after = nextWord(after)
+		if status := httpStatus(word); status != 0 {
+			r.status, r.size = status, sizeAfterStatus(before, after)
+			return
+		}
+	}
 }
 
 // isSizeAfterStatus tells `200 "GET /a" 404`, in which 404 is a size, from `"GET /a" 404 0`.
