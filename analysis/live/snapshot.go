@@ -141,6 +141,8 @@ type ObjectPeriod struct {
 	Reads  float64 `json:"reads"`
 	Looped float64 `json:"predicted_looped"`
 	// OPCGain is the hit ratio that OPC should add to LRU's: opc − reuse.
+	//
+	// Deprecated: it is far off when readers follow each other. Compare the shadows in [Period.Policies].
 	OPCGain float64 `json:"opc_gain,omitempty"`
 }
 

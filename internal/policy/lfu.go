@@ -12,6 +12,11 @@ func newLFU(rows *Rows) Policy { return &lfu{lru: lru{newRecency(rows, 1)}} }
 
 func (l *lfu) Offer(item *Item) bool {
 	l.offered = l.sketch.Add(item.Key)
+	// A reader is ahead of the chunks that it has yet to reach by just this request. If that
+	// counted, an object that is read again would push out its own rest, as under LRU.
+	if item.Segment != Loose && item.Segment > 0 {
+		l.offered--
+	}
 	return true
 }
 

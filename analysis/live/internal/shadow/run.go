@@ -82,7 +82,11 @@ func (p *Pool) finish(w *waiting, held int) {
 	}
 	p.followSizes(r, results[lru], one, t)
 	if p.config.Policy == policy.Auto {
-		if best := p.standIn[p.chooser.note(results, p.running, held)]; best != p.running {
+		var earlier float64
+		if r.Segment != policy.Loose {
+			earlier = share * float64(r.Segment)
+		}
+		if best := p.standIn[p.chooser.note(results, earlier, p.running, held)]; best != p.running {
 			p.follow(best)
 			p.config.Switched()
 		}
