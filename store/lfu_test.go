@@ -30,9 +30,15 @@ func TestLFULooksPastAPopularPacketForOneToEvict(t *testing.T) {
 		c.read(popular, 0, 5)
 	}
 	c.churn(95)
-	for range 3 {
+	for range 4 { // a later chunk takes one request more than a packet by itself
 		c.read(newcomer, 0, 50)
 	}
-	c.expect("packets asked for three times", c.held(newcomer, 0, 50), 48, 50)
+	c.expect("packets asked for four times", c.held(newcomer, 0, 50), 48, 50)
 	c.expect("the popular packets", c.held(popular, 0, 5), 5, 5)
+}
+
+func TestLFUHoldsOnToALoopFromItsSecondPass(t *testing.T) {
+	c, f := newCache(t, LFU, 1000), newFile("f", 0, 1250)
+	c.read(f, 0, 1250)
+	c.expect("hits", c.read(f, 0, 1250), 900, 1000)
 }

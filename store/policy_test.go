@@ -168,3 +168,23 @@ func TestHitsAllocateNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestAPacketThatIsSignedAnewKeepsItsStanding(t *testing.T) {
+	for _, policy := range []Policy{"s3fifo", "arc", "tinylfu"} {
+		c, name := newCache(t, policy, 200), numbered("popular", 0)
+		c.churn(100)
+		for range 4 {
+			c.get(name, ndn.Component{})
+			c.churn(10)
+		}
+		_, d := packetOf(name, ndn.Component{})
+		d.Content = bytes.Repeat([]byte{1}, len(d.Content)-1)
+		wire := d.Append(nil, ndn.DigestSigner{})
+		c.Insert(start, wire, &d, 0)
+		c.churn(1000)
+		var hit Hit
+		if c.Find(start, &ndn.Interest{Name: name}, &hit) != Found || !bytes.Equal(hit.Wire, wire) {
+			t.Errorf("%s: after a scan, the new packet is not held", policy)
+		}
+	}
+}

@@ -128,16 +128,24 @@ func (s *Store) Remove(name ndn.Name) {
 	}
 }
 
-// renew reports whether the store has these very bytes, which then count as
-// just arrived. It drops other Data of that name.
+// renew reports whether a packet of that name was held and stays, as if just arrived. It takes
+// the new bytes if they fit its place, so that a name that is signed anew keeps its standing
+// with the policy. Otherwise it is dropped.
 func (s *Store) renew(now time.Time, wire []byte, data *ndn.Data, hash uint32) bool {
 	held := s.table.hashed(data.Name, hash)
 	if held.ref == 0 {
 		return false
 	}
 	if !bytes.Equal(held.wire, wire) {
-		s.remove(held.ref)
-		return false
+		item := itemOf(data, hash, 0)
+		if arena := s.table.arena; arena.Cost(len(wire)) != arena.Cost(len(held.wire)) || placingOf(&item) != held.placing {
+			s.remove(held.ref)
+			return false
+		}
+		s.account(held.entry, -1)
+		s.table.rewrite(held.entry, wire)
+		s.account(held.entry, 1)
+		held = s.table.packet(held.ref)
 	}
 	held.freshUntil = s.freshUntil(now, data)
 	if s.table.hasTree.Load() {

@@ -85,9 +85,8 @@ func (t *table) name(r ref) ndn.Name {
 
 // add stores a well-formed Data whose name the table does not have.
 func (t *table) add(wire []byte, hash uint32, freshUntil instant) ref {
-	_, _, outer := tlv.Header(wire)
-	_, nameLen, inner := tlv.Header(wire[outer:])
-	e := entry{freshUntil: freshUntil, size: uint16(len(wire)), nameAt: uint8(outer + inner), nameLen: uint16(nameLen), hash: hash}
+	e := entry{freshUntil: freshUntil, hash: hash}
+	e.measure(wire)
 	e.slot = t.arena.Add(wire, t.entries.Len()+1)
 	r := t.entries.Push(e)
 	t.hashInsert(r)
@@ -125,4 +124,17 @@ func (t *table) remove(r ref) {
 	}
 	t.entries.Pop()
 	t.shrinkBuckets()
+}
+
+// measure notes a packet's size, and where its name is.
+func (e *entry) measure(wire []byte) {
+	_, _, outer := tlv.Header(wire)
+	_, nameLen, inner := tlv.Header(wire[outer:])
+	e.size, e.nameAt, e.nameLen = uint16(len(wire)), uint8(outer+inner), uint16(nameLen)
+}
+
+// rewrite gives an entry another packet of the same name and cost.
+func (t *table) rewrite(e *entry, wire []byte) {
+	t.arena.Rewrite(e.slot, wire)
+	e.measure(wire)
 }

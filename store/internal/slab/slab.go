@@ -87,6 +87,13 @@ func (a *Arena) Add(packet []byte, owner uint32) (slot uint32) {
 	return slot
 }
 
+// Rewrite puts a packet in the place of one of the same cost.
+func (a *Arena) Rewrite(slot uint32, packet []byte) {
+	c := a.classOf(len(packet))
+	a.vacate(c, slot)
+	copy(c.slot(slot)[ownerSize:], packet)
+}
+
 // SetOwner changes the number that Free reports when it moves this packet.
 func (a *Arena) SetOwner(slot uint32, size int, owner uint32) {
 	binary.LittleEndian.PutUint32(a.classOf(size).slot(slot), owner)
