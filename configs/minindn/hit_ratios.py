@@ -21,7 +21,7 @@ from chestore import Chestore
 
 MEMORY = {'edge': '1MB', 'core': '4MB', 'server': '1MB'}
 LINKS = [('edge', 'core'), ('core', 'server')]
-WORKLOAD = ['--objects', '20000', '--zipf', '0.8', '--size', '1KB']
+WORKLOAD = ['--objects', '20000', '--zipf', '0.8', '--object-size', '1KB']
 
 
 def line() -> Topo:

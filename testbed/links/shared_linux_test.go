@@ -33,9 +33,9 @@ func newSegment(t *testing.T, size int) *segment {
 
 func (s *segment) socket(host int) string { return s.Socket(fmt.Sprint(host)).String() }
 
-func (s *segment) serve(host int, flags ...string) *testkit.Daemon {
+func (s *segment) serve(host int, flags ...string) {
 	args := append([]string{"serve", "--json", "--listen", s.socket(host)}, flags...)
-	return testkit.StartDaemon(s.t, s.On(host, testkit.Command(s.t, args...)))
+	testkit.StartDaemon(s.t, s.On(host, testkit.Command(s.t, args...)))
 }
 
 func (s *segment) put(host int, name string) {

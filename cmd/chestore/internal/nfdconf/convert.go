@@ -195,7 +195,7 @@ func (c *converter) convertRegions(section *node) {
 	for _, n := range section.takeAll() {
 		region, err := ndn.ParseName(n.key)
 		if err == nil {
-			err = accepts(func(trial *config.Config) { trial.Regions = append(regions, region) })
+			err = accepts(func(trial *config.Config) { trial.Regions = slices.Concat(regions, []ndn.Name{region}) })
 		}
 		if err != nil {
 			c.note(n, "this is no name, or one region too many")
