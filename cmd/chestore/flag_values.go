@@ -23,10 +23,10 @@ type numberFlag[T int | uint64 | float64] struct {
 	parse func(string) (float64, error)
 }
 
-func (f numberFlag[T]) Type() string   { return f.kind }
-func (f numberFlag[T]) String() string { return fmt.Sprint(*f.into) }
+func (f *numberFlag[T]) Type() string   { return f.kind }
+func (f *numberFlag[T]) String() string { return fmt.Sprint(*f.into) }
 
-func (f numberFlag[T]) Set(text string) error {
+func (f *numberFlag[T]) Set(text string) error {
 	value, err := f.parse(text)
 	if err == nil {
 		*f.into = T(value)
@@ -36,7 +36,7 @@ func (f numberFlag[T]) Set(text string) error {
 
 // countFlag takes a whole number, such as 5000, 1e6 or 1M.
 func countFlag[T int | uint64](into *T) pflag.Value {
-	return numberFlag[T]{into, "count", func(text string) (float64, error) {
+	return &numberFlag[T]{into, "count", func(text string) (float64, error) {
 		value, err := input.ParseNumber(text)
 		if err == nil && (value > 1<<53 || float64(T(value)) != value) {
 			err = errors.New("want a whole number, such as 5000, 1e6 or 1M")
@@ -47,17 +47,17 @@ func countFlag[T int | uint64](into *T) pflag.Value {
 
 // amountFlag takes a number that may have a fraction, such as 0.2 or 20k.
 func amountFlag(into *float64) pflag.Value {
-	return numberFlag[float64]{into, "number", input.ParseNumber}
+	return &numberFlag[float64]{into, "number", input.ParseNumber}
 }
 
 // factorFlag takes a multiple, such as 0.5 or 10x.
 func factorFlag(into *float64) pflag.Value {
-	return numberFlag[float64]{into, "factor", func(text string) (float64, error) { return input.ParseNumber(strings.TrimSuffix(text, "x")) }}
+	return &numberFlag[float64]{into, "factor", func(text string) (float64, error) { return input.ParseNumber(strings.TrimSuffix(text, "x")) }}
 }
 
 // ratioFlag takes a share, such as 0.6 or 60%.
 func ratioFlag(into *float64) pflag.Value {
-	return numberFlag[float64]{into, "ratio", func(text string) (float64, error) {
+	return &numberFlag[float64]{into, "ratio", func(text string) (float64, error) {
 		value, err := input.ParseRatio(text)
 		if value > 1 && value <= 100 && !strings.Contains(text, "%") {
 			err = fmt.Errorf("a share is at most 1: write %s%% or %.6g", text, value/100)
@@ -68,7 +68,7 @@ func ratioFlag(into *float64) pflag.Value {
 
 // bitRateFlag takes a bandwidth such as 15Mb/s, or a bare number of bits a second.
 func bitRateFlag(into *float64) pflag.Value {
-	return numberFlag[float64]{into, "bandwidth", func(text string) (float64, error) {
+	return &numberFlag[float64]{into, "bandwidth", func(text string) (float64, error) {
 		if bits, err := input.ParseNumber(text); err == nil {
 			return bits, nil
 		}
