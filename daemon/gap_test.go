@@ -20,8 +20,6 @@ import (
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/store"
 	"github.com/chestore/chestore/store/flash"
-	"github.com/chestore/chestore/testbed/load"
-	"github.com/chestore/chestore/testbed/workload"
 )
 
 // forgetful is a store whose hits make nothing recent, so it evicts in the
@@ -168,6 +166,10 @@ func (l leakyFlash) Fetch(now time.Time, interest *ndn.Interest, a *flash.Answer
 }
 
 func TestAStoreWithFlashThatLosesHitsIsAtFault(t *testing.T) {
+	zipf, err := model.NewZipfSampler(10_000, 0.8)
+	if err != nil {
+		t.Fatal(err)
+	}
 	policies := []string{"lru"}
 	if os.Getenv("CHESTORE_LONG") == "1" {
 		policies = append(policy.Names(), policy.Auto)
@@ -177,11 +179,14 @@ func TestAStoreWithFlashThatLosesHitsIsAtFault(t *testing.T) {
 			t.Run(fmt.Sprint(running, ", faulty: ", faulty), func(t *testing.T) {
 				loses := func(i *ndn.Interest) bool { return faulty && i.Nonce%10 == 0 }
 				options := Options{tamper: func(s *store.Store) engine.Memory { return leaky{s, loses} }}
-				n := startNodeWith(t, options, withFlash(t.TempDir()), func(c *config.Config) {
+				n := startNodeWith(t, options, newSource(t, anything).asDefault, withFlash(t.TempDir()), func(c *config.Config) {
 					c.Flash, c.Policy, c.Window = 2<<20, store.Policy(running), config.Duration(time.Hour)
 				})
 				n.forwarder.SetFlash(leakyFlash{n.flash.store.Load(), loses})
-				n.runLoad(15_000)
+				app, random := n.app(), rand.New(rand.NewPCG(1, 2))
+				for range 10_000 {
+					app.read(fmt.Sprint("/page/", zipf.Rank(random)))
+				}
 				all := &n.summary().Analysis.All.Window
 				t.Logf("hit %.3f, gap %+v", all.Measured.Ratio.Requests, all.Gap)
 				shortfall := -all.Gap.Unexplained
@@ -193,29 +198,5 @@ func TestAStoreWithFlashThatLosesHitsIsAtFault(t *testing.T) {
 				}
 			})
 		}
-	}
-}
-
-// runLoad sends requests for 10,000 names, at a pace that a disk can follow.
-func (n *node) runLoad(requests uint64) {
-	t, at := n.t, n.Addresses().Listen[0]
-	origin, err := load.StartOrigin(t.Context(), load.OriginConfig{Register: at})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer origin.Close()
-	source, err := workload.New(workload.Spec{Class: workload.Class{Objects: 10_000, Zipf: 0.8}})
-	if err != nil {
-		t.Fatal(err)
-	}
-	c := load.DefaultConfig(at)
-	c.Rate = 10_000
-	consumer, err := load.Dial(t.Context(), c, source)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer consumer.Close()
-	if _, err := consumer.Run(t.Context(), load.Limit{Requests: requests}); err != nil {
-		t.Fatal(err)
 	}
 }

@@ -75,7 +75,7 @@ func TestALoopShowsWhatOPCWouldGain(t *testing.T) {
 	}, 100_000).All.Window
 	near(t, "reuse", window.Predicted[live.Reuse].Ratio.Requests, 0, 0.001)
 	near(t, "reads", window.Objects.Reads, window.Traffic.Requests/chunks, 1)
-	near(t, "gain", window.Objects.OPCGain, 0.8, 0.05) //nolint:staticcheck // released programs still read it
+	near(t, "gain", window.Objects.OPCGain, 0.8, 0.05)
 }
 
 func anyConfig(t *rapid.T) live.Config {

@@ -35,7 +35,7 @@ func TestEachMemberPredictsItsGroupOnRecordedTraces(t *testing.T) {
 	charge := chargeOfAChunk(t)
 	for _, name := range []string{"web07.txt.gz", "orm-night.txt.gz", "cloudPhysicsIO.txt.zst"} {
 		file := must(os.Open(filepath.Join(folder, name)))(t)
-		defer file.Close()
+		t.Cleanup(func() { _ = file.Close() })
 		source := must(workload.Replay(must(trace.NewReader(file, trace.Options{}))(t), workload.Spec{Class: workload.Class{Size: 100}}))(t)
 		var requests []workload.Request
 		for range length {

@@ -52,7 +52,7 @@ func (c shadowCase) bySieve(t *testing.T) float64 {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer file.Close()
+	t.Cleanup(func() { _ = file.Close() })
 	records, err := trace.NewReader(file, trace.Options{})
 	if err != nil {
 		t.Fatal(err)

@@ -26,7 +26,7 @@ func BenchmarkAnalysisShareOfAZipfMix(b *testing.B) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	defer d.Close()
+	b.Cleanup(func() { _ = d.Close() })
 	seed := 0
 	load := func() {
 		seed++
@@ -38,7 +38,7 @@ func BenchmarkAnalysisShareOfAZipfMix(b *testing.B) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	defer profile.Close()
+	b.Cleanup(func() { _ = profile.Close() })
 	if err := pprof.StartCPUProfile(profile); err != nil {
 		b.Fatal(err)
 	}

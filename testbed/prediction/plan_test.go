@@ -65,7 +65,9 @@ func TestAPlanFromADaemonMatchesItAndOneEightTimesAsLarge(t *testing.T) {
 	for _, c := range cases {
 		t.Run(fmt.Sprintf("%+v", c), func(t *testing.T) {
 			own, larger := serve(t, c.kilobytes, "--policy", c.policy, "--window", "1h"), serve(t, 8*c.kilobytes, "--policy", c.policy)
-			measure := func(d *testkit.Daemon) float64 { return hitRatio(d, func() { drive(t, d, d, strings.Fields(c.load)...) }) }
+			measure := func(d *testkit.Daemon) float64 {
+				return hitRatio(d, func() { drive(t, d, d, strings.Fields(c.load)...) })
+			}
 			atOwn, atLarger := measure(own), measure(larger)
 			testkit.Near(t, "at its size", planHit(t, "--from", own.HTTP).HitRatio, atOwn, 0.015)
 			testkit.Near(t, "at eight times", planHit(t, "--from", own.HTTP, "--capacity", fmt.Sprint(8*c.kilobytes, "kB")).HitRatio, atLarger, 0.04)
