@@ -58,7 +58,7 @@ func (s Summary) chart(title, xLabel string, xOf func(Point) string) plot.Chart 
 		names = append(names, xOf(p))
 	}
 	chart := plot.Chart{Title: title, X: axisOver(xLabel, names), Y: plot.Axis{Label: "hit ratio"}}
-	if s.HasIntervals() {
+	if s.hasIntervals() {
 		chart.Y.Label = "hit ratio, with 95% intervals"
 	}
 	for _, source := range s.shownSources() {
@@ -68,7 +68,7 @@ func (s Summary) chart(title, xLabel string, xOf func(Point) string) plot.Chart 
 				series.Values, series.Margins = append(series.Values, interval.Mean), append(series.Margins, interval.Margin)
 			}
 		}
-		if !s.HasIntervals() {
+		if !s.hasIntervals() {
 			series.Margins = nil
 		}
 		if len(series.Values) == len(s) {

@@ -9,8 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
+	"gonum.org/v1/gonum/mathext"
 
 	"github.com/chestore/chestore/analysis/input"
 	"github.com/chestore/chestore/internal/table"
@@ -78,20 +77,36 @@ func intervals(rows []Row, ratios func(Row) map[Source]float64) map[Source]Inter
 				values = append(values, value)
 			}
 		}
-		switch n := float64(len(values)); {
-		case len(values) < len(rows):
-		case n == 1:
-			all[source] = Interval{Mean: values[0]}
-		default:
-			mean, deviation := stat.MeanStdDev(values, nil)
-			all[source] = Interval{mean, distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975) * deviation / math.Sqrt(n)}
+		if len(values) == len(rows) {
+			all[source] = intervalOf(values)
 		}
 	}
 	return all
 }
 
-// HasIntervals reports whether any point has several seeds.
-func (s Summary) HasIntervals() bool {
+func intervalOf(values []float64) Interval {
+	n := float64(len(values))
+	var mean, squares float64
+	for _, value := range values {
+		mean += value / n
+	}
+	if n == 1 {
+		return Interval{Mean: mean}
+	}
+	for _, value := range values {
+		squares += (value - mean) * (value - mean)
+	}
+	// Student's t from the incomplete beta function. gonum's package of
+	// distributions would link its linear algebra into every daemon.
+	const outside = 0.05
+	freedom := n - 1
+	x := mathext.InvRegIncBeta(freedom/2, 0.5, outside)
+	t := math.Sqrt(freedom * (1 - x) / x)
+	return Interval{mean, t * math.Sqrt(squares/freedom/n)}
+}
+
+// hasIntervals reports whether any point has several seeds.
+func (s Summary) hasIntervals() bool {
 	return slices.ContainsFunc(s, func(p Point) bool { return p.Seeds > 1 })
 }
 
