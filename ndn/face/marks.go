@@ -20,13 +20,15 @@ const (
 
 // marker decides when a socket's packets get a congestion mark.
 type marker struct {
-	due       atomic.Bool
-	bytesSeen atomic.Uint64 // the face's total at the last look
+	due atomic.Bool
+	// lookAt is the face's total of bytes before which its queue cannot be long.
+	lookAt atomic.Uint64
 
-	mu       sync.Mutex
-	lookedAt time.Time
-	next     time.Time // zero while the queue is short
-	marks    int
+	mu        sync.Mutex
+	bytesSeen uint64 // the face's total at the last look
+	lookedAt  time.Time
+	next      time.Time // zero while the queue is short
+	marks     int
 }
 
 // take reports whether the packet in hand is to be marked.
@@ -34,14 +36,19 @@ func (m *marker) take() bool { return m.due.Load() && m.due.Swap(false) }
 
 // watch looks at a face's queue, if that is due.
 func (m *marker) watch(f *Face, queue *outbox) {
-	sent, t := f.out.bytes.Load(), f.tuning.Load()
-	if sent-m.bytesSeen.Load() < bytesPerLook || !t.Marks || !m.mu.TryLock() {
+	if f.out.bytes.Load() < m.lookAt.Load() || !f.MarksCongestion() || !m.mu.TryLock() {
 		return
 	}
 	defer m.mu.Unlock()
-	if now := time.Now(); now.Sub(m.lookedAt) >= lookInterval {
-		m.observe(now, sent-m.bytesSeen.Swap(sent), queue.backlog(), t)
+	now := time.Now()
+	if now.Sub(m.lookedAt) < lookInterval {
+		return
 	}
+	sent, t := f.out.bytes.Load(), f.tuning.Load()
+	queued := queue.backlog(t.MarkThreshold)
+	m.observe(now, sent-m.bytesSeen, queued, t)
+	m.bytesSeen = sent
+	m.lookAt.Store(sent + uint64(max(bytesPerLook, min(t.MarkThreshold, longQueue)-queued)))
 }
 
 // observe takes a queue's length, and the bytes that have joined it since the last time.

@@ -190,12 +190,12 @@ func (o *outbox) drain() {
 	}
 }
 
-// backlog is the bytes that wait here and in the socket.
-func (o *outbox) backlog() int {
+// backlog is the bytes that wait here and in the socket. It may be too high up to enough.
+func (o *outbox) backlog(enough int) int {
 	o.mu.Lock()
 	queued := o.queued
 	o.mu.Unlock()
-	return queued + o.writer.Backlog()
+	return queued + o.writer.Backlog(enough-queued)
 }
 
 func (o *outbox) congested() bool {

@@ -38,7 +38,7 @@ func (g *udpGuest) linkFor(f *Face, shared *link, size int) *link {
 	switch apart := len(l.apart); {
 	case l.apart[f] != nil || !g.local.Addr().IsValid() || apart >= maxSockets:
 		return shared
-	case apart >= freeSockets && l.outbox.writer.Backlog() == 0:
+	case apart >= freeSockets && l.outbox.writer.Backlog(0) == 0:
 		return shared
 	}
 	socket := g.dial()

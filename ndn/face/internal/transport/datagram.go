@@ -15,7 +15,7 @@ const (
 	socketBuffer = 4 << 20
 )
 
-func (s *datagramSocket) Backlog() int { return kernelBacklog(s.raw) }
+func (s *datagramSocket) Backlog(enough int) int { return kernelBacklog(s.raw, enough) }
 
 func (s *datagramSocket) Close() error { return s.conn.Close() }
 

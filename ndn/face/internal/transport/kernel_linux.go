@@ -10,10 +10,10 @@ import (
 
 // kernelBacklog is the bytes of a socket that wait in this machine or, for TCP,
 // in a queue on the way.
-func kernelBacklog(socket controlled) (bytes int) {
+func kernelBacklog(socket controlled, enough int) (bytes int) {
 	_ = socket.Control(func(fd uintptr) { // a closed socket has none
 		bytes, _ = unix.IoctlGetInt(int(fd), unix.SIOCOUTQ)
-		if bytes == 0 {
+		if bytes <= enough {
 			return
 		}
 		// What a path holds at its shortest round trip is in flight, not queued.

@@ -30,7 +30,7 @@ func (p *pipe) Close() error {
 	return nil
 }
 
-func (p *pipe) Backlog() int { return 0 }
+func (p *pipe) Backlog(int) int { return 0 }
 
 // Read delivers what was written before the pipe was closed, as a socket does.
 func (p *pipe) Read(deliver func([][]byte)) error {

@@ -34,7 +34,7 @@ func (w *streamWriter) Write(b *Block, wait bool) (err error) {
 	return err
 }
 
-func (w *streamWriter) Backlog() int { return kernelBacklog(w.socket) }
+func (w *streamWriter) Backlog(enough int) int { return kernelBacklog(w.socket, enough) }
 
 // WriteParts is for frames that lie in pieces elsewhere. It writes what the socket
 // takes at once, which may end within a frame, and then clears parts.

@@ -40,8 +40,9 @@ type Writer interface {
 	// Write sends the rest of b. Unless it may wait, it stops with
 	// [ErrWouldBlock] when the transport is full.
 	Write(b *Block, wait bool) error
-	// Backlog is the bytes that it has taken and not yet got rid of. Any goroutine may ask.
-	Backlog() int
+	// Backlog is the bytes that it has taken and not yet got rid of. Any goroutine
+	// may ask. A number of up to enough may be too high, if that spares work.
+	Backlog(enough int) int
 }
 
 // Conn carries frames to and from one far end, in order.

@@ -18,11 +18,11 @@ type webSocket struct {
 // NewWebSocket takes over a connection. Its TCP socket may be nil, if that is unknown.
 func NewWebSocket(conn *websocket.Conn, socket syscall.RawConn) Conn { return &webSocket{conn, socket} }
 
-func (ws *webSocket) Backlog() int {
+func (ws *webSocket) Backlog(enough int) int {
 	if ws.socket == nil {
 		return 0
 	}
-	return kernelBacklog(ws.socket)
+	return kernelBacklog(ws.socket, enough)
 }
 
 func (ws *webSocket) Close() error { return ws.conn.CloseNow() }
