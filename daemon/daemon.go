@@ -52,7 +52,7 @@ type Daemon struct {
 
 	// reloading makes changes of configuration take turns.
 	reloading sync.Mutex
-	// commanding does so for a reload and cs/config. That cannot wait for reloading,
+	// commanding does so for all that replaces the settings. cs/config cannot wait for reloading,
 	// whose holder may be waiting for the face that asked.
 	commanding sync.Mutex
 	upstreams  atomic.Pointer[map[config.Link]*face.Face]

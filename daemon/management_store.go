@@ -121,8 +121,11 @@ func (d *Daemon) followPacketSize() {
 func (d *Daemon) commandStore(command storeCommand) {
 	d.mu.Lock()
 	s := *d.settings.Load()
-	s.division = s.Divide()
-	s.obey(command)
+	if command.limited {
+		s.division = s.Divide()
+		s.obey(command)
+	}
+	s.command = command
 	d.forwarder.UseStore(command.admits(), command.serves())
 	if command.limited {
 		d.forwarder.ResizeMemory(s.layout().Budgets)

@@ -49,6 +49,8 @@ func (d *Daemon) switchPolicies(isNews bool) {
 
 // moveMemory gives each pool the budget that has been chosen for it. The caller holds reloading.
 func (d *Daemon) moveMemory() {
+	d.commanding.Lock()
+	defer d.commanding.Unlock()
 	old, budgets := d.settings.Load(), d.estimator.Budgets()
 	if slices.Equal(budgets, old.layout().Budgets) {
 		return
