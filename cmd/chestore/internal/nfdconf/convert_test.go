@@ -103,13 +103,14 @@ func TestEachSettingIsCarriedOverOrListed(t *testing.T) {
 
 func TestAFaultyFileIsExplained(t *testing.T) {
 	for text, want := range map[string]string{
-		"memory: 1GB":                          "not NFD's configuration",
-		"tables {\n":                           `line 1: the section "tables" is never closed`,
-		"tables {\n}\n}":                       "line 3: this } closes no section",
-		"tables {\ncs_max_packets many\n}":     `line 2: "cs_max_packets" must be a number`,
-		"face_system { tcp { listen maybe } }": "yes or no",
-		`tables { a "b }`:                      "quote",
-		strings.Repeat("a { ", 100):            "nested",
+		"memory: 1GB":                                  "not NFD's configuration",
+		"tables {\n":                                   `line 1: the section "tables" is never closed`,
+		"tables {\n}\n}":                               "line 3: this } closes no section",
+		"tables {\ncs_max_packets many\n}":             `line 2: "cs_max_packets" must be a number`,
+		"face_system { tcp { listen maybe } }":         "yes or no",
+		"face_system { udp { whitelist { ifname } } }": "needs its interface",
+		`tables { a "b }`:                              "quote",
+		strings.Repeat("a { ", 100):                    "nested",
 	} {
 		if _, err := Convert(text, nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: the error is %v, want one with %q", text, err, want)

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/chestore/chestore/daemon/config"
+
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 )
@@ -39,7 +41,12 @@ func (c *converter) convertFaces(faces *node) {
 }
 
 func (c *converter) listen(from *node, l Listener) {
-	if _, err := face.ParseURI(l.URI); err != nil {
+	uri, err := face.ParseURI(l.URI)
+	if err == nil {
+		l.URI = uri.String()
+		err = accepts(func(trial *config.Config) { trial.Listen = []config.Listener{{Link: config.Link{URI: uri}}} })
+	}
+	if err != nil {
 		c.err = cmp.Or(c.err, fmt.Errorf("line %d: %w", from.line, err))
 	}
 	if !slices.Contains(c.Settings.Listen, l) {
