@@ -48,7 +48,8 @@ func (c *congestion) cut(sent, now time.Time) {
 // stays backed off until the next measurement. Otherwise a fetch that passes
 // from a near cache to a far producer would retry everything and never learn.
 func (c *congestion) timedOut(sent, now time.Time) {
-	if c.cut(sent, now); sent.After(c.lastBackOff) {
+	c.cut(sent, now)
+	if sent.After(c.lastBackOff) {
 		c.rto, c.lastBackOff = min(2*c.rto, maxRTO), now
 	}
 }

@@ -73,7 +73,8 @@ func isVersion(c ndn.Component) bool {
 // cutSegment takes the segment number off the end of a name, if it has one.
 func cutSegment(name ndn.Name) (object ndn.Name, segment uint64, ok bool) {
 	object, last := name.Last()
-	if segment, ok = SegmentNumber(last); !ok {
+	segment, ok = SegmentNumber(last)
+	if !ok {
 		return name, 0, false
 	}
 	return object, segment, true

@@ -91,7 +91,8 @@ func TestLossDamageNacksAndMarksCostOnlyTime(t *testing.T) {
 		for _, packet := range batch {
 			reply, n := replyTo(p, packet.Wire)
 			again := seen[n]
-			switch seen[n] = true; {
+			seen[n] = true
+			switch {
 			case again || n%20 != 10:
 				packet.Face.Send(reply, nil)
 			case n == 10:

@@ -55,7 +55,8 @@ func (f files) open(relative ndn.Name) (file *os.File, state fileState, err erro
 	if err != nil {
 		return nil, state, err
 	}
-	if state, err = stateOf(file); err != nil {
+	state, err = stateOf(file)
+	if err != nil {
 		return nil, state, errors.Join(err, file.Close())
 	}
 	return file, state, nil

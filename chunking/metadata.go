@@ -61,7 +61,8 @@ func parseMetadata(data *ndn.Data) (object, error) {
 	o := object{last: unknown, size: unknown}
 	for fields := data.Content; len(fields) > 0; {
 		t, value, rest := tlv.Next(fields)
-		switch fields = rest; {
+		fields = rest
+		switch {
 		case t == ndn.TypeName && o.name == nil:
 			o.name = value
 		case t == typeFinalBlock:

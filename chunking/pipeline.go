@@ -71,7 +71,8 @@ func (p *pipeline) run(ctx context.Context) (err error) {
 		case a := <-p.arrivals:
 			err = p.handle(a)
 		case <-ticker.C:
-			if err = p.handleWaiting(); err == nil {
+			err = p.handleWaiting()
+			if err == nil {
 				err = p.sweep(time.Now())
 			}
 		case <-ctx.Done():
@@ -136,7 +137,8 @@ func (p *pipeline) sweep(now time.Time) error {
 		if s.stage == inFlight {
 			p.congestion.timedOut(s.sent, now)
 		}
-		if p.move(s, wanted); p.counts[inFlight] == 0 {
+		p.move(s, wanted)
+		if p.counts[inFlight] == 0 {
 			p.congestion.restart()
 		}
 	}

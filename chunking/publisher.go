@@ -70,10 +70,12 @@ func NewPublisher(ctx context.Context, prefix ndn.Name, path string, options Pub
 	p := &Publisher{prefix: prefix, options: options, signer: signer}
 	_, keyName := signer.Describe()
 	p.salt = xxhash.Sum64(fmt.Append(nil, options.ChunkSize, options.Freshness, keyName))
-	if p.files, err = openFiles(path); err != nil {
+	p.files, err = openFiles(path)
+	if err != nil {
 		return nil, err
 	}
-	if p.digests = newDigests(p.files); p.files.root == nil {
+	p.digests = newDigests(p.files)
+	if p.files.root == nil {
 		err = p.digests.learn(ctx, nil)
 	}
 	if err != nil {

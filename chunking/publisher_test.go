@@ -145,7 +145,8 @@ func TestALargeFilesDigestIsWorkedOutInTheBackground(t *testing.T) {
 	p := publish(t, dir, PublishOptions{})
 	digest := func() []byte { return must(parseMetadata(ask(p, metadataName(ndn.MustParseName("/p/large"))))).digest }
 	digest()
-	if p.digests.running.Wait(); digest() == nil {
+	p.digests.running.Wait()
+	if digest() == nil {
 		t.Fatal("the metadata still has no digest")
 	}
 }

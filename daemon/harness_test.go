@@ -291,7 +291,8 @@ func (p *neighbour) receive() (r received) {
 	p.t.Helper()
 	_ = p.conn.SetReadDeadline(time.Now().Add(patience))
 	var err error
-	if r.frame, err = readFrame(p.in); err == nil {
+	r.frame, err = readFrame(p.in)
+	if err == nil {
 		r.wire, _, err = ndn.ParseFrame(r.frame, &r.link)
 	}
 	if err == nil && r.data.Parse(r.wire) != nil {

@@ -58,7 +58,8 @@ func (d *Daemon) Erase(prefix ndn.Name) (int, error) {
 // from memory, whose number it returns. Flash goes first, or a hit there could
 // bring a packet back.
 func (d *Daemon) erase(prefix ndn.Name, limit int) (erased int, err error) {
-	if err = d.eraseFlash(prefix); err != nil {
+	err = d.eraseFlash(prefix)
+	if err != nil {
 		err = fmt.Errorf("erased from memory, but flash failed: %w", err)
 	}
 	erased = d.forwarder.EraseMemory(prefix, limit)

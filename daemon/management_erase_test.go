@@ -43,7 +43,8 @@ func TestErasingTakesAPrefixUpToACount(t *testing.T) {
 		}
 	}
 	app.wantNack(app.ask("/a/seg=0"), ndn.NackNoRoute)
-	if app.ask("/ab/seg=0"); !app.receive().data.Name.Equal(name("/ab/seg=0")) {
+	app.ask("/ab/seg=0")
+	if !app.receive().data.Name.Equal(name("/ab/seg=0")) {
 		t.Error("a packet outside the prefix has gone")
 	}
 }

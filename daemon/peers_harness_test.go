@@ -106,7 +106,8 @@ func newSource(t *testing.T, respond client.Responder) *source {
 	}), nil)
 	t.Cleanup(c.Close)
 	var err error
-	if s.address, err = c.Listen(face.URI{Scheme: "tcp", Address: "127.0.0.1:0"}); err != nil {
+	s.address, err = c.Listen(face.URI{Scheme: "tcp", Address: "127.0.0.1:0"})
+	if err != nil {
 		t.Fatal(err)
 	}
 	return s

@@ -46,7 +46,8 @@ func TestAFileIsDiscoveredThroughAnyMemberAndSpreadsOverAll(t *testing.T) {
 	var held, misses int64
 	for _, n := range group {
 		s := n.summary()
-		if held, misses = held+s.Memory.Packets, misses+int64(s.Peers.Misses); s.Memory.Packets < segments/10 {
+		held, misses = held+s.Memory.Packets, misses+int64(s.Peers.Misses)
+		if s.Memory.Packets < segments/10 {
 			t.Errorf("a member holds only %d of %d segments", s.Memory.Packets, segments)
 		}
 	}

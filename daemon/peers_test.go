@@ -243,7 +243,8 @@ func TestAGroupFetchesOnceFromASlowOrigin(t *testing.T) {
 		app.wantData(chunk("/slow"))
 	}
 	// Any second Interest is queued ahead of this one.
-	if apps[0].read("/next"); origin.asked.Load() != 2 {
+	apps[0].read("/next")
+	if origin.asked.Load() != 2 {
 		t.Errorf("the origin was asked %d times for two names", origin.asked.Load())
 	}
 }

@@ -161,7 +161,8 @@ func TestCachesAgreeOnWhichUpstreamHasAName(t *testing.T) {
 		for r := atA.receive(); r.wire[0] == ndn.TypeInterest; r = atA.receive() {
 			share, count = share+r.String(), count+1
 		}
-		if shares = append(shares, share); count < names/4 || count > names*3/4 {
+		shares = append(shares, share)
+		if count < names/4 || count > names*3/4 {
 			t.Errorf("one of two upstreams got %d of %d names", count, names)
 		}
 	}

@@ -51,7 +51,8 @@ func (d *Data) Parse(wire []byte) error {
 	for order := fieldOrder(0); len(fields) > 0; {
 		t, value, rest := tlv.Next(fields)
 		fields = rest
-		if ok, err = order.accept(t, dataPlace(t)); ok {
+		ok, err = order.accept(t, dataPlace(t))
+		if ok {
 			err = d.setField(t, value, body[:len(body)-len(rest)])
 		}
 		if err != nil {
@@ -107,7 +108,8 @@ func (d *Data) setMetaField(t tlv.Type, value []byte) (err error) {
 		d.ContentType, err = numberUpTo(value, math.MaxUint32)
 	case typeFreshness:
 		var ok bool
-		if d.Freshness, ok = milliseconds(value); !ok {
+		d.Freshness, ok = milliseconds(value)
+		if !ok {
 			return errFieldLength
 		}
 	case typeFinalBlock:

@@ -137,13 +137,15 @@ func (i *Interest) setField(t tlv.Type, value []byte, end int) error {
 		i.ForwardingHint, i.nonceAt = value, end
 		return checkHint(value)
 	case typeNonce:
-		if ok = len(value) == 4; ok {
+		ok = len(value) == 4
+		if ok {
 			i.Nonce, i.hasNonce, i.nonceAt = binary.BigEndian.Uint32(value), true, end-4
 		}
 	case typeLifetime:
 		i.Lifetime, ok = milliseconds(value)
 	case typeHopLimit:
-		if ok = len(value) == 1; ok {
+		ok = len(value) == 1
+		if ok {
 			i.HopLimit, i.HasHopLimit, i.hopLimitAt = value[0], true, end-1
 		}
 	}

@@ -48,7 +48,8 @@ func (n Name) First() (first Component, rest Name) {
 func (n Name) Last() (parent Name, last Component) {
 	start := 0
 	for at := 0; at < len(n); {
-		if start = at; isShort(n[at:]) {
+		start = at
+		if isShort(n[at:]) {
 			at += 2 + int(n[at+1])
 		} else {
 			_, rest := n[at:].First()
@@ -70,7 +71,8 @@ func (n Name) Components() iter.Seq[Component] {
 	return func(yield func(Component) bool) {
 		for rest := n; len(rest) > 0; {
 			var c Component
-			if c, rest = rest.First(); !yield(c) {
+			c, rest = rest.First()
+			if !yield(c) {
 				return
 			}
 		}

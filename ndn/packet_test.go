@@ -64,7 +64,8 @@ func TestDataMatchesItsSpecifiedEncoding(t *testing.T) {
 	if err := d.Parse(signed); err != nil || !bytes.Equal(signed[2:25], wire[2:25]) || !d.Signature.DigestMatches() {
 		t.Errorf("encoded as %x: %v", signed, err)
 	}
-	if d.Content[0]++; d.Signature.DigestMatches() {
+	d.Content[0]++
+	if d.Signature.DigestMatches() {
 		t.Error("the digest survived a changed byte")
 	}
 }

@@ -36,7 +36,8 @@ func ParseName(uri string) (Name, error) {
 	name := Name{}
 	for text := range strings.FieldsFuncSeq(path, func(r rune) bool { return r == '/' }) {
 		var err error
-		if name, err = appendComponent(name, text); err != nil {
+		name, err = appendComponent(name, text)
+		if err != nil {
 			return nil, fmt.Errorf("name %q, component %q: %w", uri, text, err)
 		}
 	}

@@ -95,7 +95,8 @@ func (g *Group) configureGossip(c Config) error {
 func (g *Group) onGossip(members []face.URI) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if g.gossiped = members; g.timer != nil {
+	g.gossiped = members
+	if g.timer != nil {
 		g.reconcile()
 	}
 }

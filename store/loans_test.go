@@ -55,7 +55,8 @@ func TestLendingNothingDoesNothing(t *testing.T) {
 	insert(s, start, ndn.Data{Name: numbered("a", 0)}, 0)
 	one := s.FindAll(start, []*ndn.Interest{{Name: numbered("a", 0)}}, nil)
 	s.Lend(one)
-	if s.Return(none); len(s.table.loans.batches) != 1 {
+	s.Return(none)
+	if len(s.table.loans.batches) != 1 {
 		t.Errorf("%d loans are out", len(s.table.loans.batches))
 	}
 }

@@ -91,7 +91,8 @@ func (m *machine) Check(t *rapid.T) {
 	for r := s.table.entries.Len(); r > 0; r-- {
 		name := s.table.name(r)
 		var hit Hit
-		if s.Find(start, &ndn.Interest{Name: name}, &hit); hit.Class != m.classOf(name) {
+		s.Find(start, &ndn.Interest{Name: name}, &hit)
+		if hit.Class != m.classOf(name) {
 			t.Fatalf("%s is found in class %d", name, hit.Class)
 		}
 		byClass[hit.Class]++
@@ -99,7 +100,8 @@ func (m *machine) Check(t *rapid.T) {
 	total := int64(0)
 	for class, want := range byClass {
 		got := s.Usage(class).Packets
-		if total += got; m.trimmed && (got != want || got > 0 && m.layout.Pools[class] == NoPool) {
+		total += got
+		if m.trimmed && (got != want || got > 0 && m.layout.Pools[class] == NoPool) {
 			t.Fatalf("class %d counts %d of its %d packets", class, got, want)
 		}
 	}
@@ -127,7 +129,8 @@ func TestEveryPolicyKeepsTheStoresInvariants(t *testing.T) {
 			m.store, _ = New(policy, m.layout)
 			t.Repeat(rapid.StateMachineActions(m))
 			m.store.Resize([]int64{0, 0})
-			if m.store.Trim(math.MaxInt); m.store.table.entries.Len() > 0 {
+			m.store.Trim(math.MaxInt)
+			if m.store.table.entries.Len() > 0 {
 				t.Fatal("some packets cannot be evicted")
 			}
 		}))

@@ -86,7 +86,8 @@ func (s *Store) dropEmptyFormer() {
 // empty. Each gives in proportion to what it has left, so that pools which are
 // merged keep their packets' order.
 func (s *Store) nextFormer() ref {
-	if s.dropEmptyFormer(); len(s.former) == 0 {
+	s.dropEmptyFormer()
+	if len(s.former) == 0 {
 		return 0
 	}
 	fullest := s.former[0]

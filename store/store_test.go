@@ -93,7 +93,8 @@ func (m *model) Insert(t *rapid.T) {
 		Content:   make([]byte, rapid.SampledFrom([]int{0, 10, 500, 510, 3000, 8700}).Draw(t, "size")),
 	}
 	wire := insert(m.store, m.now, d, 0)
-	if m.packets.Remove(string(d.Name)); int64(m.store.Charge(len(wire))) <= m.budget {
+	m.packets.Remove(string(d.Name))
+	if int64(m.store.Charge(len(wire))) <= m.budget {
 		m.packets.Add(string(d.Name), modelPacket{d.Name, wire, m.now.Add(d.Freshness)})
 		m.trim()
 	}
@@ -234,7 +235,8 @@ func TestTheIndexShrinksWithTheStore(t *testing.T) {
 	for i := range 5000 {
 		insert(s, start, ndn.Data{Name: numbered("/a", i)}, 0)
 	}
-	if s.Erase(nil, math.MaxInt); s.table.buckets.Len() > 1024 {
+	s.Erase(nil, math.MaxInt)
+	if s.table.buckets.Len() > 1024 {
 		t.Errorf("an empty store has %d buckets", s.table.buckets.Len())
 	}
 }

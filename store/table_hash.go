@@ -55,7 +55,8 @@ func (t *table) linkTo(r ref) *ref {
 func (t *table) hashInsert(r ref) {
 	for t.buckets.Len() < bucketsPerPacket*t.entries.Len() {
 		n := t.buckets.Len()
-		if t.buckets.Push(0); n > 0 {
+		t.buckets.Push(0)
+		if n > 0 {
 			from := t.buckets.At(dense.SplitRow(n))
 			chain := *from
 			*from = 0

@@ -17,7 +17,8 @@ type search struct {
 }
 
 func (s *search) begin(t *table, interests []*ndn.Interest) {
-	if s.interests = interests; t.buckets.Len() == 0 {
+	s.interests = interests
+	if t.buckets.Len() == 0 {
 		return
 	}
 	var hashes, refs [searchWidth]uint32

@@ -181,7 +181,8 @@ func (t *table) under(start []byte, end discovery.End, freshAfter instant) ref {
 	}
 	for !n.isLeaf() {
 		children := t.branch(n).children
-		if n = children[end]; !suits(n) {
+		n = children[end]
+		if !suits(n) {
 			n = children[1-end]
 		}
 	}
@@ -197,7 +198,8 @@ func (t *table) under(start []byte, end discovery.End, freshAfter instant) ref {
 func (t *table) discover(prefix ndn.Name, freshAfter instant) ref {
 	var latest ref // of the searches, the last of which is for the answer
 	found := discovery.Find(prefix, func(start []byte, end discovery.End) ndn.Name {
-		if latest = t.under(start, end, freshAfter); latest == 0 {
+		latest = t.under(start, end, freshAfter)
+		if latest == 0 {
 			return nil
 		}
 		return t.name(latest)

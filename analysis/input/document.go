@@ -32,7 +32,8 @@ func (d Document) Line(path string) int {
 		if at < 0 {
 			break
 		}
-		if line = node.Content[at].Line; node.Kind == yaml.MappingNode {
+		line = node.Content[at].Line
+		if node.Kind == yaml.MappingNode {
 			line = node.Content[at-1].Line
 		}
 		node = node.Content[at]
@@ -111,7 +112,8 @@ func itemNames(list *yaml.Node) []string {
 	names := make([]string, len(list.Content))
 	for i, item := range list.Content {
 		names[i] = strconv.Itoa(i + 1)
-		if item = unalias(item); item.Kind == yaml.MappingNode {
+		item = unalias(item)
+		if item.Kind == yaml.MappingNode {
 			if at := childIndex(item, "name"); at >= 0 {
 				names[i] = item.Content[at].Value
 			}

@@ -97,7 +97,8 @@ func (l *lineEnds) Transform(dst, src []byte, _ bool) (written, read int, err er
 			return written, i, transform.ErrShortDst
 		}
 		secondHalf := l.afterCR && b == '\n'
-		if l.afterCR = b == '\r'; l.afterCR {
+		l.afterCR = b == '\r'
+		if l.afterCR {
 			b = '\n'
 		}
 		if !secondHalf {

@@ -108,7 +108,8 @@ func TestSnapshotsAreFiniteAndCountersNeverFall(t *testing.T) {
 				r := users()
 				count++
 				r.Class, r.Path, r.Outcome = uint8(count%4), analysis.Path(count%3), analysis.Outcome(count%5)
-				if r.Segment = uint32(r.Key % objects % 2); count%7 == 0 {
+				r.Segment = uint32(r.Key % objects % 2)
+				if count%7 == 0 {
 					r.Size, r.Charge = 0, 0
 				}
 				return r

@@ -85,13 +85,15 @@ func TestStaleAndUncacheableRequestsAreExplained(t *testing.T) {
 	users, store, count := zipf(1, 0, 1e4, 0.8), newLRU(1000*packet), 0
 	gap := newNode(oneClass(1000*packet)).run(func() analysis.Request {
 		r := users()
-		switch count++; count % 10 {
+		count++
+		switch count % 10 {
 		case 0:
 			r.Size, r.Charge, r.Outcome = 0, 0, analysis.Miss
 		case 1:
 			r.Charge, r.Outcome = 0, analysis.Aggregated
 		default:
-			if r = store.serve(r); r.Outcome.Hit() && count%10 == 2 {
+			r = store.serve(r)
+			if r.Outcome.Hit() && count%10 == 2 {
 				r.Outcome = analysis.Stale
 			}
 		}

@@ -35,7 +35,8 @@ func newLRU(budget int64) *lru {
 }
 
 func (c *lru) request(key uint64, cost int64) (hit bool) {
-	if _, hit = c.order.Get(key); hit {
+	_, hit = c.order.Get(key)
+	if hit {
 		return true
 	}
 	c.order.Add(key, cost)
@@ -116,7 +117,8 @@ func newNode(config live.Config) *node {
 
 func (n *node) observe(r analysis.Request) {
 	n.now = n.now.Add(n.pace)
-	if n.batch = append(n.batch, r); len(n.batch) == batchLength {
+	n.batch = append(n.batch, r)
+	if len(n.batch) == batchLength {
 		n.flush()
 	}
 }

@@ -33,7 +33,8 @@ func TestMemoryGrowsWithTrafficUpToItsBound(t *testing.T) {
 	}, 320_000).Pools[0].Sampling
 	busy := heapMiB() - before
 	runtime.KeepAlive(n)
-	if t.Logf("%.1f MiB idle, %.1f MiB full", idle, busy); idle > 2.5 || busy > 32 || sampling == 1 {
+	t.Logf("%.1f MiB idle, %.1f MiB full", idle, busy)
+	if idle > 2.5 || busy > 32 || sampling == 1 {
 		t.Errorf("want at most 2.5 MiB idle, and 32 with the sample full; the sampling rate is %g", sampling)
 	}
 }

@@ -46,7 +46,8 @@ func TestDeclinedWritesExplainTheirMissesAndNoMore(t *testing.T) {
 			if r.Key%4 != 0 {
 				return store.serve(r)
 			}
-			if r.Outcome = analysis.Miss; told {
+			r.Outcome = analysis.Miss
+			if told {
 				n.Declined(1)
 			}
 			return r

@@ -40,7 +40,8 @@ func trafficMix(d *drawing) {
 		{"2015", 0.8, "", 0.27, 0.59}, {"2015", 1.2, "", 0.36, 0.59}, {"2015", 0.8, "vod", 0.37, 0.61},
 	} {
 		r, err := plan.Hit{Workload: mixOf(row.year, row.exponent), Only: row.only, Capacity: plan.Bytes(1e12), Capacity2: plan.Bytes(100e12)}.Solve()
-		if d.check(err); err != nil {
+		d.check(err)
+		if err != nil {
 			return
 		}
 		use := map[string]string{"": "shared", "vod": "vod only"}[row.only]

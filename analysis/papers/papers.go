@@ -42,7 +42,8 @@ func (d *drawing) check(err error) { d.err = cmp.Or(d.err, err) }
 // panel takes one chart of a sweep as the next figure.
 func (d *drawing) panel(title string, index int, sweep func() ([]plot.Chart, error)) {
 	charts, err := sweep()
-	if d.check(err); err == nil {
+	d.check(err)
+	if err == nil {
 		charts[index].Title = title
 		d.Charts = append(d.Charts, charts[index])
 	}
@@ -60,7 +61,8 @@ func (d *drawing) overlay(title string, index int, curves ...curve) {
 	var figure plot.Chart
 	for _, c := range curves {
 		charts, err := c.sweep()
-		if d.check(err); err != nil {
+		d.check(err)
+		if err != nil {
 			return
 		}
 		figure.Title, figure.X, figure.Y = title, charts[index].X, charts[index].Y

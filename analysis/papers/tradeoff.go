@@ -55,7 +55,8 @@ func cooperation(d *drawing) {
 		Y:     plot.Axis{Label: "hit ratio"},
 	}, []string{"local or peer", "local"}, func(capacity float64) []float64 {
 		r, err := plan.Hit{Workload: zipf(1e4, 0.8), Capacity: plan.Objects(capacity), Peering: "cooperative", Peers: 10}.Solve()
-		if d.check(err); err != nil {
+		d.check(err)
+		if err != nil {
 			return nil
 		}
 		return []float64{r.HitRatio, r.Levels[0].LocalHitRatio}

@@ -17,7 +17,8 @@ func aggregationTree(d *drawing) {
 	}
 	solve := func(q plan.Tree) plan.TreeResult {
 		r, err := q.Solve()
-		if d.check(err); err != nil {
+		d.check(err)
+		if err != nil {
 			r.Levels = make([]plan.TreeLevel, q.Levels)
 		}
 		return r

@@ -52,7 +52,8 @@ func newFeed(source Trace, objectSize float64) (*feed, error) {
 	for _, r := range ahead {
 		total += r.size
 	}
-	if f.ahead, f.sized = ahead, total > 0; f.sized {
+	f.ahead, f.sized = ahead, total > 0
+	if f.sized {
 		f.grain = total / float64(len(ahead)) / grainsPerObject
 	} else {
 		f.objectSize, f.grain = 1, 1.0/grainsPerObject
@@ -82,16 +83,19 @@ func (f *feed) drain(observe func([]analysis.Request)) (count int64, err error) 
 	var requests []analysis.Request
 	for batch := f.ahead; ; {
 		for _, r := range batch {
-			if requests = f.appendRequests(requests, r); len(requests) >= batchSize {
+			requests = f.appendRequests(requests, r)
+			if len(requests) >= batchSize {
 				observe(requests)
 				requests = requests[:0]
 			}
 		}
-		if count += int64(len(batch)); len(batch) < batchSize {
+		count += int64(len(batch))
+		if len(batch) < batchSize {
 			observe(requests)
 			return count, nil
 		}
-		if batch, err = f.read(batch[:0]); err != nil {
+		batch, err = f.read(batch[:0])
+		if err != nil {
 			return 0, err
 		}
 	}

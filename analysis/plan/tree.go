@@ -101,7 +101,8 @@ func (q Tree) Solve() (TreeResult, error) {
 	}
 	capacities := make([]float64, q.Levels)
 	for i, capacity := range given {
-		if capacities[i], err = n.demand.amount("capacity", capacity); err != nil {
+		capacities[i], err = n.demand.amount("capacity", capacity)
+		if err != nil {
 			return TreeResult{}, err
 		}
 	}

@@ -126,7 +126,8 @@ func (r *row) objectSize() int64 {
 
 // httpMethod returns a method in capitals, or "" if word is none.
 func httpMethod(word string) string {
-	switch word = strings.ToUpper(word); word {
+	word = strings.ToUpper(word)
+	switch word {
 	case "GET", "HEAD", "POST", "PUT", "DELETE", "CONNECT", "OPTIONS", "TRACE", "PATCH", "PURGE", "BAN", "PRI",
 		"PROPFIND", "PROPPATCH", "MKCOL", "COPY", "MOVE", "LOCK", "UNLOCK", "REPORT", "SEARCH":
 		return word

@@ -21,7 +21,8 @@ func TestAClientWaitsForAForwarderThatIsStarting(t *testing.T) {
 	defer c.Close()
 	tries := 0
 	_, err := onceListening(t.Context(), func() (*face.Face, error) {
-		if tries++; tries == 2 {
+		tries++
+		if tries == 2 {
 			if _, err := forwarder.Listen(at); err != nil {
 				return nil, err
 			}

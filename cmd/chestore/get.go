@@ -135,7 +135,8 @@ func (g *getFlags) fetch(cmd *cobra.Command, uri string, w io.Writer) (fetched c
 	if err != nil {
 		return fetched, err
 	}
-	if g.options.Key, err = readKey(g.keyFile); err != nil {
+	g.options.Key, err = readKey(g.keyFile)
+	if err != nil {
 		return fetched, err
 	}
 	bar := newByteBar(cmd.ErrOrStderr(), "get", -1)

@@ -96,7 +96,8 @@ func (l *loadFlags) registerWorkload(flags *pflag.FlagSet) {
 // complete works out what the flags leave open, and refuses what contradicts.
 func (l *loadFlags) complete(cmd *cobra.Command) (err error) {
 	l.origin.MTU = l.consumer.MTU
-	if l.consumer.Forwarder, err = l.forwarder.uri(); err != nil {
+	l.consumer.Forwarder, err = l.forwarder.uri()
+	if err != nil {
 		return err
 	}
 	l.origin.Prefix, l.origin.Log = l.consumer.Prefix, clientLog(cmd)

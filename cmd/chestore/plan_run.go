@@ -73,7 +73,8 @@ func (p *planner) observe(w *plan.Workload, capacity *plan.Capacity) error {
 			return err
 		}
 		var budget plan.Capacity
-		if *w, budget, err = w.Observed(status.Analysis); err != nil {
+		*w, budget, err = w.Observed(status.Analysis)
+		if err != nil {
 			return err
 		}
 		*capacity = cmp.Or(*capacity, budget)

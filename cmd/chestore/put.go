@@ -58,7 +58,8 @@ func (p *putFlags) run(cmd *cobra.Command, uri, path string) error {
 	if err != nil {
 		return err
 	}
-	if p.options.Key, err = readKey(p.keyFile); err != nil {
+	p.options.Key, err = readKey(p.keyFile)
+	if err != nil {
 		return err
 	}
 	if p.keyFile != "" && contains(path, p.keyFile) {

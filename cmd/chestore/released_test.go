@@ -74,7 +74,8 @@ func TestNoReleasedFlagKeyOrMetricIsLost(t *testing.T) {
 	}
 	present := slices.Concat(flagsOf(newRootCommand()), keysOf(reflect.TypeFor[config.Config](), ""), metricsOf(string(page)))
 	for line := range strings.Lines(string(released)) {
-		if line = strings.TrimSpace(line); !slices.Contains(present, line) {
+		line = strings.TrimSpace(line)
+		if !slices.Contains(present, line) {
 			t.Errorf("lost: %s", line)
 		}
 	}

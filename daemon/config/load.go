@@ -44,7 +44,8 @@ func read(flags *pflag.FlagSet, mayBeEmpty bool) (c Config, err error) {
 	path := cmp.Or(flagged, strings.TrimSpace(os.Getenv(envPrefix+"CONFIG")))
 	var oddities []string
 	if path != "" {
-		if oddities, err = mergeFile(v, path, mayBeEmpty); err != nil {
+		oddities, err = mergeFile(v, path, mayBeEmpty)
+		if err != nil {
 			return Config{}, err
 		}
 	}
@@ -60,7 +61,8 @@ func read(flags *pflag.FlagSet, mayBeEmpty bool) (c Config, err error) {
 	level, _ := strconv.Atoi(strings.TrimSpace(v.GetString("level"))) // decode judges it
 	c = Default(max(level, 1))
 	c.oddities = append(unknownVariables(allKeys), oddities...)
-	if err = decode(v.AllSettings(), &c); err == nil {
+	err = decode(v.AllSettings(), &c)
+	if err == nil {
 		c.foldCase()
 		err = c.Check()
 	}

@@ -25,7 +25,8 @@ func (a *Array[T]) At(i uint32) *T { return &a.chunks[i>>chunkBits][i&(chunkLen-
 
 // Push adds a row, and returns its number.
 func (a *Array[T]) Push(row T) uint32 {
-	if a.last++; int(a.last>>chunkBits) == len(a.chunks) {
+	a.last++
+	if int(a.last>>chunkBits) == len(a.chunks) {
 		a.chunks = append(a.chunks, make([]T, chunkLen))
 	}
 	*a.At(a.last) = row
@@ -35,7 +36,8 @@ func (a *Array[T]) Push(row T) uint32 {
 // Pop removes the last row. One spare chunk is kept, so that hovering at a
 // boundary allocates nothing.
 func (a *Array[T]) Pop() {
-	if a.last--; len(a.chunks) > int(a.last>>chunkBits)+2 {
+	a.last--
+	if len(a.chunks) > int(a.last>>chunkBits)+2 {
 		a.chunks[len(a.chunks)-1] = nil
 		a.chunks = a.chunks[:len(a.chunks)-1]
 	}

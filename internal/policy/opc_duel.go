@@ -92,7 +92,8 @@ func (g *guardedOPC) Offer(item *Item) bool {
 	if d.sample.Has(item.Object, item.Segment) {
 		d.request(item, false)
 	}
-	if g.likeLRU = d.lruLeads; g.likeLRU {
+	g.likeLRU = d.lruLeads
+	if g.likeLRU {
 		item.Segment = Loose
 	}
 	return g.opc.Offer(item)

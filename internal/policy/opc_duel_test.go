@@ -27,12 +27,14 @@ func (p plays) hitRatio(name string, capacity int) float64 {
 			if segment := at.lead - viewer*p.apart; segment >= 0 && segment < p.chunks {
 				item := chunkOf(at.object, segment)
 				item.Ends, item.Last = true, segment == p.chunks-1
-				if requests++; c.Request(item) {
+				requests++
+				if c.Request(item) {
 					hits++
 				}
 			}
 		}
-		if at.lead++; at.lead == length {
+		at.lead++
+		if at.lead == length {
 			*at = play{object: rng.IntN(1 + rng.IntN(p.catalogue))}
 		}
 	}
@@ -52,7 +54,8 @@ func TestOPCIsNeverMuchWorseThanLRUOnObjects(t *testing.T) {
 	}
 	for _, p := range cases {
 		lru, opc := p.hitRatio("lru", 900), p.hitRatio("opc", 900)
-		if worst = max(worst, lru-opc); opc < lru-0.02 {
+		worst = max(worst, lru-opc)
+		if opc < lru-0.02 {
 			t.Errorf("%+v: OPC hits %.3f, and LRU %.3f", p, opc, lru)
 		}
 	}

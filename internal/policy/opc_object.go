@@ -53,7 +53,8 @@ func (o *object) noteOffer(k *Item, p *opc) {
 		o.cut = false
 	}
 	o.offered, o.complete, o.ends = p.clock, false, o.ends || k.Ends
-	if o.leading = k.Segment > o.lead; !o.leading {
+	o.leading = k.Segment > o.lead
+	if !o.leading {
 		return
 	}
 	o.stride, o.lead = max(o.stride, k.Segment-o.lead), k.Segment
@@ -84,7 +85,8 @@ func (o *object) noteHeld(k *Item) {
 // the tail does, so a popular head cannot pin a tail that nobody reads; while
 // readers go all the way, some reader is always making progress.
 func (o *object) noteHit(segment, clock uint32) (progress bool) {
-	if o.chased = segment > o.head; !o.chased {
+	o.chased = segment > o.head
+	if !o.chased {
 		o.grown, o.rounds = 0, 0
 	}
 	switch {

@@ -59,7 +59,8 @@ func (o *opc) treeRemove(obj *object, r Ref) {
 		}
 	}
 	*link = lower | higher
-	if obj.chunks--; obj.chunks == 0 {
+	obj.chunks--
+	if obj.chunks == 0 {
 		return
 	}
 	switch segment {

@@ -137,7 +137,8 @@ func TestASketchFollowsTheSizeOfItsPool(t *testing.T) {
 	if n := sketch.Count(popular.Key); n < 9 || n > 10 {
 		t.Errorf("a count of 9, taken while the sketch was small, is %d", n)
 	}
-	if c.Resize(1000); sketch.blocks.Len() > 2*leastBlocks {
+	c.Resize(1000)
+	if sketch.blocks.Len() > 2*leastBlocks {
 		t.Errorf("one item has %d blocks", sketch.blocks.Len())
 	}
 }

@@ -53,10 +53,12 @@ func (l *recency) oldest(list int) item { return l.anchors[list].newer }
 
 // Likely is the two oldest of the first list, which is where most policies evict from.
 func (l *recency) Likely() (next, after Ref) {
-	if next = l.oldest(0); next >= groupFlag {
+	next = l.oldest(0)
+	if next >= groupFlag {
 		return 0, 0
 	}
-	if after = l.links.At(next).newer; after >= groupFlag {
+	after = l.links.At(next).newer
+	if after >= groupFlag {
 		return next, 0
 	}
 	return next, after

@@ -95,7 +95,8 @@ func TestAskTakesOnlyItsOwnAnswer(t *testing.T) {
 	data := ndn.Data{Name: ndn.MustParseName("/a/b")}
 	_, at := listen(t, socket(t), func(_ time.Time, batch []face.Packet) {
 		for _, p := range batch {
-			if p.Face.Send(data.Append(nil, ndn.DigestSigner{}), nil); strings.Contains(string(p.Wire), "nack") {
+			p.Face.Send(data.Append(nil, ndn.DigestSigner{}), nil)
+			if strings.Contains(string(p.Wire), "nack") {
 				p.Face.Send(p.Wire, &ndn.Link{Nack: ndn.NackNoRoute})
 			}
 			p.Face.Flush()

@@ -50,7 +50,8 @@ func TestAnHTTPRequestCannotCarryPacketsIn(t *testing.T) {
 	// "PO" reads as type 80 and length 79.
 	write(t, conn, append([]byte("POST /"+strings.Repeat("x", 75)), interest(1)...))
 	wantClosed(t, conn)
-	if wantDrops(t, s, DropFraming, 1); len(r.packets) != 0 {
+	wantDrops(t, s, DropFraming, 1)
+	if len(r.packets) != 0 {
 		t.Error("the body was delivered")
 	}
 }
@@ -84,7 +85,8 @@ func TestAReaderThatNeverReadsOnlyFillsItsOwnQueue(t *testing.T) {
 	conn := dialRaw(t, listen(t, s, "unix", Options{}))
 	f, packet, sent := next(t, r.changes).face, data(8000), 0
 	for ; f.Send(packet, nil); sent++ {
-		if f.Flush(); sent > 10_000 {
+		f.Flush()
+		if sent > 10_000 {
 			t.Fatal("the queue has no end")
 		}
 	}
@@ -163,7 +165,8 @@ func TestRepliesToOneAddressShareOneRate(t *testing.T) {
 			sent++
 		}
 	}
-	if wantDrops(t, s, DropReplyRate, 20); sent != 10 {
+	wantDrops(t, s, DropReplyRate, 20)
+	if sent != 10 {
 		t.Errorf("%d packets of 1,000 bytes went out", sent)
 	}
 }

@@ -25,7 +25,8 @@ func TestOnlyAQueueThatStaysLongIsMarked(t *testing.T) {
 	marksOf := func(joined uint64, queued func(ms int) int) (at []int) {
 		m, start := new(marker), time.Now()
 		for ms := 0; ms < 300; ms += 10 {
-			if m.observe(start.Add(time.Duration(ms)*time.Millisecond), joined, queued(ms), new(new(Options).tuning())); m.take() {
+			m.observe(start.Add(time.Duration(ms)*time.Millisecond), joined, queued(ms), new(new(Options).tuning()))
+			if m.take() {
 				at = append(at, ms)
 			}
 		}
@@ -185,7 +186,8 @@ func TestOriginsMatchWithOrWithoutAPort(t *testing.T) {
 			}
 		}
 	}
-	if s.Close(); strings.Count(log.String(), "among the listener's origins") != 5 {
+	s.Close()
+	if strings.Count(log.String(), "among the listener's origins") != 5 {
 		t.Errorf("15 refusals were logged as:\n%s", &log)
 	}
 }

@@ -89,7 +89,8 @@ func FuzzStream(f *testing.F) {
 		b := newBench(t, limits)
 		for size, _ := transport.FrameSize(stream); size > 0; size, _ = transport.FrameSize(stream) {
 			b.feed(size%2, stream[:size])
-			if stream = stream[size:]; len(b.packets) > 0 {
+			stream = stream[size:]
+			if len(b.packets) > 0 {
 				if p := <-b.packets; p.Link.CheckPayload(p.Wire) != nil || len(p.Wire) > limits.PacketSize {
 					t.Fatalf("%x was delivered", p.Wire)
 				}

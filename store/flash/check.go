@@ -34,7 +34,8 @@ func Check(dir string, config Config) (warnings []string, err error) {
 	}
 	if nearest == dir && err == nil {
 		var inUse bool
-		if held, inUse, err = survey(dir); inUse {
+		held, inUse, err = survey(dir)
+		if inUse {
 			warnings = append(warnings, dir+" is in use by a running chestore, and a second one would refuse it")
 		}
 	}

@@ -22,7 +22,8 @@ func TestEveryFetchGetsOneRightAnswerWhileAllElseGoesOn(t *testing.T) {
 		if a.Result != store.Found {
 			return
 		}
-		if hits.Add(1); !bytes.Equal(a.Wire, packet(a.Name, size, 0)) {
+		hits.Add(1)
+		if !bytes.Equal(a.Wire, packet(a.Name, size, 0)) {
 			t.Errorf("wrong bytes for %s", a.Name)
 		}
 	}

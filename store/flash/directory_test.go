@@ -86,7 +86,8 @@ func TestMalformedDataOnFlashIsAMissThatCanBeErased(t *testing.T) {
 		if err := r.Erase(ndn.MustParseName("/erased")); err != nil {
 			t.Fatal(err)
 		}
-		if r.pass(time.Minute); r.Stats().Pools[0].Packets != 0 {
+		r.pass(time.Minute)
+		if r.Stats().Pools[0].Packets != 0 {
 			t.Error("the erased packet is still held")
 		}
 	})

@@ -122,7 +122,8 @@ func (d *fakeDevice) WriteAt(name string, b []byte, offset int) error {
 		return syscall.ENOSPC
 	}
 	return d.do("write", name, func() {
-		if d.writes++; d.wrote != nil {
+		d.writes++
+		if d.wrote != nil {
 			d.wrote(name, b, offset)
 		}
 		d.put(name, b, offset)

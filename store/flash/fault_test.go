@@ -99,7 +99,8 @@ func TestDamageIsAMissAndNeverAWrongAnswer(t *testing.T) {
 			r.disk.files[names[len(names)-1-round%2]][round%80] ^= 1 << rng.IntN(8) // one of the headers
 			r.start()
 			lost := total - r.count(0, total, mixed)
-			if missed += lost; lost > flips {
+			missed += lost
+			if lost > flips {
 				t.Fatalf("%d flipped bits lost %d packets", flips, lost)
 			}
 			r.shutDown()
@@ -179,7 +180,8 @@ func TestAFullDiskIsReportedOnceAndUsedAgainLater(t *testing.T) {
 		r.disk.setFault(nil)
 		r.pass(log.LastRetry)
 		r.offerAll(200, 300, single)
-		if r.settle(); r.Stats().Failure != nil {
+		r.settle()
+		if r.Stats().Failure != nil {
 			t.Fatal("still failing")
 		}
 		r.restart()
@@ -192,11 +194,13 @@ func TestAStoreOpensOnAFullDisk(t *testing.T) {
 		r.shutDown()
 		r.disk = newFakeDevice()
 		r.disk.failWrites(syscall.ENOSPC)
-		if r.start(); r.Stats().Failure == nil {
+		r.start()
+		if r.Stats().Failure == nil {
 			t.Error("no failure is reported")
 		}
 		r.disk.setFault(nil)
-		if r.pass(log.LastRetry); r.Stats().Failure != nil {
+		r.pass(log.LastRetry)
+		if r.Stats().Failure != nil {
 			t.Error("the failure is still reported")
 		}
 	})
@@ -219,7 +223,8 @@ func TestRandomFaultsLeaveTheStoreSound(t *testing.T) {
 				if name := mixed(rng.IntN(1 + rng.IntN(600))); !r.has(name) {
 					r.offer(name)
 				}
-				if r.pass(100 * time.Millisecond); i%300 == 100 {
+				r.pass(100 * time.Millisecond)
+				if i%300 == 100 {
 					_ = r.Erase(objectName(1)) // it may fail
 				}
 			}
@@ -251,7 +256,8 @@ func TestAHungDeviceHoldsNobodyUp(t *testing.T) {
 			r.Fetch(time.Now(), parsed(t, ndn.Interest{Name: single(i)}), new(Answer))
 			r.Flush()
 		}
-		if synctest.Wait(); time.Since(start) != 0 || r.Stats().SkippedBusy == 0 {
+		synctest.Wait()
+		if time.Since(start) != 0 || r.Stats().SkippedBusy == 0 {
 			t.Errorf("offers took %v, with %+v", time.Since(start), r.Stats().Counts)
 		}
 		r.pass(read.Timeout + log.Tick)
@@ -283,7 +289,8 @@ func TestADamagedRecordIsCountedOnce(t *testing.T) {
 			}
 		})
 		r.expect(99, 0, 100, single)
-		if r.expect(99, 0, 100, single); r.Stats().Damaged != 1 {
+		r.expect(99, 0, 100, single)
+		if r.Stats().Damaged != 1 {
 			t.Errorf("%d records count as damaged", r.Stats().Damaged)
 		}
 	})

@@ -38,7 +38,8 @@ func (s *Store) Fetch(now time.Time, interest *ndn.Interest, a *Answer) (reading
 		if name == nil {
 			continue
 		}
-		if reading = s.fetch(now, interest, name, a); reading || a.Result != store.Absent {
+		reading = s.fetch(now, interest, name, a)
+		if reading || a.Result != store.Absent {
 			return reading
 		}
 	}

@@ -65,7 +65,8 @@ func (c answers) take(batch []Answer) {
 func (c answers) ask(t testing.TB, s *Store, interest ndn.Interest) Answer {
 	a := make([]Answer, 1)
 	reading := s.Fetch(time.Now(), parsed(t, interest), &a[0])
-	if s.Flush(); !reading {
+	s.Flush()
+	if !reading {
 		c.take(a)
 		s.Release(a)
 	}

@@ -186,7 +186,8 @@ func TestALoopLargerThanFlashKeepsItsHeadUnderOPC(t *testing.T) {
 			c, chunks, others := r.underRAM(size/20), size*5/4/r.size, 0
 			loop := func() {
 				for n := range chunks {
-					if c.request(segment(1, n)); n%100 < want.background {
+					c.request(segment(1, n))
+					if n%100 < want.background {
 						others++
 						r.offer(single(others))
 					}
@@ -278,7 +279,8 @@ func exactOnVideo(t *testing.T, policy store.Policy, packets int64) float64 {
 	requests, hits := 0, 0
 	request := func(name ndn.Name) {
 		var hit [1]store.Hit
-		if requests++; ram.Find(time.Now(), parsed(t, ndn.Interest{Name: name}), &hit[0]) == store.Found {
+		requests++
+		if ram.Find(time.Now(), parsed(t, ndn.Interest{Name: name}), &hit[0]) == store.Found {
 			ram.Touch(hit[:])
 			hits++
 		} else {

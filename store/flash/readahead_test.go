@@ -84,7 +84,8 @@ func TestSeveralReadersAllGetLargeReads(t *testing.T) {
 				r.pass(0) // the device keeps up
 			}
 		}
-		if r.pass(time.Second); r.disk.reads > objects*chunks/40 {
+		r.pass(time.Second)
+		if r.disk.reads > objects*chunks/40 {
 			t.Errorf("%d reads for %d chunks: under 40 in each", r.disk.reads, objects*chunks)
 		}
 	})
@@ -167,7 +168,8 @@ func TestReadersBeyondTheRoomStillGetOneReadForManyChunks(t *testing.T) {
 				r.expectFound(reading)
 			}
 		}
-		if r.expectNothingReadAhead(); r.disk.reads > objects*chunks/format.Span {
+		r.expectNothingReadAhead()
+		if r.disk.reads > objects*chunks/format.Span {
 			t.Errorf("%d reads for %d chunks: under a span in each", r.disk.reads, objects*chunks)
 		}
 	})

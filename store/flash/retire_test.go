@@ -46,7 +46,8 @@ func (m *latest) accept(name ndn.Name) {
 func (m *latest) fetch(name ndn.Name) {
 	var hit store.Hit
 	if m.ram.Find(time.Now(), parsed(m.t, ndn.Interest{Name: name}), &hit) != store.Found {
-		if hit.Wire = m.ask(ndn.Interest{Name: name}).Wire; hit.Wire == nil {
+		hit.Wire = m.ask(ndn.Interest{Name: name}).Wire
+		if hit.Wire == nil {
 			m.accept(name)
 			return
 		}

@@ -212,7 +212,8 @@ func TestFreshnessHoldsAcrossRestartsAndClockSteps(t *testing.T) {
 					t.Fatal("after its period, the packet must answer only without MustBeFresh")
 				}
 				r.offerWire(0, single(1), packet(single(1), 10, period))
-				if r.settle(); r.ask(fresh).Result != store.Found {
+				r.settle()
+				if r.ask(fresh).Result != store.Found {
 					t.Fatal("arriving again did not renew the packet")
 				}
 			})

@@ -30,7 +30,8 @@ func TestMemoryStaysWithinItsBoundThroughEndlessNewNames(t *testing.T) {
 				t.Errorf("only %v of %d names were new", misses, r.names)
 			}
 			content := 1000 * d.Metric("chestore_store_packets", `tier="memory"`) / float64(r.budget)
-			if t.Logf("content is %.1f%% of the budget", 100*content); content < 0.75 {
+			t.Logf("content is %.1f%% of the budget", 100*content)
+			if content < 0.75 {
 				t.Error("want 75% or more")
 			}
 			checkResident(t, d, r.budget, 0)

@@ -28,7 +28,8 @@ func startService(t *testing.T, config string) *service {
 	dir := t.TempDir()
 	s := &service{t: t, config: filepath.Join(dir, "chestore.yaml")}
 	var err error
-	if s.manager, err = net.ListenPacket("unixgram", "@"+dir[max(len(dir)-64, 0):]); err != nil {
+	s.manager, err = net.ListenPacket("unixgram", "@"+dir[max(len(dir)-64, 0):])
+	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = s.manager.Close() })
@@ -96,7 +97,8 @@ func TestASmallerBudgetGivesMemoryBack(t *testing.T) {
 func TestTheOperatorsMemoryLimitStays(t *testing.T) {
 	t.Setenv("GOMEMLIMIT", "777MiB")
 	s := startService(t, "memory: 32MiB")
-	if s.reload("memory: 16MiB", "READY=1"); s.limit() != 777 {
+	s.reload("memory: 16MiB", "READY=1")
+	if s.limit() != 777 {
 		t.Errorf("the limit is %v MiB", s.limit())
 	}
 }

@@ -101,7 +101,8 @@ func (s *site) background(c *load.Consumer, limit load.Limit) (stop func() load.
 	return func() load.Result {
 		cancel()
 		result := <-results
-		if c.Close(); result.Wrong > 0 {
+		c.Close()
+		if result.Wrong > 0 {
 			s.t.Fatalf("%d packets had wrong bytes", result.Wrong)
 		}
 		return result

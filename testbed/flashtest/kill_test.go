@@ -59,7 +59,8 @@ func killRounds(t *testing.T, rounds int, rng *rand.Rand) {
 			s.damage(rng)
 		}
 		start(round + 1)
-		if worst = min(worst, s.readMarked(round)); worst < 0.95 {
+		worst = min(worst, s.readMarked(round))
+		if worst < 0.95 {
 			t.Fatalf("round %d: %.3f of what was cached 5 seconds before the kill is a hit", round, worst)
 		}
 	}

@@ -63,7 +63,8 @@ func TestOPCAndLFUOnFlashHitAsTheirModelsPredict(t *testing.T) {
 		before := s.status().Analysis.All.Total.Predicted[c.policy].Hits.Requests
 		measured := s.run(consumer, load.Limit{Requests: c.requests}).HitRatio
 		predicted := (s.status().Analysis.All.Total.Predicted[c.policy].Hits.Requests - before) / float64(c.requests)
-		if t.Logf("%s: measured %.3f, predicted %.3f", c.policy, measured, predicted); math.Abs(measured-predicted) > 0.02 {
+		t.Logf("%s: measured %.3f, predicted %.3f", c.policy, measured, predicted)
+		if math.Abs(measured-predicted) > 0.02 {
 			t.Errorf("%s: want them within 0.02", c.policy)
 		}
 		s.kill()

@@ -36,7 +36,8 @@ func BenchmarkScale(b *testing.B) {
 }
 
 func atMost(b *testing.B, limit, value float64, unit string) {
-	if b.ReportMetric(value, unit); value > limit {
+	b.ReportMetric(value, unit)
+	if value > limit {
 		b.Errorf("%.4g %s: want at most %g", value, unit, limit)
 	}
 }
@@ -89,12 +90,14 @@ func (f filling) fill(s *site, budget int64) (peak int64, full flash.Stats) {
 		wire = data.Append(wire[:0], unsigned{})
 		for skipped := full.SkippedBusy; ; skipped = full.SkippedBusy {
 			tier.Offer(0, chunking.Identify(data.Name), wire)
-			if full = tier.Stats(); full.SkippedBusy == skipped {
+			full = tier.Stats()
+			if full.SkippedBusy == skipped {
 				break
 			}
 			time.Sleep(time.Millisecond)
 		}
-		if check(s.t, full.Failure); n%1024 == 0 && time.Since(measured) > 100*time.Millisecond {
+		check(s.t, full.Failure)
+		if n%1024 == 0 && time.Since(measured) > 100*time.Millisecond {
 			peak, measured = max(peak, s.diskUse()), time.Now()
 		}
 	}

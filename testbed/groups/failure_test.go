@@ -37,7 +37,8 @@ func TestLosingOneOfFiveFailsNoFetchAndMovesOnlyItsNames(t *testing.T) {
 			victim.signal(signal)
 			t.Logf("it left every ring in %v", waitForSize(4, others...))
 			moved := others[1].scan(origin)
-			if t.Logf("%d of %d names changed owner", moved, scanned); moved != owned || moved < 0.16*scanned || moved > 0.24*scanned {
+			t.Logf("%d of %d names changed owner", moved, scanned)
+			if moved != owned || moved < 0.16*scanned || moved > 0.24*scanned {
 				t.Errorf("want about a fifth, and exactly the %d that it held", owned)
 			}
 			users.flow()

@@ -188,7 +188,8 @@ func (tr *traffic) finish(members []*member) {
 	}
 	for _, m := range members {
 		s := m.status()
-		if fallbacks += s.Peers.Fallbacks; s.Dropped["loop"] > 0 {
+		fallbacks += s.Peers.Fallbacks
+		if s.Dropped["loop"] > 0 {
 			tr.t.Errorf("%s met %d loops", s.Peers.Name, s.Dropped["loop"])
 		}
 	}

@@ -48,7 +48,8 @@ func runInStep(t *testing.T, consumers []*load.Consumer, requests int) {
 		for _, c := range consumers {
 			round.Go(func() { run(t, c, turn) })
 		}
-		if round.Wait(); t.Failed() {
+		round.Wait()
+		if t.Failed() {
 			t.FailNow()
 		}
 	}

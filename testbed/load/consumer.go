@@ -54,7 +54,8 @@ func Dial(ctx context.Context, cfg Config, source workload.Source) (*Consumer, e
 	faces := make([]*face.Face, cfg.Faces)
 	for i := range faces {
 		var err error
-		if faces[i], err = c.client.Connect(ctx, cfg.Forwarder); err != nil {
+		faces[i], err = c.client.Connect(ctx, cfg.Forwarder)
+		if err != nil {
 			c.Close()
 			return nil, err
 		}

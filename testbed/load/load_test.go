@@ -150,7 +150,8 @@ func TestAnyWrongByteIsCounted(t *testing.T) {
 	const size = int(workload.DefaultSize)
 	at := faulty(t, func(n int, p *face.Packet, reply []byte) {
 		var data ndn.Data
-		if _ = data.Parse(reply); n <= size {
+		_ = data.Parse(reply)
+		if n <= size {
 			data.Content[n-1] ^= 1
 		} else if n == size+1 {
 			data.Content = data.Content[:size-1]

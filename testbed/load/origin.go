@@ -68,7 +68,8 @@ func (o *Origin) attach(ctx context.Context, cfg OriginConfig) (err error) {
 		return errors.New("an origin needs a forwarder to register at, or an address to listen on")
 	}
 	if cfg.Listen != none {
-		if o.address, err = o.client.Listen(cfg.Listen); err != nil || cfg.Register == none {
+		o.address, err = o.client.Listen(cfg.Listen)
+		if err != nil || cfg.Register == none {
 			return err
 		}
 	}

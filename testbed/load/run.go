@@ -113,7 +113,8 @@ func (c *Consumer) peek(now time.Duration) bool {
 	}
 	if !r.draining && !c.peeked {
 		var err error
-		switch c.next, err = c.source.Next(); {
+		c.next, err = c.source.Next()
+		switch {
 		case err == nil:
 			c.peeked = true
 		case errors.Is(err, io.EOF):

@@ -96,7 +96,8 @@ func (w *window) add() (repeated bool) {
 // remove frees the oldest request of its name, and returns the next, if any.
 func (w *window) remove(s *slot) (heir *slot) {
 	at := w.link(s.face, s.hash)
-	if heir = s.next; heir != nil {
+	heir = s.next
+	if heir != nil {
 		heir.last, heir.neighbour, *at = s.last, s.neighbour, heir
 	} else {
 		*at = s.neighbour

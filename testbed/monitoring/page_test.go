@@ -74,7 +74,8 @@ func (b *browser) call(method, params string) (result json.RawMessage) {
 			Method string
 			Result json.RawMessage
 		}
-		if _, text, err = b.conn.Read(b.t.Context()); err == nil {
+		_, text, err = b.conn.Read(b.t.Context())
+		if err == nil {
 			err = json.Unmarshal(text, &message)
 		}
 		if message.ID == b.last {

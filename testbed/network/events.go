@@ -19,7 +19,8 @@ func (n *Network) applyEvent(ctx context.Context, e scenario.Event) error {
 		err = d.daemon.Pause(d.paused)
 	default:
 		d.kill()
-		if d.ledger.restart(); e.Do == scenario.Restart {
+		d.ledger.restart()
+		if e.Do == scenario.Restart {
 			err = n.startNode(ctx, d)
 		}
 	}

@@ -33,11 +33,13 @@ func (n *Network) publishFile(ctx context.Context) (_ *fileOrigin, err error) {
 	if f.path == scenario.Executable {
 		f.path = n.options.Executable
 	}
-	if f.publisher, err = chunking.NewPublisher(ctx, scenario.FilePrefix(), f.path, chunking.PublishOptions{}); err != nil {
+	f.publisher, err = chunking.NewPublisher(ctx, scenario.FilePrefix(), f.path, chunking.PublishOptions{})
+	if err != nil {
 		return nil, err
 	}
 	f.client = client.New(client.Serve(f.respond), nil)
-	if f.address, err = f.client.Listen(anyPort()); err != nil {
+	f.address, err = f.client.Listen(anyPort())
+	if err != nil {
 		f.close()
 		return nil, err
 	}
@@ -62,7 +64,8 @@ func (n *Network) moveFile(ctx context.Context) (*report.File, error) {
 	moved := &report.File{Path: filepath.Base(n.file.path), Name: scenario.FilePrefix()}
 	n.options.Watcher.Say("moving " + moved.Path + " through the caches")
 	var err error
-	if moved.SHA256, moved.Bytes, err = digestOf(n.file.path); err != nil {
+	moved.SHA256, moved.Bytes, err = digestOf(n.file.path)
+	if err != nil {
 		return nil, err
 	}
 	nodes := n.entrances()

@@ -15,7 +15,8 @@ func (n *Network) run(ctx context.Context) (*report.Run, error) {
 	run := n.describe()
 	err := n.guarded(ctx, func(ctx context.Context) (err error) {
 		if n.file != nil {
-			if run.File, err = n.moveFile(ctx); err != nil {
+			run.File, err = n.moveFile(ctx)
+			if err != nil {
 				return err
 			}
 		}

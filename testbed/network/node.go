@@ -72,7 +72,8 @@ func (n *Network) startNode(ctx context.Context, d *node) (err error) {
 		d.config.Listen[i].URI, d.config.HTTP = bound, d.addresses.HTTP
 	}
 	died := func(err error) { n.breakBy(fmt.Errorf("%s: %w", d.name, err)) }
-	if d.daemon, err = n.family.Start(ctx, filepath.Join(n.folder, d.name), d.config, died); err == nil {
+	d.daemon, err = n.family.Start(ctx, filepath.Join(n.folder, d.name), d.config, died)
+	if err == nil {
 		d.addresses = d.daemon.Addresses()
 	}
 	return err

@@ -42,7 +42,8 @@ func (n *Network) phase(ctx context.Context, name string, users *crowd, limit lo
 		for _, e := range events {
 			due, cancel := context.WithDeadline(ctx, start.Add(e.At))
 			watch(due)
-			if cancel(); ctx.Err() != nil {
+			cancel()
+			if ctx.Err() != nil {
 				return ctx.Err()
 			}
 			n.options.Watcher.Say(fmt.Sprintf("at %.1f s: %s %s", time.Since(start).Seconds(), e.Do, e.Node))

@@ -19,7 +19,8 @@ func Sweep(ctx context.Context, scenarios []*scenario.Scenario, options Options,
 		if len(scenarios) > 1 {
 			options.Watcher.Say(fmt.Sprintf("run %d of %d: %s", i+1, len(scenarios), strings.Join(s.Settings, ", ")))
 		}
-		if last, err = start(ctx, s, options); err != nil {
+		last, err = start(ctx, s, options)
+		if err != nil {
 			return nil, err
 		}
 		run, err := last.run(ctx)

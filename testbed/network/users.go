@@ -125,10 +125,12 @@ func (c *crowd) runRound(ctx context.Context, limit load.Limit, outages bool, su
 			for left := limit; ; {
 				result, err := c.consumers[i].Run(ctx, left)
 				c.finished.Add(result.Requests)
-				if sum.add(&result); err == nil || !outages || ctx.Err() != nil {
+				sum.add(&result)
+				if err == nil || !outages || ctx.Err() != nil {
 					return err
 				}
-				if left.Duration = time.Until(end); left.Duration <= 0 {
+				left.Duration = time.Until(end)
+				if left.Duration <= 0 {
 					return nil
 				}
 			}

@@ -76,7 +76,8 @@ func newNode(t *testing.T, spec workload.Spec, s setup) *node {
 	n := &node{setup: s, source: source, names: workload.NewNames(ndn.MustParseName("/load"), classes), arriving: map[int][]workload.Request{}}
 	n.content = make([]byte, spec.Chunk)
 	layout := store.Layout{Budgets: make([]int64, len(s.capacities)), Pools: s.pools}
-	if n.store, err = store.New(s.policy, layout); err != nil {
+	n.store, err = store.New(s.policy, layout)
+	if err != nil {
 		t.Fatal(err)
 	}
 
@@ -135,7 +136,8 @@ func (n *node) serve(r *workload.Request) {
 	}
 	delete(n.arriving, n.served)
 	n.served++
-	if n.batch = append(n.batch, seen); len(n.batch) == 1024 {
+	n.batch = append(n.batch, seen)
+	if len(n.batch) == 1024 {
 		n.observe()
 	}
 }
@@ -154,7 +156,8 @@ func (n *node) miss(r *workload.Request, data *ndn.Data) {
 
 func (n *node) observe() {
 	n.estimator.Observe(n.now, n.batch)
-	if n.batch = n.batch[:0]; n.served-n.refreshed >= refreshEvery {
+	n.batch = n.batch[:0]
+	if n.served-n.refreshed >= refreshEvery {
 		n.estimator.Refresh(n.now)
 		n.refreshed = n.served
 	}

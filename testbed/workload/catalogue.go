@@ -37,7 +37,8 @@ func (c *catalogue) newReader(rng *rand.Rand) reader {
 	rank := c.pick(rng)
 	size, bitrate := c.describe(rank)
 	r := reader{next: firstChunk(rank, size, c.chunk)}
-	if r.stop = r.next.Last; r.stop > 0 && c.Impatience > 0 && rng.Float64() < c.Impatience {
+	r.stop = r.next.Last
+	if r.stop > 0 && c.Impatience > 0 && rng.Float64() < c.Impatience {
 		r.stop = rng.Uint32N(r.stop)
 	}
 	if bitrate > 0 {

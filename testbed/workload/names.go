@@ -61,7 +61,8 @@ func ParseName(prefix, name ndn.Name) (class []byte, r Request, ok bool) {
 	if size == 0 || chunk == 0 || checkObjectSize(size, chunk) != nil {
 		return nil, r, false
 	}
-	if r = firstChunk(binary.BigEndian.Uint64(object.Value), size, chunk); r.Last == 0 {
+	r = firstChunk(binary.BigEndian.Uint64(object.Value), size, chunk)
+	if r.Last == 0 {
 		return first.Value, r, len(rest) == 0
 	}
 	last, rest := rest.First()

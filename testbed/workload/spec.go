@@ -93,7 +93,8 @@ func (s Spec) Resolve() (Spec, error) {
 	if err := s.listClasses(); err != nil {
 		return Spec{}, err
 	}
-	if s.Arrivals = cmp.Or(s.Arrivals, defaultArrivals); !(s.Arrivals >= 1e-6 && s.Arrivals <= 1e9) {
+	s.Arrivals = cmp.Or(s.Arrivals, defaultArrivals)
+	if !(s.Arrivals >= 1e-6 && s.Arrivals <= 1e9) {
 		return Spec{}, fmt.Errorf("arrivals is %g: want 1e-6 to 1e9 readers a second", s.Arrivals)
 	}
 	shared := slices.ContainsFunc(s.Classes, func(c Class) bool { return c.Share != 0 })

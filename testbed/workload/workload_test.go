@@ -31,7 +31,8 @@ func draw(t *testing.T, yaml string, n int) []workload.Request {
 	}
 	requests := make([]workload.Request, n)
 	for i := range requests {
-		if requests[i], _ = g.Next(); i > 0 && requests[i].Time < requests[i-1].Time {
+		requests[i], _ = g.Next()
+		if i > 0 && requests[i].Time < requests[i-1].Time {
 			t.Fatalf("time goes back at request %d", i)
 		}
 	}
@@ -161,7 +162,8 @@ func TestANameTellsAllAboutItsChunk(t *testing.T) {
 	for _, r := range draw(t, "{objects: 1e9, size: 1, max_size: 30KB}", 1000) {
 		name := names.Append(nil, &r)
 		class, got, ok := workload.ParseName(prefix, name)
-		if r.Time = 0; !ok || got != r || string(class) != "web" {
+		r.Time = 0
+		if !ok || got != r || string(class) != "web" {
 			t.Fatalf("%v reads as %+v, want %+v", name, got, r)
 		}
 		parent, _ := name.Last()

@@ -114,7 +114,8 @@ func (e *Estimator) study(r *analysis.Request, c *class) {
 	}
 	s := e.sample.find(r.Object, level)
 	if s == nil {
-		if s = e.admit(r, level); s == nil {
+		s = e.admit(r, level)
+		if s == nil {
 			return
 		}
 	}

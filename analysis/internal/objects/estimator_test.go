@@ -94,7 +94,8 @@ func TestClassesHaveTheirOwnPoolsAndMix(t *testing.T) {
 	pick := zipf(t, 500, 1.2)
 	web, files, turn := singles(zipf(t, 10_000, 0.8)), readers(5, func() uint64 { return pick() + 1e6 }, always(20)), 0
 	traffic := func() analysis.Request {
-		if turn++; turn%4 == 0 {
+		turn++
+		if turn%4 == 0 {
 			return web()
 		}
 		r := files()

@@ -43,7 +43,8 @@ func (e *Estimator) fit(p *pool) {
 
 	all, lruTau := w.all.take(), -1.0
 	for c, objects := range segmented {
-		if c.looped = 0; len(objects) == 0 || p.capacity == 0 {
+		c.looped = 0
+		if len(objects) == 0 || p.capacity == 0 {
 			continue
 		}
 		if lruTau < 0 {
@@ -102,7 +103,8 @@ func (w *scratch) addObject(c *class, span float64) {
 		// OPC holds a prefix, so what lies beyond the capacity is never held.
 		whole := max(chunks, float64(s.firsts)) * float64(s.charge)
 		fits := 1.0
-		if s.limit = math.MaxUint32; whole > 0 && charge+whole > p.capacity {
+		s.limit = math.MaxUint32
+		if whole > 0 && charge+whole > p.capacity {
 			fits = max(0, p.capacity-charge) / whole
 			s.limit = s.low + uint32(s.width()*fits)
 		}
@@ -136,7 +138,8 @@ func (w *scratch) timeObject() {
 			// One more, for a reader who is still on the way.
 			segments += later.width() * min(1, float64(n+1)/float64(reached))
 		}
-		if s.readTime = 0; passed > 0 {
+		s.readTime = 0
+		if passed > 0 {
 			s.readTime = float32(segments-1) * elapsed / passed
 		}
 	}

@@ -51,7 +51,8 @@ type pool struct {
 }
 
 func (p *pool) tick(r *analysis.Request) {
-	if p.now++; r.Segment > 0 {
+	p.now++
+	if r.Segment > 0 {
 		p.segmented, p.resting = p.now, false
 	}
 }

@@ -21,7 +21,8 @@ func sampled(object uint64, level uint8, threshold uint64) bool {
 
 // weigh sets how many stretches s stands for, and reports whether it is counted.
 func (sel *selection) weigh(s *stretch) bool {
-	if s.weight = 0; sampled(s.object, s.level, sel.trusted) {
+	s.weight = 0
+	if sampled(s.object, s.level, sel.trusted) {
 		s.weight = float32(max(1, float64(uint64(math.MaxUint64)>>s.level)/float64(sel.trusted)))
 	}
 	return sampled(s.object, s.level, sel.threshold)
@@ -32,7 +33,8 @@ func (sel *selection) weigh(s *stretch) bool {
 func (sel *selection) widen(room float64) {
 	sel.trusted = sel.threshold
 	if wider := max(1, float64(sel.threshold)) * room / 2; room > 4 && sel.threshold < math.MaxUint64 {
-		if sel.threshold = math.MaxUint64; wider < math.MaxUint64 {
+		sel.threshold = math.MaxUint64
+		if wider < math.MaxUint64 {
 			sel.threshold = uint64(wider)
 		}
 	}

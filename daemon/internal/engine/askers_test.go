@@ -47,7 +47,8 @@ func (p *port) nack(f *frame, reason ndn.NackReason) { p.send(f.wire, ndn.Link{N
 func (p *port) take(n int) []*frame {
 	p.node.world.t.Helper()
 	got := p.got
-	if p.got = nil; len(got) != n {
+	p.got = nil
+	if len(got) != n {
 		p.node.world.t.Fatalf("%d frames have come, want %d", len(got), n)
 	}
 	return got
@@ -321,7 +322,8 @@ func TestANonceOfTheNodesOwnIsStillKnownAfterALaterInterest(t *testing.T) {
 		up.want(n.app().ask("/a"), 0)
 		other := n.neighbour()
 		other.send(own.wire, ndn.Link{})
-		if other.want(own.interest, ndn.NackDuplicate); own.interest.Nonce == first.Nonce {
+		other.want(own.interest, ndn.NackDuplicate)
+		if own.interest.Nonce == first.Nonce {
 			t.Error("the first Interest kept its nonce")
 		}
 	})

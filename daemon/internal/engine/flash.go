@@ -58,7 +58,8 @@ func (b *batch) askFlash(a arrival, outcome analysis.Outcome) (_ analysis.Outcom
 	n := len(b.buffered)
 	b.buffered = append(b.buffered, flash.Answer{})
 	answer := &b.buffered[n]
-	if reading = b.flash.Fetch(b.now, a.interest, answer); answer.Result != store.Found {
+	reading = b.flash.Fetch(b.now, a.interest, answer)
+	if answer.Result != store.Found {
 		if answer.Result == store.Stale {
 			outcome = analysis.Stale
 		}

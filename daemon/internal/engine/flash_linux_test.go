@@ -52,7 +52,8 @@ func TestAChunkReadAheadIsSentPromotedAndThenReleased(t *testing.T) {
 	want := ndn.AppendFrame(nil, (&ndn.Data{Name: name}).Append(nil, ndn.DigestSigner{}), link, ndn.Fragment{})
 	for nonce := range uint32(2) {
 		got := make([]byte, len(want))
-		if _, err = conn.Write(ndn.AppendFrame(nil, (&ndn.Interest{Name: name, Nonce: nonce}).Append(nil), link, ndn.Fragment{})); err == nil {
+		_, err = conn.Write(ndn.AppendFrame(nil, (&ndn.Interest{Name: name, Nonce: nonce}).Append(nil), link, ndn.Fragment{}))
+		if err == nil {
 			_, err = io.ReadFull(conn, got)
 		}
 		if err != nil || !bytes.Equal(got, want) {

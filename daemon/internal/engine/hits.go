@@ -16,7 +16,8 @@ func (b *batch) findHits(packets []face.Packet) (lent []store.Hit) {
 	defer b.mu.RUnlock()
 	b.dead.Warm(b.now, b.admit(packets))
 	b.lookUp()
-	if lent = b.hits; len(lent) > 0 {
+	lent = b.hits
+	if len(lent) > 0 {
 		b.memory.Lend(lent)
 		b.answerHits()
 	}

@@ -64,7 +64,8 @@ func newRig(tb testing.TB, analysed bool) rig {
 		r.packetSize = len(wire)
 	}
 	r.analysis = &switched{Estimator: live.New(live.Config{})}
-	if r.analysis.on.Store(analysed); analysed {
+	r.analysis.on.Store(analysed)
+	if analysed {
 		go r.analysis.Run(tb.Context())
 	}
 	f := New(memory, r.analysis)
@@ -72,7 +73,8 @@ func newRig(tb testing.TB, analysed bool) rig {
 	faces := face.NewSet(f, face.DefaultLimits())
 	tb.Cleanup(faces.Close)
 	r.forwarder, r.faces = f, faces
-	if r.at, err = faces.Listen(face.URI{Scheme: "tcp", Address: "127.0.0.1:0"}, face.Options{}); err != nil {
+	r.at, err = faces.Listen(face.URI{Scheme: "tcp", Address: "127.0.0.1:0"}, face.Options{})
+	if err != nil {
 		tb.Fatal(err)
 	}
 	return r

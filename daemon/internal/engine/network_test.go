@@ -135,7 +135,8 @@ func (a *audit) noteFetch(f *frame) {
 
 func (came *arrivalSeen) allows(to *port, sent *ndn.Interest) bool {
 	expected := came.interest
-	if expected.Nonce = sent.Nonce; expected.HasHopLimit {
+	expected.Nonce = sent.Nonce
+	if expected.HasHopLimit {
 		expected.HopLimit--
 	}
 	confined := sent.HasHopLimit && sent.HopLimit == 0 || scopeOf(sent.Name) == localhop && !came.from.face.Local()
@@ -186,7 +187,8 @@ func (r *randomNetwork) addLink() {
 	}
 	for i, p := range ports {
 		p.onFrame = func(f *frame) {
-			if ends[i].sent(p, f); r.chance.Float64() >= r.loss {
+			ends[i].sent(p, f)
+			if r.chance.Float64() >= r.loss {
 				r.after(delay, func() { ends[1-i].deliver(ports[1-i], f) })
 			}
 		}

@@ -23,7 +23,8 @@ func (s status) tierSection() view.Section {
 	inMemory, onFlash := ratio(predicted), unknown
 	if s.Flash != nil {
 		part, whole := p.Memory[live.Reuse], p.Predicted[live.Reuse]
-		if inMemory = ratio(part); part.Ratio != nil && whole.Ratio != nil {
+		inMemory = ratio(part)
+		if part.Ratio != nil && whole.Ratio != nil {
 			onFlash = percent(max(0, whole.Ratio.Requests-part.Ratio.Requests))
 		}
 	}

@@ -65,7 +65,8 @@ func (t *Table) Match(found []*Entry, data *ndn.Data, wire []byte) []*Entry {
 	found = t.named(found, data.Name, asName)
 	rest := data.Name
 	for n := 1; n < min(data.Components(), len(t.prefixes)); n++ {
-		if _, rest = rest.First(); t.prefixes[n] > 0 {
+		_, rest = rest.First()
+		if t.prefixes[n] > 0 {
 			found = t.named(found, data.Name[:len(data.Name)-len(rest)], asPrefix)
 		}
 	}

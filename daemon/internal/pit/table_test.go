@@ -114,7 +114,8 @@ func TestEachFaceGetsAtMostHalfOfWhatIsFreeAndGivesItBack(t *testing.T) {
 	if got := []int{flood(10), flood(2 * unitBytes), flood(10), flood(10)}; !slices.Equal(got, []int{30, 10, 20, 10}) {
 		t.Errorf("four faces got %v records", got)
 	}
-	if table.Remove(e); table.used != 0 || len(table.byFace) != 0 {
+	table.Remove(e)
+	if table.used != 0 || len(table.byFace) != 0 {
 		t.Errorf("%d units of %d faces are left", table.used, len(table.byFace))
 	}
 }
@@ -159,7 +160,8 @@ func TestEntriesAreFoundAfterTheTableHasGrown(t *testing.T) {
 		if table.Find(i) != e {
 			t.Fatalf("%s is lost", i.Name)
 		}
-		if table.Remove(e); table.Find(i) != nil {
+		table.Remove(e)
+		if table.Find(i) != nil {
 			t.Fatalf("%s is still there", i.Name)
 		}
 	}

@@ -62,7 +62,8 @@ func (c *Chart) draw() drawing {
 				fmt.Fprintf(&path, "M%.2f %.2f", 100*p.X, y(p.Y))
 			}
 			fmt.Fprintf(&path, "L%.2f %.2f", 100*p.X, y(p.Y))
-			if move = false; p.Spread > 0 {
+			move = false
+			if p.Spread > 0 {
 				fmt.Fprintf(&above, "%.2f,%.2f ", 100*p.X, y(p.Y+p.Spread))
 				below = fmt.Sprintf("%.2f,%.2f ", 100*p.X, y(p.Y-p.Spread)) + below
 			}

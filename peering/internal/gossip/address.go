@@ -26,7 +26,8 @@ func (c Config) addresses() (bind netip.AddrPort, advertise netip.Addr, err erro
 		bind, err = resolveOne(host)
 		return bind, bind.Addr(), err
 	}
-	if bind, err = resolveOne(c.Listen); err != nil || !bind.Addr().IsUnspecified() {
+	bind, err = resolveOne(c.Listen)
+	if err != nil || !bind.Addr().IsUnspecified() {
 		return bind, bind.Addr(), err
 	}
 	self, err := resolveOne(host)

@@ -24,7 +24,8 @@ func TestTheAnswerIsTheFirstNameButTheLatestVersion(t *testing.T) {
 		names := []ndn.Name{best, ndn.MustParseName("/o"), ndn.MustParseName("/q")}
 		for other := range strings.FieldsSeq(others) {
 			name := ndn.MustParseName(other)
-			if names = append(names, name); !Precedes(best, name) || Precedes(name, best) {
+			names = append(names, name)
+			if !Precedes(best, name) || Precedes(name, best) {
 				t.Errorf("%s does not precede %s", best, name)
 			}
 		}

@@ -43,7 +43,8 @@ func TestAHugePageIsAskedForOnceAndWithinALimit(t *testing.T) {
 		t.Skip("this system has no huge page to give")
 	}
 	before, after := untouched(t)
-	if backHugely(before[hugePage-pageSize:]); hugePages.Load() != 0 {
+	backHugely(before[hugePage-pageSize:])
+	if hugePages.Load() != 0 {
 		t.Error("a page that ends at the boundary got advice")
 	}
 	backHugely(before[hugePage-pageSize/2:][:pageSize])

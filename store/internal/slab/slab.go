@@ -103,12 +103,14 @@ func (a *Arena) SetOwner(slot uint32, size int, owner uint32) {
 // new slot, and otherwise owner 0.
 func (a *Arena) Free(slot uint32, size int) (moved, to uint32) {
 	c := a.classOf(size)
-	if a.vacate(c, slot); !c.hasGap {
+	a.vacate(c, slot)
+	if !c.hasGap {
 		c.gap, c.hasGap = slot, true
 		return 0, 0
 	}
 	c.gap, slot = min(c.gap, slot), max(c.gap, slot)
-	if c.used--; slot != c.used {
+	c.used--
+	if slot != c.used {
 		a.vacate(c, c.used)
 		copy(c.slot(slot), c.slot(c.used))
 		moved = binary.LittleEndian.Uint32(c.slot(slot))

@@ -53,7 +53,8 @@ func (s *subject) prepare(ctx context.Context) (err error) {
 	config := load.DefaultConfig(uri)
 	config.Prefix, config.Window, config.Faces = prefix, s.inFlight, s.faces
 	config.Overlap, config.AnyContent = s.allHits(), s.responder
-	if s.consumer, err = dial(ctx, config, class); err != nil {
+	s.consumer, err = dial(ctx, config, class)
+	if err != nil {
 		return err
 	}
 	warmUp := load.Limit{Duration: 300 * time.Millisecond}
@@ -69,7 +70,8 @@ func (s *subject) fill(ctx context.Context, prefix ndn.Name, class workload.Clas
 	if !ok {
 		return errors.New("it needs a tcp or unix address, at which the origin registers")
 	}
-	if s.origin, err = load.StartOrigin(ctx, load.OriginConfig{Prefix: prefix, Register: local, Freshness: time.Hour}); err != nil || !s.allHits() {
+	s.origin, err = load.StartOrigin(ctx, load.OriginConfig{Prefix: prefix, Register: local, Freshness: time.Hour})
+	if err != nil || !s.allHits() {
 		return err
 	}
 	config := load.DefaultConfig(local)
@@ -102,7 +104,8 @@ func (s *subject) measure(ctx context.Context, duration time.Duration) error {
 	before, beforeErr := s.cpu()
 	r, err := s.consumer.Run(ctx, load.Limit{Duration: duration})
 	after, afterErr := s.cpu()
-	switch err = errors.Join(err, beforeErr, afterErr); {
+	err = errors.Join(err, beforeErr, afterErr)
+	switch {
 	case err != nil:
 		return err
 	case r.Failed > 0 || r.Wrong > 0:

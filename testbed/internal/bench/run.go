@@ -48,7 +48,8 @@ func (o *options) subjects(ctx context.Context, c benchCase) (subjects []*subjec
 		if v.change != nil {
 			v.change(&s.traffic)
 		}
-		if s.target, err = start(ctx, v.name, o.chestore, serveArguments(s.traffic, v)...); err != nil {
+		s.target, err = start(ctx, v.name, o.chestore, serveArguments(s.traffic, v)...)
+		if err != nil {
 			return subjects, err
 		}
 		subjects = append(subjects, s)

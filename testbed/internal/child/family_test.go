@@ -20,7 +20,8 @@ func start(t *testing.T, program string) (f *Family, d Daemon, died chan error, 
 	if err := os.WriteFile(path, []byte(program), 0o755); err != nil {
 		t.Fatal(err)
 	}
-	if f, err = NewFamily(path); err != nil {
+	f, err = NewFamily(path)
+	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = f.Close() })

@@ -73,7 +73,8 @@ func TestDelayAppliesInEachDirection(t *testing.T) {
 	for _, ends := range [][2]net.Conn{{near, far}, {far, near}} {
 		start := time.Now()
 		must(ends[0].Write(packet))
-		if must(io.ReadFull(ends[1], packet)); time.Since(start) < delay {
+		must(io.ReadFull(ends[1], packet))
+		if time.Since(start) < delay {
 			t.Errorf("the packet took %v, want at least %v", time.Since(start), delay)
 		}
 	}

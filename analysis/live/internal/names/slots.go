@@ -65,7 +65,8 @@ func (p place) matches(tags uint64) uint64 {
 func first(mask uint64) int { return bits.TrailingZeros64(mask) / 8 % groupSlots }
 
 func (s *slots) next(group int) int {
-	if group++; group == len(s.tags) {
+	group++
+	if group == len(s.tags) {
 		return 0
 	}
 	return group
@@ -142,7 +143,8 @@ func (s *slots) filter(keep func(*entry) bool) {
 				continue
 			}
 			s.tags[group] &^= 0xff << (8 * slot)
-			if s.used--; kept {
+			s.used--
+			if kept {
 				s.insert(*e, p)
 			}
 		}

@@ -18,7 +18,8 @@ func TestSlotsBehaveLikeAMap(t *testing.T) {
 		}
 		s.filter(func(e *entry) bool {
 			e.last++
-			if want[e.key]++; rng.IntN(4) == 0 {
+			want[e.key]++
+			if rng.IntN(4) == 0 {
 				delete(want, e.key)
 				return false
 			}
@@ -76,7 +77,8 @@ func TestASampleEstimatesWithoutBias(t *testing.T) {
 	}
 	for model, hits := range map[string][2]float64{"che": che, "reuse": reuse} {
 		sampled, exact := hits[0]/requests, hits[1]/requests
-		if t.Logf("%s: %.4f against %.4f", model, sampled, exact); math.Abs(sampled-exact) > 0.006 {
+		t.Logf("%s: %.4f against %.4f", model, sampled, exact)
+		if math.Abs(sampled-exact) > 0.006 {
 			t.Errorf("%s is %.4f from the sample and %.4f in truth", model, sampled, exact)
 		}
 	}

@@ -23,7 +23,8 @@ func fields(frame []byte) iter.Seq2[tlv.Type, []byte] {
 		for _, rest, _ := tlv.Next(frame); len(rest) > 0; {
 			var t tlv.Type
 			var value []byte
-			if t, value, rest = tlv.Next(rest); !yield(t, value) {
+			t, value, rest = tlv.Next(rest)
+			if !yield(t, value) {
 				return
 			}
 		}

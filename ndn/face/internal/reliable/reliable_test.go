@@ -31,7 +31,8 @@ func poll(l *Link, at time.Duration) (frames [][]byte) {
 
 func wantHex(t *testing.T, got []byte, want string) {
 	t.Helper()
-	if want = strings.ReplaceAll(want, " ", ""); hex.EncodeToString(got) != want {
+	want = strings.ReplaceAll(want, " ", "")
+	if hex.EncodeToString(got) != want {
 		t.Errorf("the frame is %x, want %s", got, want)
 	}
 }
@@ -88,7 +89,8 @@ func TestFramesAreKeptOnlyWhileThereIsRoom(t *testing.T) {
 	if left := room.Load(); left < 0 || len(sender.sent) > maxFrames {
 		t.Errorf("the room is %d, with %d frames", left, len(sender.sent))
 	}
-	if sender.Forget(); room.Load() != 100 {
+	sender.Forget()
+	if room.Load() != 100 {
 		t.Errorf("the room is %d", room.Load())
 	}
 }

@@ -40,7 +40,8 @@ func (b *Block) advance(n int) {
 func (b *Block) Unsent() int {
 	end := 0
 	for i, f := range b.Frames {
-		if end += f.Size; end > b.sentBytes {
+		end += f.Size
+		if end > b.sentBytes {
 			return len(b.Frames) - i
 		}
 	}

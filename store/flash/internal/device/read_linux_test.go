@@ -24,7 +24,8 @@ func TestLanesAreReusedAndClosed(t *testing.T) {
 	if n := contexts(t); n < 1 || n > 16 {
 		t.Errorf("%d lanes for 16 readers", n)
 	}
-	if must(t, d.Close()); contexts(t) != 0 {
+	must(t, d.Close())
+	if contexts(t) != 0 {
 		t.Errorf("%d lanes are left", contexts(t))
 	}
 }

@@ -126,7 +126,8 @@ func (x *Extents) Next() (Extent, bool) {
 	e := Extent{Object: le.Uint64(b), Count: 1, Offset: x.end, Stride: int(word &^ longEntry)}
 	b = b[ShortEntry:]
 	if word&longEntry != 0 {
-		if b = e.parseLong(b); b == nil {
+		b = e.parseLong(b)
+		if b == nil {
 			return Extent{}, false
 		}
 	}

@@ -66,7 +66,8 @@ func TestEveryFlippedBitAndCutIsNoticed(t *testing.T) {
 	} {
 		for bit := range 8 * len(c.b) {
 			b := slices.Clone(c.b)
-			if b[bit/8] ^= 1 << (bit % 8); c.sound(b) || c.sound(c.b[:bit/8]) || !c.sound(c.b) {
+			b[bit/8] ^= 1 << (bit % 8)
+			if c.sound(b) || c.sound(c.b[:bit/8]) || !c.sound(c.b) {
 				t.Errorf("%s: damage at bit %d passes", name, bit)
 			}
 		}

@@ -154,7 +154,8 @@ func (x *Index) Purge(region uint32, part int) (more bool) {
 func (x *Index) clear(t *table, i int, mask Mask) {
 	e := &t.slots[i]
 	x.tally(e.Place, -(e.Mask() & mask).Len())
-	if e.word &^= uint64(mask); e.Mask() == 0 {
+	e.word &^= uint64(mask)
+	if e.Mask() == 0 {
 		t.delete(i)
 		x.entries--
 	}

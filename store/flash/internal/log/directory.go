@@ -140,7 +140,8 @@ func (s *Store) Discover(now time.Time, interest *ndn.Interest) (name ndn.Name, 
 	if interest.MustBeFresh {
 		freshAfter = max(s.clock.at(now), 1)
 	}
-	if name = discovery.Find(interest.Name, s.listed(freshAfter)); name == nil {
+	name = discovery.Find(interest.Name, s.listed(freshAfter))
+	if name == nil {
 		return nil, interest.MustBeFresh && s.listed(0)(interest.Name, discovery.First) != nil
 	}
 	s.directory.versioned.recent.Get(string(name))

@@ -40,7 +40,8 @@ func (w *writer) readJournal(blocks int, use func([]format.Retirement) error) er
 		entries = entries[:0]
 		for block := range slices.Chunk(buffer[:n], format.Block) {
 			var sound bool
-			if entries, sound = format.ParseJournalBlock(entries, block, w.salt); !sound {
+			entries, sound = format.ParseJournalBlock(entries, block, w.salt)
+			if !sound {
 				w.locked(func() { w.counts.Damaged++ })
 			}
 		}
