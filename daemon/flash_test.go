@@ -6,6 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chestore/chestore/internal/await"
+
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/mgmt"
@@ -26,7 +28,7 @@ func (n *node) restart() (*node, *neighbour) {
 		*c = n.config
 		c.Upstream = nil
 	})
-	eventually(n.t, "flash was recovered", func() bool { return !next.flashStatus().Recovering })
+	await.Eventually(n.t, "flash was recovered", func() bool { return !next.flashStatus().Recovering })
 	return next, up
 }
 
@@ -117,7 +119,7 @@ func TestClassesHaveFlashOfTheirOwnOrBypassIt(t *testing.T) {
 		t.Errorf("the pools hold %+v", pools)
 	}
 	n.reload(func(c *config.Config) { c.Flash, c.Classes = 64<<20, nil })
-	eventually(t, "one larger pool had it all", func() bool {
+	await.Eventually(t, "one larger pool had it all", func() bool {
 		s := n.flashStatus()
 		return len(s.Pools) == 1 && s.Packets == 10 && s.Capacity > 60<<20
 	})
@@ -131,7 +133,7 @@ func TestALostDiskLeavesTheDaemonServingFromMemory(t *testing.T) {
 		t.Fatal(err)
 	}
 	last := fill(app, up, "/a", 150)
-	eventually(t, "the failure showed", func() bool {
+	await.Eventually(t, "the failure showed", func() bool {
 		failing, _ := n.metric("chestore_flash_failing")
 		return failing == 1
 	})

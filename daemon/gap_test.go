@@ -11,6 +11,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chestore/chestore/internal/await"
+
 	"github.com/chestore/chestore/analysis/input"
 	"github.com/chestore/chestore/analysis/model"
 	"github.com/chestore/chestore/daemon/config"
@@ -146,7 +148,7 @@ func TestAutoSwitchesToABetterPolicyAndSaysSo(t *testing.T) {
 		app.read(fmt.Sprint("/news/", i))
 		app.read(fmt.Sprint("/news/", i-50))
 	}
-	eventually(t, "the pool has switched", func() bool {
+	await.Eventually(t, "the pool has switched", func() bool {
 		switches, _ := n.metric("chestore_policy_switches_total")
 		return switches > 0 && !runs(policy.FirstOfAuto)
 	})

@@ -11,6 +11,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chestore/chestore/internal/await"
+
 	"github.com/prometheus/common/expfmt"
 	"github.com/prometheus/common/model"
 	"go.uber.org/goleak"
@@ -68,15 +70,6 @@ func startNodeWith(t *testing.T, options Options, changes ...func(*config.Config
 	return &node{d, t, c}
 }
 
-func eventually(t *testing.T, what string, holds func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(patience); !holds(); time.Sleep(2 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("it never happened that %s", what)
-		}
-	}
-}
-
 func (n *node) get(path string) (status int, body string) {
 	n.t.Helper()
 	client := http.Client{Transport: &http.Transport{DisableKeepAlives: true}}
@@ -127,7 +120,7 @@ func (n *node) wantResults(want Results) {
 			n.t.Errorf("results are %+v, want %+v", got, want)
 		}
 	}()
-	eventually(n.t, "the results were as expected", func() bool {
+	await.Eventually(n.t, "the results were as expected", func() bool {
 		got = Results{}
 		for _, class := range n.summary().Classes {
 			r := class.Requests
@@ -143,7 +136,7 @@ func (n *node) wantResults(want Results) {
 
 func (n *node) wantDropped(reason string, want uint64) {
 	n.t.Helper()
-	eventually(n.t, "enough were dropped as "+reason, func() bool { return n.dropped()[reason] >= want })
+	await.Eventually(n.t, "enough were dropped as "+reason, func() bool { return n.dropped()[reason] >= want })
 	if got := n.dropped()[reason]; got != want {
 		n.t.Errorf("%d were dropped as %s, want %d", got, reason, want)
 	}
@@ -217,7 +210,7 @@ func (u *upstream) accept() *neighbour {
 func (n *node) waitForUpstreams() {
 	n.t.Helper()
 	for _, f := range *n.upstreams.Load() {
-		eventually(n.t, "an upstream connected", f.Up)
+		await.Eventually(n.t, "an upstream connected", f.Up)
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chestore/chestore/internal/await"
+
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/mgmt"
@@ -53,7 +55,7 @@ func TestARouteExpiresUnlessItIsRenewed(t *testing.T) {
 	register("/renewed", 20)
 	register("/renewed", 1<<64-1)
 	register("/brief", 20)
-	eventually(t, "a route expired", func() bool { return len(consumer.dataset("rib/list").nested(tlvEntry)) == 1 })
+	await.Eventually(t, "a route expired", func() bool { return len(consumer.dataset("rib/list").nested(tlvEntry)) == 1 })
 	consumer.wantNack(consumer.ask("/brief/1"), ndn.NackNoRoute)
 	fetch(consumer, producer, ndn.Data{Name: name("/renewed/1")})
 }

@@ -7,6 +7,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chestore/chestore/internal/await"
+
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/mgmt"
@@ -48,7 +50,7 @@ func TestACapacityCountsPacketsOfAnySize(t *testing.T) {
 			t.Errorf("the capacity is %d", *got.Capacity)
 		}
 		fetched := 0
-		eventually(t, fmt.Sprint("the store held ", c.capacity, " packets"), func() bool {
+		await.Eventually(t, fmt.Sprint("the store held ", c.capacity, " packets"), func() bool {
 			fetched++
 			fetch(app, up, ndn.Data{Name: name(fmt.Sprintf("/%d/%06d", round, fetched)), Content: make([]byte, c.size)})
 			return fetched > 100 && n.storeInfo().Entries == uint64(c.capacity)
@@ -81,7 +83,7 @@ func TestTheModelsFollowTheStoresConfiguration(t *testing.T) {
 		{mgmt.Parameters{Flags: new(uint64), Mask: new(uint64(mgmt.CSServe))}, 0},
 	} {
 		app.configureStore(step.command)
-		eventually(t, fmt.Sprint("both ratios were near ", step.want), func() bool {
+		await.Eventually(t, fmt.Sprint("both ratios were near ", step.want), func() bool {
 			for range 200 {
 				uri := fmt.Sprintf("/%02d", random.IntN(len(wires)))
 				app.ask(uri)

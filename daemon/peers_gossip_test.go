@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/chestore/chestore/internal/await"
+
 	"github.com/chestore/chestore/daemon/config"
 )
 
@@ -15,7 +17,7 @@ import (
 // and lets time out, from passing for a leak. It must precede the nodes' start.
 func outlastMemberlist(t *testing.T) {
 	t.Cleanup(func() {
-		eventually(t, "memberlist's goroutines ended", func() bool {
+		await.Eventually(t, "memberlist's goroutines ended", func() bool {
 			var stacks strings.Builder
 			return pprof.Lookup("goroutine").WriteTo(&stacks, 1) == nil && !strings.Contains(stacks.String(), "hashicorp/memberlist")
 		})
@@ -49,7 +51,7 @@ func TestGossipFindsMembersThroughOneAndForgetsThoseThatLeave(t *testing.T) {
 
 	c.reload(func(s *config.Config) { s.Join, s.Gossip, s.GossipKeyFile = nil, "", "" })
 	for n, members := range map[*node]int{a: 1, b: 1, c: 0, stranger: 0} {
-		eventually(t, "only those with the key that stayed were listed", func() bool { return len(n.peerStatus().Members) == members })
+		await.Eventually(t, "only those with the key that stayed were listed", func() bool { return len(n.peerStatus().Members) == members })
 	}
 	stranger.reload(gossiping(t, key, seed))
 	b.waitForGroup(3)
@@ -88,10 +90,10 @@ func TestGroupsOfDifferentNamesStayApart(t *testing.T) {
 		c.Group, c.Join = "west", []string{east.peerStatus().Gossip, west.peerStatus().Gossip}
 	})
 	for n, members := range map[*node]int{east: 0, west: 1, moved: 1} {
-		eventually(t, "each listed only its own group", func() bool { return len(n.peerStatus().Members) == members })
+		await.Eventually(t, "each listed only its own group", func() bool { return len(n.peerStatus().Members) == members })
 	}
 	east.list(west) // nor does a fixed list join them
-	eventually(t, "the other group's node was refused", func() bool { return strings.Contains(fmt.Sprint(east.peerStatus().Members), "west") })
+	await.Eventually(t, "the other group's node was refused", func() bool { return strings.Contains(fmt.Sprint(east.peerStatus().Members), "west") })
 	if size := east.peerStatus().Size; size != 1 {
 		t.Errorf("the group has %d members", size)
 	}

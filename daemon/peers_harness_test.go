@@ -10,6 +10,8 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/chestore/chestore/internal/await"
+
 	"github.com/chestore/chestore/chunking"
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/ndn"
@@ -43,7 +45,7 @@ func (n *node) list(others ...*node) {
 
 func (n *node) waitForGroup(size int) {
 	n.t.Helper()
-	eventually(n.t, fmt.Sprint("the group had a size of ", size), func() bool { return n.peerStatus().Size == size })
+	await.Eventually(n.t, fmt.Sprint("the group had a size of ", size), func() bool { return n.peerStatus().Size == size })
 }
 
 // startGroup gives every member the same list.
@@ -84,7 +86,7 @@ func (n *node) foreignName() string { return nameThat(func(uri string) bool { re
 func (n *node) wantCounts(family string, want map[string]float64) {
 	n.t.Helper()
 	for label, count := range want {
-		eventually(n.t, fmt.Sprintf("%s{%s} was %v", family, label, count), func() bool {
+		await.Eventually(n.t, fmt.Sprintf("%s{%s} was %v", family, label, count), func() bool {
 			got, found := n.metric(family, label)
 			return found && got == count
 		})

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/chestore/chestore/internal/await"
+
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
@@ -60,9 +62,9 @@ func TestAMemberWithAnotherListIsShownToDisagree(t *testing.T) {
 		}
 		return addresses
 	}
-	eventually(t, "all agreed", func() bool { return dissenters() == nil })
+	await.Eventually(t, "all agreed", func() bool { return dissenters() == nil })
 	group[1].list(group[0])
-	eventually(t, "that one disagreed", func() bool { return slices.Equal(dissenters(), []face.URI{group[1].address()}) })
+	await.Eventually(t, "that one disagreed", func() bool { return slices.Equal(dissenters(), []face.URI{group[1].address()}) })
 }
 
 func TestAMemberInAnotherModeIsLeftOutWithTheReason(t *testing.T) {
@@ -70,7 +72,7 @@ func TestAMemberInAnotherModeIsLeftOutWithTheReason(t *testing.T) {
 	for _, mode := range []config.Peering{config.Cooperative, config.Off} {
 		other := startNode(t, inMode(mode))
 		n.list(other)
-		eventually(t, "the mode was given as the problem", func() bool {
+		await.Eventually(t, "the mode was given as the problem", func() bool {
 			s := n.peerStatus()
 			return s.Size == 1 && !s.Members[0].Up && strings.Contains(s.Members[0].Problem, "its peering is "+string(mode))
 		})
@@ -106,7 +108,7 @@ func TestReloadChangesPeersWeightsAndModeAndKeepsTheStore(t *testing.T) {
 	a.list(b, c)
 	a.waitForGroup(3)
 	c.reload(func(s *config.Config) { s.Memory *= 2 })
-	eventually(t, "the new weight was known", func() bool { return a.peerStatus().Share == 0.25 })
+	await.Eventually(t, "the new weight was known", func() bool { return a.peerStatus().Share == 0.25 })
 	if model := a.modelConfig(a.settings.Load()).Group; model.Size != 3 || model.Share != 0.25 {
 		t.Errorf("the models take the group for %+v", model)
 	}

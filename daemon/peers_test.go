@@ -4,6 +4,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chestore/chestore/internal/await"
+
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
@@ -98,7 +100,7 @@ func TestAnInterestFromAPeerNeverGoesToAnother(t *testing.T) {
 		owner, peer, uri := n.playPeer(), n.app(), n.foreignName()
 		peer.askAsPeer(uri)
 		up.wantInterest(uri)
-		eventually(t, "a retransmission went on", func() bool {
+		await.Eventually(t, "a retransmission went on", func() bool {
 			peer.askAsPeer(uri)
 			peer.wantNothing()
 			_, out := (*n.upstreams.Load())[n.config.Upstream[0].Link].Traffic()
@@ -183,7 +185,7 @@ func TestRetransmissionsDoNotPutOffTheFallback(t *testing.T) {
 	n, up := startWithUpstream(t, inMode(config.Cooperative))
 	n.playPeer()
 	app, uri := n.app(), n.foreignName()
-	eventually(t, "it went upstream", func() bool {
+	await.Eventually(t, "it went upstream", func() bool {
 		app.express(ndn.Interest{Name: name(uri), Lifetime: time.Second})
 		return n.peerStatus().Fallbacks > 0
 	})

@@ -5,6 +5,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chestore/chestore/internal/await"
+
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/mgmt"
@@ -80,7 +82,7 @@ func TestUDPNeighboursAreOneFaceToEachOther(t *testing.T) {
 	b := startNode(t, func(c *config.Config) {
 		c.Upstream = []config.Upstream{{Link: config.Link{URI: a.Addresses().Listen[1]}}}
 	})
-	eventually(t, "the face had the listening port", func() bool {
+	await.Eventually(t, "the face had the listening port", func() bool {
 		return (*b.upstreams.Load())[b.config.Upstream[0].Link].Near() == b.Addresses().Listen[1]
 	})
 	fetch(b.app(), a.producer("/a"), ndn.Data{Name: name("/a/1")})

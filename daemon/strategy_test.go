@@ -5,6 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/chestore/chestore/internal/await"
+
 	"github.com/chestore/chestore/daemon/config"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
@@ -77,7 +79,7 @@ func TestASFLeavesANextHopThatRefusesAndProbesItWithANewNonce(t *testing.T) {
 	app.wantData(second.publish(ndn.Data{Name: name("/p/0")}))
 
 	nonces := map[string]uint32{}
-	eventually(t, "the first next hop was probed", func() bool {
+	await.Eventually(t, "the first next hop was probed", func() bool {
 		uri := fmt.Sprint("/p/", len(nonces)+1)
 		nonces[uri] = app.ask(uri).Nonce
 		second.wantInterest(uri)

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"strings"
 	"testing"
+
+	"github.com/chestore/chestore/internal/await"
 )
 
 func TestAPersistentFaceComesBackAfterItsFarEndRestarts(t *testing.T) {
@@ -24,7 +26,7 @@ func TestAPersistentFaceComesBackAfterItsFarEndRestarts(t *testing.T) {
 
 		server, atServer := newRecordedSet(t, DefaultLimits())
 		listen(t, server, at.String(), Options{})
-		eventually(t, "the face was up again", f.Up)
+		await.Eventually(t, "the face was up again", f.Up)
 		f.Send(interest(2), nil)
 		f.Flush()
 		if got := next(t, atServer.packets); !bytes.Equal(got.Wire, interest(2)) {

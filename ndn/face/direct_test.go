@@ -8,6 +8,8 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/chestore/chestore/internal/await"
+
 	"github.com/chestore/chestore/ndn"
 )
 
@@ -111,7 +113,7 @@ func TestAFaceThatWaitsToWriteStillEnds(t *testing.T) {
 				if next(t, r.changes).down == nil {
 					t.Error("the face is up")
 				}
-				eventually(t, "every block came back", func() bool { return server.blocks.lent.Load() == 0 })
+				await.Eventually(t, "every block came back", func() bool { return server.blocks.lent.Load() == 0 })
 			})
 		}
 	}

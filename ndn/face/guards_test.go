@@ -14,6 +14,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chestore/chestore/internal/await"
+
 	"github.com/coder/websocket"
 
 	"github.com/chestore/chestore/ndn"
@@ -96,7 +98,7 @@ func TestAReaderThatNeverReadsOnlyFillsItsOwnQueue(t *testing.T) {
 	if _, err := io.ReadFull(conn, got); err != nil || !bytes.Equal(got, bytes.Repeat(packet, sent)) {
 		t.Errorf("reading %d packets: %v", sent, err)
 	}
-	eventually(t, "the blocks were given back", func() bool { return s.blocks.lent.Load() == 0 })
+	await.Eventually(t, "the blocks were given back", func() bool { return s.blocks.lent.Load() == 0 })
 }
 
 func TestDeafReadersLeaveBlocksForOthers(t *testing.T) {

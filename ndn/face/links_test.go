@@ -11,6 +11,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chestore/chestore/internal/await"
+
 	"github.com/coder/websocket"
 
 	"github.com/chestore/chestore/ndn"
@@ -93,7 +95,7 @@ func TestAReliableFaceRepeatsALostFragment(t *testing.T) {
 	defer func() { _ = lossy.Close() }()
 	onward := dialRaw(t, listen(t, server, "udp://127.0.0.1:0", Options{}))
 	f, wire := client.Connect(socketURI("udp", lossy.LocalAddr()), Options{MTU: 1000, Reliability: true}), sizedData(2000)
-	eventually(t, "the face came up", f.Up)
+	await.Eventually(t, "the face came up", f.Up)
 	f.Send(wire, nil)
 	f.Flush()
 	_ = lossy.SetDeadline(time.Now().Add(patience))
@@ -134,7 +136,7 @@ func TestAFaceThatIsSentMuchGetsASocketOfItsOwn(t *testing.T) {
 		t.Error("another listener could take the port")
 	}
 	s.udpListeners[0].sweep(time.Now().Add(2 * sweepInterval))
-	eventually(t, "the idle socket was closed", func() bool { return f.link.Load().shared == nil })
+	await.Eventually(t, "the idle socket was closed", func() bool { return f.link.Load().shared == nil })
 	exchange(false)
 }
 
@@ -161,7 +163,7 @@ func TestADialledFaceTakesOverFromAnAcceptedOne(t *testing.T) {
 		t.Error("two faces have one pair of addresses")
 	}
 	toThere.Close()
-	eventually(t, "the second face had the port", func() bool { return second.Near() == here })
+	await.Eventually(t, "the second face had the port", func() bool { return second.Near() == here })
 }
 
 func TestOriginsMatchWithOrWithoutAPort(t *testing.T) {

@@ -8,6 +8,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chestore/chestore/internal/await"
+
 	"go.uber.org/goleak"
 
 	"github.com/chestore/chestore/ndn"
@@ -56,18 +58,9 @@ func next[T any](t *testing.T, from <-chan T) T {
 	}
 }
 
-func eventually(t *testing.T, what string, holds func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(patience); !holds(); time.Sleep(time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("it never happened that %s", what)
-		}
-	}
-}
-
 func wantDrops(t *testing.T, s *Set, reason Drop, n uint64) {
 	t.Helper()
-	eventually(t, "enough were dropped as "+reason.String(), func() bool { return s.Dropped(reason) >= n })
+	await.Eventually(t, "enough were dropped as "+reason.String(), func() bool { return s.Dropped(reason) >= n })
 	if got := s.Dropped(reason); got != n {
 		t.Fatalf("%d dropped as %s, want %d", got, reason, n)
 	}
@@ -92,7 +85,7 @@ func listen(t *testing.T, s *Set, address string, options Options) URI {
 func dial(t *testing.T, s *Set, remote URI) *Face {
 	t.Helper()
 	f := s.Connect(remote, Options{})
-	eventually(t, "the face came up", f.Up)
+	await.Eventually(t, "the face came up", f.Up)
 	return f
 }
 

@@ -6,6 +6,8 @@ import (
 	"os/exec"
 	"testing"
 	"time"
+
+	"github.com/chestore/chestore/internal/await"
 )
 
 // patience is how long any one wait may take. It is long because a loaded
@@ -37,11 +39,7 @@ func Need(t testing.TB, program string) string {
 // Eventually waits until a condition holds, and fails the test if it never does.
 func Eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); !holds(); time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("waited %v for %s", patience, what)
-		}
-	}
+	await.Eventually(t, what, holds)
 }
 
 // Near fails the test unless got is within tolerance of want, which NaN is not.
