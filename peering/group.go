@@ -152,7 +152,10 @@ func (g *Group) round() {
 func (g *Group) compareViews(p *peer) {
 	if !p.disagrees(g.self) {
 		p.apart = 0
-	} else if p.apart++; p.apart == settling {
+		return
+	}
+	p.apart++
+	if p.apart == settling {
 		g.log.Warn("a peer sees other members, which costs hits: give all the same list, and let each reach the others", "peer", p.address)
 	}
 }

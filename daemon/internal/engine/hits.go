@@ -14,8 +14,7 @@ import (
 func (b *batch) findHits(packets []face.Packet) (lent []store.Hit) {
 	b.mu.RLock()
 	defer b.mu.RUnlock()
-	b.dead.Warm(b.now, b.admit(packets))
-	b.lookUp()
+	b.lookUp(b.admit(packets))
 	lent = b.hits
 	if len(lent) > 0 {
 		b.memory.Lend(lent)
@@ -36,13 +35,18 @@ func (b *batch) expectData() {
 	b.memory.Expect(b.expected)
 }
 
-// lookUp searches memory for all the Interests that it may answer.
-func (b *batch) lookUp() {
+// lookUp searches memory for those of the arrivals' Interests that it may answer.
+func (b *batch) lookUp(interests []ndn.Interest) {
 	b.sought, b.keptAtLookUp = b.sought[:0], b.kept
+	seen, n := b.dead.HasEach(b.now, interests), 0
 	for _, a := range b.arrivals {
-		if a.interest != nil && !b.noServe && a.path != analysis.Relayed && !b.dead.Has(b.now, a.interest.Name, a.interest.Nonce) {
+		if a.interest == nil {
+			continue
+		}
+		if !seen[n] && !b.noServe && a.path != analysis.Relayed {
 			b.sought = append(b.sought, a.interest)
 		}
+		n++
 	}
 	b.hits = b.memory.FindAll(b.now, b.sought, b.hits)
 	for i := len(b.hits) - 1; b.flash != nil && i >= 0; i-- {

@@ -3,10 +3,10 @@ package pit
 import (
 	"hash/maphash"
 	"runtime"
-	"slices"
 	"time"
 
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face"
 )
 
 const (
@@ -62,29 +62,35 @@ func (d *DeadNonces) Has(now time.Time, name ndn.Name, nonce uint32) bool {
 		return false
 	}
 	set, fingerprint := d.locate(name, nonce)
-	for _, record := range set {
-		if record&^tickMask == fingerprint {
-			return remaining(record, d.ticks(now)) > 0
+	return d.holds(set, fingerprint, now)
+}
+
+func (d *DeadNonces) holds(set *[8]uint64, fingerprint uint64, now time.Time) bool {
+	for i := range set {
+		if set[i]&^tickMask == fingerprint {
+			return remaining(set[i], d.ticks(now)) > 0
 		}
 	}
 	return false
 }
 
-// Warm draws into the processor's cache what Has is about to read for these
-// Interests, so that their cache misses overlap. It may run whenever Has may.
-func (d *DeadNonces) Warm(now time.Time, interests []ndn.Interest) {
+// HasEach is Has for up to a batch of Interests. It is quicker, because its waits for memory overlap.
+func (d *DeadNonces) HasEach(now time.Time, interests []ndn.Interest) (has [face.MaxBatch]bool) {
 	if now.After(d.emptyAfter) {
-		return
+		return has
+	}
+	var sets [face.MaxBatch]*[8]uint64
+	var fingerprints [face.MaxBatch]uint64
+	for i := range interests {
+		sets[i], fingerprints[i] = d.locate(interests[i].Name, interests[i].Nonce)
 	}
 	var read uint64
-	for part := range slices.Chunk(interests, 64) {
-		var sets [64]*[8]uint64
-		for i := range part {
-			sets[i], _ = d.locate(part[i].Name, part[i].Nonce)
-		}
-		for _, set := range sets[:len(part)] {
-			read += set[0]
-		}
+	for _, set := range sets[:len(interests)] {
+		read += set[0]
 	}
 	runtime.KeepAlive(read) // or the compiler would leave the reads out
+	for i := range interests {
+		has[i] = d.holds(sets[i], fingerprints[i], now)
+	}
+	return has
 }

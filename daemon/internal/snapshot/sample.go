@@ -14,7 +14,10 @@ type Sample struct {
 }
 
 // The keys of a sample that are not a model's name.
-const Measured, Expected = "measured", "expected"
+const (
+	Measured = "measured"
+	Expected = "expected"
+)
 
 // SampleOf takes the ratios of the window.
 func SampleOf(s *live.Snapshot) Sample {

@@ -132,6 +132,9 @@ func (s *Stream) split(deliver func([][]byte)) (err error) {
 // all there. A frame of an unknown type is skipped later like any malformed
 // one; only a type or length that no frame has shows that framing is lost.
 func FrameSize(b []byte) (int, error) {
+	if len(b) >= 2 && b[0] == ndn.TypeInterest && b[1] < 253 && int(b[1]) <= len(b)-2 { // as most are
+		return 2 + int(b[1]), nil
+	}
 	t, length, header := tlv.Header(b)
 	switch {
 	case header == 0:

@@ -66,7 +66,10 @@ func (v *visits) follow(id chunking.ID, window *Load, now time.Duration) (n *run
 	span := id.Segment / format.Span
 	if window != nil {
 		n = window.run
-	} else if n = v.runAt(id.Object, span, now); n == nil {
+	} else {
+		n = v.runAt(id.Object, span, now)
+	}
+	if n == nil {
 		n = v.runAt(id.Object, span-1, now)
 	}
 	here, key := v.of(id.Object, span)
