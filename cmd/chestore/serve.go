@@ -55,11 +55,11 @@ func serve(cmd *cobra.Command, asJSON bool) error {
 	s.log = newLogger(cmd.ErrOrStderr(), c.LogFormat, &s.level)
 	s.configureProcess(&c)
 	s.memory.follow(cmd.Context())
-	unmapStartupPages()
 	s.daemon, err = daemon.Start(c, daemon.Options{Log: s.log, Version: cmd.Root().Version})
 	if err != nil {
 		return err
 	}
+	unmapStartupPages()
 	if asJSON {
 		_ = json.NewEncoder(cmd.OutOrStdout()).Encode(s.daemon.Addresses()) // nobody need be reading
 	}
