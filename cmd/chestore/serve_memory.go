@@ -19,10 +19,10 @@ func residentBound(budget int64) int64 { return budget + budget/10 + 64<<20 }
 // does not count. A limit below what is needed would free
 // nothing and keep the collector running, so the limit gives way to a flash
 // index, a full PIT or thousands of faces. The collector aims 3% under its
-// limit, so only 1% and the 4 MiB are room for garbage. Collecting that often is cheap,
+// limit, so only 1% and the 2 MiB are room for garbage. Collecting that often is cheap,
 // because the store and the index hold no pointers.
 func memoryLimit(budget, needed int64) int64 {
-	return max(budget+budget/16+32<<20, needed+needed/25+4<<20)
+	return max(budget+budget/16+32<<20, needed+needed/25+2<<20)
 }
 
 // neededMemory is what the runtime holds, less the garbage and the free pages.
