@@ -1,30 +1,18 @@
 package store
 
 import (
-	"slices"
-
 	"github.com/chestore/chestore/internal/prefetch"
 	"github.com/chestore/chestore/ndn"
-	"github.com/chestore/chestore/ndn/tlv"
 )
 
-// Expect makes it quicker to insert some Data packets next, which need not be
-// well formed. It changes nothing, and may run whenever [Store.Find] may.
-func (s *Store) Expect(wires [][]byte) {
-	t := &s.table
-	for part := range slices.Chunk(wires, searchWidth) {
-		if len(part) == 1 || t.entries.Len() == 0 {
-			return
-		}
-		var names [searchWidth]ndn.Name
-		for i, wire := range part {
-			_, fields, _ := tlv.Next(wire)
-			_, names[i], _ = tlv.Next(fields)
-		}
-		t.warmChains(names[:len(part)])
-		if t.hasTree.Load() {
-			t.warmTree(names[:len(part)])
-		}
+// expectInsertions asks for the memory that inserting some names will read.
+func (t *table) expectInsertions(names []ndn.Name, hashes []uint32) {
+	if len(names) == 1 || t.entries.Len() == 0 {
+		return
+	}
+	t.warmChains(hashes)
+	if t.hasTree.Load() {
+		t.warmTree(names)
 	}
 }
 
@@ -52,18 +40,22 @@ func (t *table) warmTree(names []ndn.Name) {
 	}
 }
 
-// warmChains asks for the buckets of some names, and then for their first rows.
-func (t *table) warmChains(names []ndn.Name) {
+// warmChains asks for the buckets of some hashes, and then for their first two rows.
+func (t *table) warmChains(hashes []uint32) {
 	var buckets [searchWidth]*ref
 	var rows [searchWidth]*entry
-	for i, name := range names {
-		buckets[i] = t.bucket(t.hash(name))
+	for i, hash := range hashes {
+		buckets[i] = t.bucket(hash)
 	}
-	prefetch.ForWriting(buckets[:len(names)])
-	for i := range names {
+	prefetch.ForWriting(buckets[:len(hashes)])
+	for i := range hashes {
 		rows[i] = t.entries.At(*buckets[i])
 	}
-	prefetch.ForWriting(rows[:len(names)])
+	prefetch.ForWriting(rows[:len(hashes)])
+	for i := range hashes {
+		rows[i] = t.entries.At(rows[i].chain)
+	}
+	prefetch.ForWriting(rows[:len(hashes)])
 }
 
 // expectEvictions asks for what two evictions will need, a step for each: the row of

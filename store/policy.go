@@ -3,7 +3,6 @@ package store
 import (
 	"github.com/chestore/chestore/chunking"
 	"github.com/chestore/chestore/internal/policy"
-	"github.com/chestore/chestore/ndn"
 )
 
 // Policy names a way of choosing what to keep.
@@ -33,14 +32,12 @@ func segmentOf(id chunking.ID) uint32 {
 	return policy.Loose
 }
 
-// itemOf describes a packet of a given hash and charge to a policy.
-func itemOf(data *ndn.Data, hash uint32, charge int64) policy.Item {
-	id := chunking.Identify(data.Name)
-	item := policy.Item{Key: uint64(hash), Object: id.Object, Segment: segmentOf(id), Size: charge}
-	if final, ok := chunking.SegmentNumber(data.FinalBlock); ok {
-		item.Ends, item.Last = true, uint64(id.Segment) >= final
-	}
-	return item
+// describe tells a policy of a packet with a given hash and charge.
+func (o *Offer) describe(item *policy.Item, hash uint32, charge int64) {
+	final, ends := chunking.SegmentNumber(o.Data.FinalBlock)
+	*item = policy.Item{}
+	item.Key, item.Object, item.Segment, item.Size = uint64(hash), o.ID.Object, segmentOf(o.ID), charge
+	item.Ends, item.Last = ends, ends && uint64(o.ID.Segment) >= final
 }
 
 // placing is where a packet stands in its object.

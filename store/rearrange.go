@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/chestore/chestore/chunking"
 	"github.com/chestore/chestore/internal/policy"
 	"github.com/chestore/chestore/ndn"
 )
@@ -115,7 +116,8 @@ func (s *Store) refile(limit int) (moved int) {
 		if at := s.layout.Pools[class]; at == NoPool {
 			s.drop(r)
 		} else {
-			s.offered = itemOf(&data, held.hash, s.chargeIn(s.pools[at], len(held.wire)))
+			o := Offer{Data: &data, ID: chunking.Identify(data.Name)}
+			o.describe(&s.offered, held.hash, s.chargeIn(s.pools[at], len(held.wire)))
 			s.offered.Adopted = true
 			s.file(r, &s.offered, class, s.pools[at])
 		}

@@ -83,27 +83,24 @@ func (t *table) name(r ref) ndn.Name {
 	return e.nameIn(t.wire(e))
 }
 
-// add stores a well-formed Data whose name the table does not have.
-func (t *table) add(wire []byte, hash uint32, freshUntil instant) ref {
-	e := entry{freshUntil: freshUntil, hash: hash}
+// add stores a well-formed Data, whose name the table does not have, in a vacant row.
+func (t *table) add(r ref, wire []byte, hash uint32, freshUntil instant) {
+	e := t.entries.At(r)
+	e.freshUntil, e.hash, e.slot = freshUntil, hash, t.arena.Add(wire, r)
 	e.measure(wire)
-	e.slot = t.arena.Add(wire, t.entries.Len()+1)
-	r := t.entries.Push(e)
 	t.hashInsert(r)
 	if t.hasTree.Load() {
 		t.treeInsert(r, e.nameIn(wire))
 	} else if r > maxWithoutTree {
 		t.needTree()
 	}
-	return r
 }
 
-// remove drops packet r. The packet that was last, if it is another, becomes r.
-func (t *table) remove(r ref) {
+// vacate drops packet r. Its row must be filled or closed before the table is searched again.
+func (t *table) vacate(r ref) {
 	e := t.entries.At(r)
 	*t.linkTo(r) = e.chain
-	hasTree := t.hasTree.Load()
-	if hasTree {
+	if t.hasTree.Load() {
 		t.treeRemove(r)
 	}
 	if moved, slot := t.arena.Free(e.slot, int(e.size)); moved != 0 {
@@ -111,16 +108,22 @@ func (t *table) remove(r ref) {
 	}
 	if t.latest == r {
 		t.latest = 0
-	} else if t.latest == t.entries.Len() {
-		t.latest = r
 	}
+}
+
+// closeRow ends a vacant row. The packet that was last, if r was not, becomes r.
+func (t *table) closeRow(r ref) {
 	if last := t.entries.Len(); last != r {
+		e := t.entries.At(r)
 		*t.linkTo(last) = r
 		*e = *t.entries.At(last)
-		if hasTree {
+		if t.hasTree.Load() {
 			*t.place(e.branch, leaf(last)) = leaf(r)
 		}
 		t.arena.SetOwner(e.slot, int(e.size), r)
+		if t.latest == last {
+			t.latest = r
+		}
 	}
 	t.entries.Pop()
 	t.shrinkBuckets()

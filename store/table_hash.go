@@ -63,7 +63,17 @@ func (t *table) hashInsert(r ref) {
 			t.rehash(chain)
 		}
 	}
-	t.rehash(r)
+	t.file(r)
+}
+
+// file puts a row at the end of its chain. The oldest, which is evicted first, is then found first.
+func (t *table) file(r ref) {
+	e := t.entries.At(r)
+	link := t.bucket(e.hash)
+	for *link != 0 {
+		link = &t.entries.At(*link).chain
+	}
+	*link, e.chain = r, 0
 }
 
 // shrinkBuckets leaves some slack, so that replacing a packet moves no bucket.
@@ -78,8 +88,8 @@ func (t *table) shrinkBuckets() {
 // rehash files each packet of a detached chain in its bucket.
 func (t *table) rehash(chain ref) {
 	for chain != 0 {
-		e := t.entries.At(chain)
-		head := t.bucket(e.hash)
-		*head, e.chain, chain = chain, *head, e.chain
+		next := t.entries.At(chain).chain
+		t.file(chain)
+		chain = next
 	}
 }

@@ -38,10 +38,9 @@ func (t *table) needTree() {
 	}
 }
 
-// dropUnusedTree follows each eviction. The tree goes once as many packets as are held have
+// dropUnusedTree follows each insertion. The tree goes once as many packets as are held have
 // been evicted with no search, so building it anew costs no more than that much upkeep did.
 func (t *table) dropUnusedTree() {
-	t.evicted++
 	if t.evicted <= t.entries.Len() {
 		return
 	}

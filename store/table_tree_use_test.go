@@ -29,7 +29,6 @@ func TestATreeThatWasDroppedIsBuiltForConcurrentSearches(t *testing.T) {
 		var searches sync.WaitGroup
 		for range 4 {
 			searches.Go(func() {
-				s.Expect([][]byte{wire, wire})
 				var hit Hit
 				if s.Find(start, &ndn.Interest{Name: prefix, CanBePrefix: true}, &hit) != Found || !bytes.Equal(hit.Wire, wire) {
 					t.Errorf("nothing was found under %s", prefix)

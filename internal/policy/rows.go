@@ -28,6 +28,14 @@ func (r *Rows) Push() {
 	}
 }
 
+// Clear makes a row like one that has just been added.
+func (r *Rows) Clear(row Ref) {
+	*r.links.At(row) = neighbours{}
+	if r.marked {
+		*r.marks.At(row) = 0
+	}
+}
+
 // Pop removes the last row.
 func (r *Rows) Pop() {
 	r.links.Pop()

@@ -12,3 +12,9 @@ func ForWriting[T any](rows []*T) { forWriting(unsafe.Pointer(unsafe.SliceData(r
 
 //go:noescape
 func forWriting(addresses unsafe.Pointer, n int)
+
+// Row starts loading the cache line at which a row begins.
+func Row[T any](row *T) { line(unsafe.Pointer(row)) }
+
+//go:noescape
+func line(address unsafe.Pointer)

@@ -29,3 +29,9 @@ check:
 	DECQ CX
 	JGE  address
 	RET
+
+// func line(address unsafe.Pointer)
+TEXT ·line(SB), NOSPLIT, $0-8
+	MOVQ       address+0(FP), AX
+	PREFETCHT0 (AX)
+	RET

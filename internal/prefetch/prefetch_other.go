@@ -7,3 +7,6 @@ func Bytes([]byte) {}
 
 // ForWriting does nothing on this processor.
 func ForWriting[T any]([]*T) {}
+
+// Row does nothing on this processor.
+func Row[T any](*T) {}

@@ -18,38 +18,47 @@ import (
 // Batches are reused, so the pipeline allocates nothing once they have grown.
 type batch struct {
 	*Forwarder
-	now time.Time
+	sender
+	time time.Time
+	now  pit.Instant // the same
 
-	arrivals  []arrival // not yet dealt with
-	interests [face.MaxBatch]ndn.Interest
-	sought    []*ndn.Interest // those that memory may answer
-	expected  [][]byte        // the Data
-	hit       store.Hit       // the one in hand
-	data      ndn.Data        // likewise
+	arrivals   []arrival // not yet dealt with
+	interests  [face.MaxBatch]ndn.Interest
+	data       [face.MaxBatch]ndn.Data
+	deliveries [face.MaxBatch]delivery
+	sought     []*ndn.Interest // those that memory may answer
+	hits       []store.Hit
+	offers     []store.Offer // not yet inserted
+	// insertedAtLookUp is how many offers memory had had when it was searched.
+	insertedAtLookUp uint64
 
-	served   []serviceCall
-	hits     []store.Hit    // not yet reported to the store
-	replies  []face.Packet  // these point into the store, or into buffered
-	buffered []flash.Answer // on loan from flash
-	requests []analysis.Request
-	peerHits uint64 // among the misses in requests
-	matched  []*pit.Entry
-	written  []*face.Face
+	served     []serviceCall
+	buffered   []flash.Answer // on loan from flash
+	askedFlash bool
 
+	// These wait to be reported.
+	requests  []analysis.Request
+	peerHits  uint64 // among the misses in requests
+	results   counterRun
+	satisfied uint64
+	fetchTime time.Duration
+
+	// These are scratch.
+	matched       []*pit.Entry
 	request       strategy.Request
 	matchedRoutes []*fib.Route
 	chosen        []*face.Face
 	scratch       []byte
-
-	askedFlash   bool
-	keptAtLookUp uint64
 }
 
-// arrival is a packet. If it is an Interest, it has been parsed and admitted.
+// arrival is a packet that has passed the guards. It is a Nack unless it has an interest or data.
 type arrival struct {
 	*face.Packet
 	interest *ndn.Interest
+	data     *delivery
+	key      pit.Key // of the Interest's name, or 0 until that is needed
 	path     analysis.Path
+	looped   bool // see [pit.In]
 }
 
 type serviceCall struct {
@@ -59,79 +68,60 @@ type serviceCall struct {
 
 func (f *Forwarder) begin(now time.Time) *batch {
 	b := f.batches.Get().(*batch)
-	b.now = now
+	b.time, b.now = now, pit.At(now)
 	return b
 }
 
-// lock takes the tables for this batch alone, and brings their timeouts up to date.
-func (b *batch) lock() {
-	b.mu.Lock()
-	b.expire()
-}
-
-// unlock reports the batch's results first, and has the timer run while anything is pending.
-func (b *batch) unlock() {
-	defer b.mu.Unlock()
-	b.report()
-	if !b.ticking && b.pit.Len() > 0 {
-		b.ticking = true
-		b.wake <- struct{}{}
+// expectMisses does what it can for the PIT before that is locked.
+func (b *batch) expectMisses() {
+	for i := range b.arrivals {
+		if a := &b.arrivals[i]; a.interest != nil && a.key == 0 {
+			a.key = pit.KeyOf(a.interest.Name)
+		}
 	}
 }
 
 // dispatch is the second pass.
 func (b *batch) dispatch() {
-	for _, a := range b.arrivals {
-		switch {
+	for i := range b.arrivals {
+		switch a := &b.arrivals[i]; {
 		case a.interest != nil:
 			b.onInterest(a)
-		case a.Link.Nack != 0:
-			b.onNack(a.Packet)
+		case a.data != nil:
+			b.onData(a.data)
 		default:
-			b.onData(a.Packet)
+			b.onNack(a.Packet)
 		}
 	}
 	b.arrivals = b.arrivals[:0]
 }
 
-// touch reports the hits so far, which must happen before the store changes.
-func (b *batch) touch() {
-	if len(b.hits) > 0 {
-		b.memory.Touch(b.hits)
-		if b.flash != nil {
-			b.touchFlash()
-		}
-		b.countHits()
-		b.hits = b.hits[:0]
-	}
-}
-
-// report runs under the lock, so that class numbers still mean the same.
+// report runs under the settings' lock, so that class numbers still mean the same.
 func (b *batch) report() {
-	b.touch()
+	b.results.flush()
+	if b.satisfied > 0 {
+		b.Counters.Satisfied.Add(b.satisfied)
+	}
+	if b.fetchTime > 0 {
+		b.observer.FetchTook(b.fetchTime)
+	}
 	if len(b.requests) > 0 {
-		b.observer.Observe(b.now, b.requests)
+		b.observer.Observe(b.time, b.requests)
 		if b.group != nil {
 			b.countGroup()
 		}
-		b.requests, b.peerHits = b.requests[:0], 0
 	}
-}
-
-func (b *batch) send(to *face.Face, wire []byte, headers *ndn.Link) {
-	if to.Send(wire, headers) && (len(b.written) == 0 || b.written[len(b.written)-1] != to) {
-		b.written = append(b.written, to)
-	}
+	b.requests, b.peerHits, b.satisfied, b.fetchTime = b.requests[:0], 0, 0, 0
 }
 
 // end does what may take time, now that no lock is held.
 func (b *batch) end() {
-	for _, f := range b.written {
-		f.Flush()
-	}
+	b.startFlashReads()
+	b.flush()
+	b.releaseFlashBuffers()
 	for _, call := range b.served {
-		call.handle(b.now, call.packet)
+		call.handle(b.time, call.packet)
 	}
-	b.served, b.written = b.served[:0], b.written[:0]
+	b.served = b.served[:0]
 	b.batches.Put(b)
 }

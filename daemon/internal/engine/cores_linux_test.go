@@ -67,12 +67,21 @@ func (r rig) fetcher(tb testing.TB, draw func() uint64) (exchange func()) {
 // zipf draws from half a million objects, with an exponent of 0.8.
 func zipf() uint64 { return uint64(5e5 * math.Pow(rand.Float64(), 1/(1-0.8))) }
 
+// fetched is the kinds of traffic that need a producer.
+var fetched = []struct {
+	name string
+	draw func() uint64
+}{{"misses", rand.Uint64}, {"mix", zipf}}
+
 // BenchmarkTwoCores serves two consumers on one core and on two. Two forwarders
 // that share nothing show the most that the machine gives.
 func BenchmarkTwoCores(b *testing.B) {
 	b.Run("hits", func(b *testing.B) { compareCores(b, func(r rig) func() { return r.consumer(b, true) }) })
-	b.Run("misses", func(b *testing.B) { compareCores(b, func(r rig) func() { return r.fetcher(b, rand.Uint64) }) })
-	b.Run("mix", func(b *testing.B) { compareCores(b, func(r rig) func() { return r.fetcher(b, zipf) }) })
+	for _, traffic := range fetched {
+		b.Run(traffic.name, func(b *testing.B) {
+			compareCores(b, func(r rig) func() { return r.fetcher(b, traffic.draw) })
+		})
+	}
 }
 
 func compareCores(b *testing.B, consumerOf func(rig) (exchange func())) {
@@ -100,4 +109,20 @@ func compareCores(b *testing.B, consumerOf func(rig) (exchange func())) {
 	}
 	b.ReportMetric(median(ratios), "two/one")
 	b.ReportMetric(median(ceilings), "two/one-apart")
+}
+
+// BenchmarkOneCore is for profiles: its times include the consumer's and the producer's.
+func BenchmarkOneCore(b *testing.B) {
+	for _, traffic := range fetched {
+		b.Run(traffic.name, func(b *testing.B) {
+			exchange := newRig(b, true).fetcher(b, traffic.draw)
+			for range 4 * burstsPerTurn { // until the store is full
+				exchange()
+			}
+			for b.Loop() {
+				exchange()
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*face.MaxBatch), "ns/request")
+		})
+	}
 }

@@ -66,16 +66,24 @@ func (b *batch) drop(why Drop) bool {
 	return false
 }
 
-// countHits adds each run of hits in one class at once, since the counters
-// are shared between cores.
-func (b *batch) countHits() {
-	for hits := b.hits; len(hits) > 0; {
-		n, class := 1, hits[0].Class
-		for n < len(hits) && hits[n].Class == class {
-			n++
-		}
-		b.classes[class].Results.ByOutcome[analysis.MemoryHit].Add(uint64(n))
-		hits = hits[n:]
+// counterRun adds to one counter for a run of packets at once, since counters are shared between cores.
+type counterRun struct {
+	counter *atomic.Uint64
+	count   uint64
+}
+
+func (r *counterRun) add(to *atomic.Uint64) {
+	if to != r.counter {
+		r.flush()
+		r.counter = to
+	}
+	r.count++
+}
+
+func (r *counterRun) flush() {
+	if r.count > 0 {
+		r.counter.Add(r.count)
+		r.count = 0
 	}
 }
 

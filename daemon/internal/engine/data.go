@@ -10,13 +10,21 @@ import (
 	"github.com/chestore/chestore/ndn/face"
 )
 
-// delivery is a Data, parsed into batch.data, on its way to those who wait.
+// delivery is a Data on its way to those who wait.
 type delivery struct {
+	data  *ndn.Data
 	wire  []byte
 	from  *face.Face // nil for flash
-	link  ndn.Link
+	link  *ndn.Link
 	id    chunking.ID
+	key   pit.Key
 	class uint8
+}
+
+// describe sets all but the class, which holds only while the settings stay locked.
+func (d *delivery) describe(data *ndn.Data, wire []byte, from *face.Face, link *ndn.Link) {
+	d.data, d.wire, d.from, d.link = data, wire, from, link
+	d.id, d.key = chunking.Identify(data.Name), pit.KeyOf(data.Name)
 }
 
 // hitOf is the result of an entry's nth asker, if it got the Data without a fetch.
@@ -27,39 +35,33 @@ func (d *delivery) hitOf(n int) analysis.Outcome {
 	return analysis.Aggregated
 }
 
-// onData is a Data's whole way through the node.
-func (b *batch) onData(p *face.Packet) {
-	if b.data.Parse(p.Wire) != nil {
-		b.drop(DropMalformed)
+// onData is a Data's way through the node.
+func (b *batch) onData(d *delivery) {
+	if d.data.Name.Equal(stillFetching) {
+		b.onReassurance(d)
 		return
 	}
-	if !b.admitName(p, b.data.Name, b.data.Components()) {
-		return
-	}
-	if b.data.Name.Equal(stillFetching) {
-		b.onReassurance(p.Face)
-		return
-	}
-	b.matched = b.pit.Match(b.matched[:0], &b.data, p.Wire)
-	if !b.takesDataFrom(p.Face) {
+	b.matched = b.pit.Match(b.matched[:0], d.data, d.key, d.wire)
+	if !b.takes(d) {
 		b.drop(DropUnsolicited)
 		return
 	}
-	d := delivery{p.Wire, p.Face, p.Link, chunking.Identify(b.data.Name), b.classOf(b.data.Name)}
-	if !p.Link.NoCache && !b.noAdmit && slices.ContainsFunc(b.matched, wantedHere) {
-		b.keep(&d)
+	d.class = b.classOf(d.data.Name)
+	if !d.link.NoCache && !b.noAdmit && slices.ContainsFunc(b.matched, wantedHere) {
+		b.keep(d)
 	} else {
-		b.retire(&d)
+		b.retire(d)
 	}
-	if b.group.has(p.Face) {
-		b.Counters.Group.BytesFromPeers.Add(uint64(len(p.Wire)))
+	if b.group.has(d.from) {
+		b.Counters.Group.BytesFromPeers.Add(uint64(len(d.wire)))
 	}
-	b.satisfy(b.matched, &d)
+	b.satisfy(b.matched, d)
 }
 
-// takesDataFrom reports whether the Data in hand is awaited, and comes from a face
+// takes reports whether a Data has matched, and comes from a face
 // that was asked for it, is local, or is a next hop of its name.
-func (b *batch) takesDataFrom(from *face.Face) bool {
+func (b *batch) takes(d *delivery) bool {
+	from := d.from
 	for _, e := range b.matched {
 		if out := e.OutTo(from); out != nil {
 			b.noteAnswered(out)
@@ -70,7 +72,7 @@ func (b *batch) takesDataFrom(from *face.Face) bool {
 	if len(b.matched) == 0 {
 		return false
 	}
-	for r := range b.fib.Match(b.now, b.data.Name) {
+	for r := range b.fib.Match(b.time, d.data.Name) {
 		if r.Face == from {
 			return true
 		}
@@ -81,28 +83,6 @@ func (b *batch) takesDataFrom(from *face.Face) bool {
 // wantedHere is false for Data that only passes through from its owner.
 func wantedHere(e *pit.Entry) bool {
 	return anyAsker(e, func(in *pit.In) bool { return in.Path != analysis.Relayed })
-}
-
-func (b *batch) keep(d *delivery) {
-	b.keepInMemory(d)
-	if b.flash != nil {
-		b.flash.Offer(b.classes[d.class].Pool, d.id, d.wire)
-	}
-}
-
-// retire drops any older packet of a name whose latest one is not stored.
-func (b *batch) retire(d *delivery) {
-	b.touch()
-	b.memory.Remove(b.data.Name)
-	if b.flash != nil {
-		b.flash.Offer(analysis.NoPool, d.id, nil)
-	}
-}
-
-func (b *batch) keepInMemory(d *delivery) {
-	b.touch()
-	b.kept++
-	b.memory.Insert(b.now, d.wire, &b.data, d.class)
 }
 
 // satisfy answers every face that waits on the entries, and ends them.
@@ -134,23 +114,26 @@ func answeredBy(entries []*pit.Entry, in *pit.In) bool {
 }
 
 func (b *batch) answer(in *pit.In, d *delivery) {
-	peer := in.Path == analysis.ForPeer
-	b.send(in.Face, d.wire, &ndn.Link{
-		PitToken: in.Token(), CongestionMark: d.link.CongestionMark, IncomingFaceID: cameBy(in.Face, d.from),
-		NoCache: peer && d.link.NoCache, PeerHit: peer && in.Outcome.Hit(),
-	})
+	headers := &b.send(in.Face, d.wire).Link
+	headers.CongestionMark, headers.IncomingFaceID = d.link.CongestionMark, cameBy(in.Face, d.from)
+	if token := in.Token(); len(token) > 0 {
+		headers.PitToken = b.copyOf(token)
+	}
+	if isForPeer(in) {
+		headers.NoCache, headers.PeerHit = d.link.NoCache, in.Outcome.Hit()
+	}
 }
 
 // finish removes an entry, and remembers the nonces that may yet come back.
 func (b *batch) finish(e *pit.Entry) {
 	if len(e.Out) > 0 {
 		for i := range e.In {
-			b.dead.Add(b.now, e.Name, e.In[i].Nonce)
+			b.dead.Add(b.now, e.Key, e.In[i].Nonce)
 		}
 	}
 	for i := range e.Out {
 		if out := &e.Out[i]; len(e.In) == 0 || out.Nonce != e.In[0].Nonce {
-			b.dead.Add(b.now, e.Name, out.Nonce)
+			b.dead.Add(b.now, e.Key, out.Nonce)
 		}
 	}
 	b.pit.Remove(e)

@@ -9,9 +9,7 @@
 // is sent on whenever no fetch that looks healthy serves it (patience.go).
 //
 // The pipeline has no goroutine for packets: it runs on that of the face they
-// came from, a batch at a time, in two passes. The first finds hits under a
-// shared lock, so hits use every core. The second takes the lock alone for
-// whatever is left. No socket is written while a lock is held: hits are
-// borrowed from their tier until they have been sent, and other packets are
-// copied to a queue.
+// came from, a batch at a time. The settings, the PIT and memory each have a lock
+// (locks.go), so batches on different cores can be at different stages, and hits
+// use every core. No socket is written while a lock is held (send.go).
 package engine

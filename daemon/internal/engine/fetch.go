@@ -3,7 +3,6 @@ package engine
 import (
 	"math/rand/v2"
 	"slices"
-	"time"
 
 	"github.com/chestore/chestore/daemon/internal/fib"
 	"github.com/chestore/chestore/daemon/internal/pit"
@@ -83,23 +82,26 @@ func (b *batch) fetchFor(e *pit.Entry, in *pit.In, why occasion) (waits bool) {
 func (b *batch) requestOf(e *pit.Entry, in *pit.In, why occasion) *strategy.Request {
 	r := &b.request
 	r.Name, r.Passed, r.NextHops = e.Target(), in.Passed, r.NextHops[:0]
-	r.Now, r.Measurements, r.Probe = b.now, &b.measurements, nil
+	r.Now, r.Measurements, r.Probe = b.time, &b.measurements, nil
 	for _, route := range b.routes(travelOf(e, in)) {
-		hop := strategy.NextHop{Route: route, Refusal: in.Refusal(route.Face)}
+		refusal, up := in.Refusal(route.Face), route.Face.Up()
+		if refusal == 0 && !up && isForPeer(in) { // it has upstreams of its own to try
+			continue
+		}
+		r.NextHops = append(r.NextHops, strategy.NextHop{})
+		hop := &r.NextHops[len(r.NextHops)-1]
+		hop.Route, hop.Refusal = route, refusal
 		switch {
-		case hop.Refusal != 0:
+		case refusal != 0:
 			hop.Standing = strategy.Refused
-		case route.Face.Up():
+		case up:
 			hop.Standing, hop.Asked = b.standing(e, in, route.Face, why)
-			if h := b.hops[route.Face]; h != nil && h.silent {
+			if h := b.hops.of(route.Face); h != nil && h.silent {
 				hop.Silent, hop.ProbeDue = true, b.now.Sub(h.lastAsked) >= probeInterval
 			}
-		case isForPeer(in): // it has upstreams of its own to try
-			continue
 		default:
 			hop.Standing = strategy.Down
 		}
-		r.NextHops = append(r.NextHops, hop)
 	}
 	return r
 }
@@ -109,10 +111,12 @@ func (b *batch) requestOf(e *pit.Entry, in *pit.In, why occasion) *strategy.Requ
 // valid until the next call.
 func (b *batch) routes(t travel) []*fib.Route {
 	hinted := false
-	for name := range (&ndn.Interest{ForwardingHint: t.hint}).Hints() {
-		hinted = true
-		if len(b.routesOf(name, t)) > 0 {
-			break
+	if len(t.hint) > 0 {
+		for name := range (&ndn.Interest{ForwardingHint: t.hint}).Hints() {
+			hinted = true
+			if len(b.routesOf(name, t)) > 0 {
+				break
+			}
 		}
 	}
 	if hinted {
@@ -123,7 +127,7 @@ func (b *batch) routes(t travel) []*fib.Route {
 
 func (b *batch) routesOf(name ndn.Name, t travel) []*fib.Route {
 	b.matchedRoutes = b.matchedRoutes[:0]
-	for r := range b.fib.Match(b.now, name) {
+	for r := range b.fib.Match(b.time, name) {
 		if t.mayLeaveBy(r.Face) {
 			b.matchedRoutes = append(b.matchedRoutes, r)
 		}
@@ -152,19 +156,16 @@ func (b *batch) ask(e *pit.Entry, in *pit.In, why occasion, ofOwner bool, faces 
 		nonce = rand.Uint32()
 		wire = b.withNonce(wire, nonce)
 	}
-	headers := ndn.Link{CongestionMark: markOf(in), FromPeer: ofOwner}
 	for _, to := range faces {
 		out := e.Ask(to)
 		expiry := b.now.Add(in.Lifetime)
 		if out.Asker != nil {
 			b.supersede(e, out, in, expiry)
 		}
-		*out = pit.Out{
-			Face: to, Nonce: nonce, Asker: in.Face, AskerNonce: in.Nonce,
-			Sent: b.now, Expiry: expiry, Reach: in.Reach, ToOwner: ofOwner,
-		}
-		headers.IncomingFaceID = cameBy(to, in.Face)
-		b.send(to, wire, &headers)
+		out.Nonce, out.Asker, out.AskerNonce, out.Reach = nonce, in.Face, in.Nonce, in.Reach
+		out.Sent, out.Expiry, out.Nack, out.Ended, out.ToOwner = b.now, expiry, 0, false, ofOwner
+		headers := &b.sendCopy(to, wire).Link
+		headers.CongestionMark, headers.FromPeer, headers.IncomingFaceID = markOf(in), ofOwner, cameBy(to, in.Face)
 	}
 	in.Passed, in.NonceSpent, e.Backoff = true, false, max(e.Backoff, firstBackoff)
 	if why == onTimer {
@@ -174,12 +175,12 @@ func (b *batch) ask(e *pit.Entry, in *pit.In, why occasion, ofOwner bool, faces 
 
 // supersede is for an Interest that another follows on its face. The next hop
 // keeps only the later one, which may end too soon for the earlier one's asker.
-func (b *batch) supersede(e *pit.Entry, earlier *pit.Out, later *pit.In, expiry time.Time) {
+func (b *batch) supersede(e *pit.Entry, earlier *pit.Out, later *pit.In, expiry pit.Instant) {
 	asker := e.InFrom(earlier.Asker)
 	if asker == nil || asker.Nonce != earlier.Nonce {
-		b.dead.Add(b.now, e.Name, earlier.Nonce)
+		b.dead.Add(b.now, e.Key, earlier.Nonce)
 	}
-	if asker != nil && asker != later && !earlier.Ended && expiry.Before(asker.Expiry) {
+	if asker != nil && asker != later && !earlier.Ended && expiry < asker.Expiry {
 		asker.NonceSpent = true
 	}
 }

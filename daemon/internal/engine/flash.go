@@ -43,12 +43,12 @@ func (b *batch) outranked(hit *store.Hit) bool {
 	var held ndn.Data
 	_ = held.Parse(hit.Wire) // it was parsed when it came
 	return len(held.Name) > len(hit.Interest.Name) && !b.classes[b.classOf(hit.Interest.Name)].bypasses() &&
-		b.flash.Outranks(b.now, hit.Interest, held.Name)
+		b.flash.Outranks(b.time, hit.Interest, held.Name)
 }
 
 // askFlash is for an Interest that memory had this outcome for. If flash has the
 // Data in a buffer, it answers the Interest, and the outcome is a hit.
-func (b *batch) askFlash(a arrival, outcome analysis.Outcome) (_ analysis.Outcome, reading bool) {
+func (b *batch) askFlash(a *arrival, outcome analysis.Outcome) (_ analysis.Outcome, reading bool) {
 	// Flash has nothing fresher of a name than memory has.
 	stale := outcome == analysis.Stale && !a.interest.CanBePrefix
 	if b.flash == nil || b.noServe || stale || a.path == analysis.Relayed || b.classes[b.classOf(a.interest.Name)].bypasses() {
@@ -58,7 +58,7 @@ func (b *batch) askFlash(a arrival, outcome analysis.Outcome) (_ analysis.Outcom
 	n := len(b.buffered)
 	b.buffered = append(b.buffered, flash.Answer{})
 	answer := &b.buffered[n]
-	reading = b.flash.Fetch(b.now, a.interest, answer)
+	reading = b.flash.Fetch(b.time, a.interest, answer)
 	if answer.Result != store.Found {
 		if answer.Result == store.Stale {
 			outcome = analysis.Stale
@@ -67,32 +67,35 @@ func (b *batch) askFlash(a arrival, outcome analysis.Outcome) (_ analysis.Outcom
 		return outcome, reading
 	}
 	d := b.promote(answer)
-	b.classes[d.class].Results.ByOutcome[analysis.FlashHit].Add(1)
+	b.results.add(&b.classes[d.class].Results.ByOutcome[analysis.FlashHit])
 	b.observeData(&d, a.interest.MustBeFresh, analysis.FlashHit, a.path)
-	b.reply(a, d.wire)
+	a.markHit(b.send(a.Face, d.wire))
 	return analysis.FlashHit, false
 }
 
+var noHeaders ndn.Link
+
 // promote copies a chunk that flash has found to memory, unless its reader has gone through
 // more than memory holds. The rest of such a read would only push out what else is there.
-func (b *batch) promote(found *flash.Answer) delivery {
-	b.data = found.Data
-	d := delivery{wire: found.Wire, id: chunking.Identify(b.data.Name), class: b.classOf(b.data.Name)}
+func (b *batch) promote(found *flash.Answer) (d delivery) {
+	d.describe(&found.Data, found.Wire, nil, &noHeaders)
+	d.class = b.classOf(found.Data.Name)
 	if class := b.classes[d.class]; !class.bypasses() && found.RunBytes <= b.budgets[class.Pool] {
 		b.keepInMemory(&d)
 	}
 	return d
 }
 
-// flushFlash starts the batch's reads, and writes its hits straight from flash's
-// buffers, with no lock held.
-func (b *batch) flushFlash() {
+func (b *batch) startFlashReads() {
 	if b.askedFlash {
 		b.askedFlash = false
 		b.flash.Flush()
 	}
+}
+
+// releaseFlashBuffers follows the sending of the hits that lie in them.
+func (b *batch) releaseFlashBuffers() {
 	if len(b.buffered) > 0 {
-		b.sendReplies()
 		b.flash.Release(b.buffered)
 		b.buffered = slices.Delete(b.buffered, 0, len(b.buffered))
 	}
@@ -102,20 +105,20 @@ func (b *batch) flushFlash() {
 func (f *Forwarder) FlashAnswered(answers []flash.Answer) {
 	b := f.begin(time.Now())
 	b.lock()
-	for _, a := range answers {
-		b.onFlashAnswer(a)
+	for i := range answers {
+		b.onFlashAnswer(&answers[i])
 	}
 	b.unlock()
 	b.end()
 }
 
-func (b *batch) onFlashAnswer(a flash.Answer) {
-	e := b.pit.Find(&ndn.Interest{Name: a.Name, CanBePrefix: a.CanBePrefix, MustBeFresh: a.MustBeFresh})
+func (b *batch) onFlashAnswer(a *flash.Answer) {
+	e := b.pit.Find(&ndn.Interest{Name: a.Name, CanBePrefix: a.CanBePrefix, MustBeFresh: a.MustBeFresh}, pit.KeyOf(a.Name))
 	if e == nil || e.State != pit.AskedFlash {
 		return
 	}
 	if a.Result == store.Found {
-		d := b.promote(&a)
+		d := b.promote(a)
 		b.matched = append(b.matched[:0], e)
 		b.satisfy(b.matched, &d)
 		return
@@ -127,10 +130,10 @@ func (b *batch) onFlashAnswer(a flash.Answer) {
 	b.fetch(e, onChange)
 }
 
-func (b *batch) touchFlash() {
-	for i := range b.hits {
-		if class := b.classes[b.hits[i].Class]; !class.bypasses() {
-			b.flash.Touch(class.Pool, b.hits[i].ID)
+func (b *batch) touchFlash(hits []store.Hit) {
+	for i := range hits {
+		if class := b.classes[hits[i].Class]; !class.bypasses() {
+			b.flash.Touch(class.Pool, hits[i].ID)
 		}
 	}
 }

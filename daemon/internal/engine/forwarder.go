@@ -9,6 +9,7 @@ import (
 	"github.com/chestore/chestore/daemon/internal/fib"
 	"github.com/chestore/chestore/daemon/internal/pit"
 	"github.com/chestore/chestore/daemon/internal/strategy"
+	"github.com/chestore/chestore/internal/eager"
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
 )
@@ -53,36 +54,43 @@ type Forwarder struct {
 
 	Counters Counters
 
-	// mu is written by every batch, so it has a cache line to itself.
-	_  [64]byte
-	mu sync.RWMutex
-	_  [64]byte
+	// dead is read with no lock, and added to under pitMu.
+	dead pit.DeadNonces
 
+	// mu guards the settings, which packets only read. Every batch writes the
+	// lock itself, so that has a cache line of its own.
+	_                [64]byte
+	mu               sync.RWMutex
+	_                [64]byte
 	limits           Limits
 	classes          []Class
 	budgets          []int64 // of memory, by pool
 	classOf          func(ndn.Name) uint8
 	flash            Flash
 	group            *Group
-	pit              *pit.Table
-	dead             pit.DeadNonces
 	fib              fib.Table
 	strategies       strategy.Table
-	measurements     strategy.Measurements
 	regions          []ndn.Name
 	noAdmit, noServe bool
-	hops             map[*face.Face]*hopRecord
-	silenceCheckedAt time.Time
-	ticking          bool
-	// kept counts the packets offered to memory, so that a batch can tell if any has come.
-	kept uint64
+
+	// pitMu guards what is known of the Interests that have been sent on.
+	pitMu        eager.Mutex
+	pit          *pit.Table
+	measurements strategy.Measurements
+	hops         hopRecords
+	offered      offerLog
+	ticking      bool
+
+	// memoryMu guards memory, and the count of the offers that it has had.
+	memoryMu eager.RWMutex
+	inserted uint64
 }
 
 // New returns a forwarder, which needs [Forwarder.Configure] before its first
 // packet, and [Forwarder.Run] to notice timeouts.
 func New(memory Memory, observer Observer) *Forwarder {
 	f := &Forwarder{memory: memory, observer: observer, pit: pit.New(), wake: make(chan struct{}, 1)}
-	f.hops = map[*face.Face]*hopRecord{}
+	f.hops = hopRecords{byFace: map[*face.Face]*hopRecord{}, nextCheck: pit.LongAgo}
 	f.batches.New = func() any { return &batch{Forwarder: f} }
 	return f
 }
@@ -95,10 +103,10 @@ func (f *Forwarder) Receive(now time.Time, packets []face.Packet) {
 	b := f.begin(now)
 	b.sendLent(b.findHits(packets))
 	if len(b.arrivals) > 0 {
+		b.expectMisses()
 		b.lock()
 		b.dispatch()
 		b.unlock()
-		b.flushFlash()
 	}
 	b.end()
 }
@@ -110,8 +118,8 @@ func (f *Forwarder) Changed(changed *face.Face, down error) {
 		return
 	}
 	b := f.begin(time.Now())
-	b.lock()
+	b.lockAlone()
 	b.onFaceChange(changed)
-	b.unlock()
+	b.unlockAlone()
 	b.end()
 }

@@ -29,19 +29,38 @@ func scopeOf(name ndn.Name) scope {
 	return anywhere
 }
 
-// admit takes the packets in, and returns the Interests that pass the guards.
-func (b *batch) admit(packets []face.Packet) []ndn.Interest {
-	admitted := 0
+// admit parses the packets, and puts those that pass the guards in arrivals.
+func (b *batch) admit(packets []face.Packet) {
 	for i := range packets {
-		switch p, interest := &packets[i], &b.interests[admitted]; {
-		case p.Wire[0] == ndn.TypeData || p.Link.Nack != 0:
-			b.arrivals = append(b.arrivals, arrival{Packet: p})
+		p := &packets[i]
+		switch interest, d := &b.interests[i], &b.deliveries[i]; {
+		case p.Link.Nack != 0:
+			b.arrive(p)
+		case p.Wire[0] == ndn.TypeData:
+			if b.admitData(p, &b.data[i]) {
+				d.describe(&b.data[i], p.Wire, p.Face, &p.Link)
+				b.arrive(p).data = d
+			}
 		case b.admitInterest(p, interest):
-			b.arrivals = append(b.arrivals, arrival{p, interest, b.pathOf(p, interest)})
-			admitted++
+			a := b.arrive(p)
+			a.interest, a.path = interest, b.pathOf(p, interest)
 		}
 	}
-	return b.interests[:admitted]
+}
+
+func (b *batch) arrive(p *face.Packet) *arrival {
+	b.arrivals = append(b.arrivals, arrival{})
+	a := &b.arrivals[len(b.arrivals)-1]
+	a.Packet = p
+	return a
+}
+
+// admitData parses p into d, and reports whether it goes on to the PIT.
+func (b *batch) admitData(p *face.Packet, d *ndn.Data) bool {
+	if d.Parse(p.Wire) != nil {
+		return b.drop(DropMalformed)
+	}
+	return b.admitName(p, d.Name, d.Components())
 }
 
 // admitInterest parses p into i, and reports whether it goes on to
@@ -116,7 +135,7 @@ func (b *batch) isForNeighbour(s *Service, p *face.Packet, name ndn.Name) bool {
 	if !s.Routable || p.Wire[0] == ndn.TypeData || p.Link.NextHopFaceID != 0 {
 		return s.Routable
 	}
-	for r := range b.fib.Match(b.now, name) {
+	for r := range b.fib.Match(b.time, name) {
 		if p.Face.Local() && len(r.Prefix) >= len(s.Prefix) && r.Face != p.Face {
 			return true
 		}
@@ -149,7 +168,7 @@ func (t *travel) mayLeaveBy(to *face.Face) bool {
 }
 
 // refuse drops an Interest and tells its sender.
-func (b *batch) refuse(a arrival, why Drop, reason ndn.NackReason) {
-	b.send(a.Face, a.Wire, &ndn.Link{Nack: reason, PitToken: a.Link.PitToken, CongestionMark: a.Link.CongestionMark})
+func (b *batch) refuse(a *arrival, why Drop, reason ndn.NackReason) {
+	b.send(a.Face, a.Wire).Link = ndn.Link{Nack: reason, PitToken: a.Link.PitToken, CongestionMark: a.Link.CongestionMark}
 	b.drop(why)
 }

@@ -17,8 +17,7 @@ type Memory interface {
 	Touch(hits []store.Hit)
 	Lend(hits []store.Hit)
 	Return(hits []store.Hit)
-	Expect(wires [][]byte)
-	Insert(now time.Time, wire []byte, data *ndn.Data, class uint8)
+	InsertAll(now time.Time, offers []store.Offer)
 	Remove(name ndn.Name)
 	Charge(size int) int
 	Looped(name ndn.Name) bool
@@ -34,8 +33,10 @@ type Memory interface {
 
 // MemoryUsage is what each class holds, and how many packets have been evicted.
 func (f *Forwarder) MemoryUsage() (byClass []store.Usage, evictions uint64) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
+	f.mu.RLock()
+	defer f.mu.RUnlock()
+	f.memoryMu.RLock()
+	defer f.memoryMu.RUnlock()
 	for class := range f.classes {
 		byClass = append(byClass, f.memory.Usage(class))
 	}
@@ -46,6 +47,8 @@ func (f *Forwarder) MemoryUsage() (byClass []store.Usage, evictions uint64) {
 func (f *Forwarder) ResizeMemory(budgets []int64) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	f.memoryMu.Lock()
+	defer f.memoryMu.Unlock()
 	f.budgets = budgets
 	f.memory.Resize(budgets)
 }
@@ -59,17 +62,19 @@ func (f *Forwarder) UseStore(admit, serve bool) {
 
 // SwitchPolicy gives a pool another policy. [Forwarder.TrimMemory] must follow.
 func (f *Forwarder) SwitchPolicy(pool int, p store.Policy) error {
-	f.mu.Lock()
-	defer f.mu.Unlock()
+	f.mu.RLock()
+	defer f.mu.RUnlock()
+	f.memoryMu.Lock()
+	defer f.memoryMu.Unlock()
 	return f.memory.BeginSwitching(pool, p, f.classOf)
 }
 
 // TrimMemory moves packets to their pools and evicts down to the budgets.
 func (f *Forwarder) TrimMemory() {
 	for done := false; !done; {
-		f.mu.Lock()
+		f.memoryMu.Lock()
 		done = f.memory.Trim(memoryStep)
-		f.mu.Unlock()
+		f.memoryMu.Unlock()
 	}
 }
 
@@ -77,9 +82,9 @@ func (f *Forwarder) TrimMemory() {
 func (f *Forwarder) EraseMemory(prefix ndn.Name, limit int) (erased int) {
 	for erased < limit {
 		step := min(limit-erased, memoryStep)
-		f.mu.Lock()
+		f.memoryMu.Lock()
 		n := f.memory.Erase(prefix, step)
-		f.mu.Unlock()
+		f.memoryMu.Unlock()
 		erased += n
 		if n < step {
 			break

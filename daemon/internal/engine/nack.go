@@ -16,7 +16,7 @@ func (b *batch) onNack(p *face.Packet) {
 		return
 	}
 	var out *pit.Out
-	e := b.pit.Find(&returned)
+	e := b.pit.Find(&returned, pit.KeyOf(returned.Name))
 	if e != nil {
 		out = e.OutTo(p.Face)
 	}
@@ -47,7 +47,8 @@ func refusesToo(out *pit.Out, in *pit.In) bool {
 
 // reject returns an asker's Interest.
 func (b *batch) reject(e *pit.Entry, in *pit.In, reason ndn.NackReason) {
-	b.send(in.Face, in.Wire, &ndn.Link{Nack: reason, PitToken: in.Token(), CongestionMark: markOf(in)})
+	returned := b.sendCopy(in.Face, in.Wire)
+	returned.Link = ndn.Link{Nack: reason, PitToken: b.copyOf(in.Token()), CongestionMark: markOf(in)}
 	b.dismiss(e, in)
 }
 
@@ -55,7 +56,7 @@ func (b *batch) reject(e *pit.Entry, in *pit.In, reason ndn.NackReason) {
 func (b *batch) dismiss(e *pit.Entry, in *pit.In) {
 	b.unanswered(e.Name, in)
 	if len(e.Out) > 0 {
-		b.dead.Add(b.now, e.Name, in.Nonce)
+		b.dead.Add(b.now, e.Key, in.Nonce)
 	}
 	b.pit.Leave(e, in)
 }

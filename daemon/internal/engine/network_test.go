@@ -72,9 +72,9 @@ func (a *audit) deliver(p *port, f *frame) {
 	a.log("gets", p, f)
 	if i := &f.interest; f.isInterest() && p.face.Up() {
 		a.arrivals[tagOf(f)] = append(a.arrivals[tagOf(f)], arrivalSeen{p, *i})
-		e := a.pit.Find(i)
+		e := a.pit.Find(i, pit.KeyOf(i.Name))
 		admitted := (!i.HasHopLimit || i.HopLimit > 0) && (scopeOf(i.Name) != localhost || p.face.Local())
-		if admitted && !a.dead.Has(a.world.now, i.Name, i.Nonce) && (e == nil || !e.Loops(p.face, i.Nonce)) {
+		if admitted && !a.dead.Has(pit.At(a.world.now), pit.KeyOf(i.Name), i.Nonce) && (e == nil || !e.Loops(p.face, i.Nonce)) {
 			w := a.waitOf(p, i.Name)
 			if w == nil {
 				w = &wait{from: p, name: i.Name}
@@ -120,12 +120,12 @@ func (a *audit) sent(to *port, f *frame) {
 
 // pitLacks tells a Nack that ends a wait from one for another Interest of that face, which looped.
 func (a *audit) pitLacks(to *port, nack *frame) bool {
-	e := a.pit.Find(&nack.interest)
+	e := a.pit.Find(&nack.interest, pit.KeyOf(nack.interest.Name))
 	return e == nil || e.InFrom(to.face) == nil
 }
 
 func (a *audit) noteFetch(f *frame) {
-	e := a.pit.Find(&f.interest)
+	e := a.pit.Find(&f.interest, pit.KeyOf(f.interest.Name))
 	for _, w := range a.waits {
 		// One tag may wait on two faces, once it has been given a second nonce.
 		isAsker := func(out pit.Out) bool { return out.Nonce == f.interest.Nonce && out.Asker == w.from.face }

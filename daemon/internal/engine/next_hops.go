@@ -29,20 +29,45 @@ type hopRecord struct {
 	roundTrip rtt.Estimator
 	// unanswered counts the Interests since its last answer, from firstAsked to lastAsked.
 	unanswered            int
-	firstAsked, lastAsked time.Time
+	firstAsked, lastAsked pit.Instant
 	answers               uint64 // the face's count of them at firstAsked
 	silent                bool
 }
 
+// hopRecords has those of all faces. Most packets in a row go to one, so the latest is at hand.
+type hopRecords struct {
+	byFace     map[*face.Face]*hopRecord
+	latestFace *face.Face
+	latest     *hopRecord
+	nextCheck  pit.Instant // for silence
+}
+
+// of is a face's record, or nil.
+func (r *hopRecords) of(f *face.Face) *hopRecord {
+	if f != r.latestFace {
+		r.latestFace, r.latest = f, r.byFace[f]
+	}
+	return r.latest
+}
+
+func (r *hopRecords) add(f *face.Face) *hopRecord {
+	r.byFace[f], r.latestFace = new(hopRecord), nil
+	return r.of(f)
+}
+
+func (r *hopRecords) remove(f *face.Face) {
+	delete(r.byFace, f)
+	r.latestFace, r.latest = nil, nil
+}
+
 // noteAsked is for an Interest that should get an answer.
 func (b *batch) noteAsked(to *face.Face) {
-	h := b.hops[to]
+	h := b.hops.of(to)
 	if h == nil {
 		if !to.Up() { // its record would never be removed
 			return
 		}
-		h = new(hopRecord)
-		b.hops[to] = h
+		h = b.hops.add(to)
 	}
 	if h.unanswered == 0 {
 		h.firstAsked, h.answers = b.now, answersOn(to)
@@ -53,9 +78,9 @@ func (b *batch) noteAsked(to *face.Face) {
 // noteAnswered takes the Data for an Interest that was sent. If it was sent more
 // than once, the time since the last is all that is sure.
 func (b *batch) noteAnswered(out *pit.Out) {
-	if h := b.hops[out.Face]; h != nil {
+	if h := b.hops.of(out.Face); h != nil {
 		h.roundTrip.Add(b.now.Sub(out.Sent))
-		b.observer.FetchTook(h.roundTrip.Mean())
+		b.fetchTime = h.roundTrip.Mean()
 		h.unanswered, h.silent = 0, false
 	}
 }
@@ -86,12 +111,12 @@ func answersOn(f *face.Face) uint64 {
 
 // checkSilence finds the upstreams that have stopped or started answering.
 func (b *batch) checkSilence() {
-	if b.now.Sub(b.silenceCheckedAt) < silenceCheck {
+	if b.now < b.hops.nextCheck {
 		return
 	}
-	b.silenceCheckedAt = b.now
+	b.hops.nextCheck = b.now.Add(silenceCheck)
 	fellSilent := false
-	for f, h := range b.hops {
+	for f, h := range b.hops.byFace {
 		switch {
 		case h.unanswered == 0:
 		case answersOn(f) != h.answers:
@@ -127,15 +152,15 @@ func (b *batch) hasOtherWay(e *pit.Entry, in *pit.In) bool {
 }
 
 func (b *batch) isSilent(f *face.Face) bool {
-	h := b.hops[f]
+	h := b.hops.of(f)
 	return h != nil && h.silent
 }
 
 // Answers is false for a face that is down, and for an upstream that has left several
 // Interests unanswered for long.
 func (f *Forwarder) Answers(to *face.Face) bool {
-	f.mu.RLock()
-	defer f.mu.RUnlock()
-	h := f.hops[to]
+	f.pitMu.Lock()
+	defer f.pitMu.Unlock()
+	h := f.hops.of(to)
 	return to.Up() && (h == nil || !h.silent || h.unanswered < downAfter || answersOn(to) != h.answers)
 }

@@ -17,7 +17,7 @@ func TestASilentUpstreamLosesItsNamesUntilItAnswersAProbe(t *testing.T) {
 		silent, asked := true, 0
 		for i, up := range []*port{good, bad} {
 			n.update(func(b *batch) {
-				b.fib.Add(b.now, fib.Route{Face: up.face, Flags: mgmt.ChildInherit, Bidder: peering.NewBidder(fmt.Sprint(i), 1)})
+				b.fib.Add(b.time, fib.Route{Face: up.face, Flags: mgmt.ChildInherit, Bidder: peering.NewBidder(fmt.Sprint(i), 1)})
 			})
 			up.onFrame = func(f *frame) {
 				if up == bad {

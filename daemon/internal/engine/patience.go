@@ -24,21 +24,21 @@ func (b *batch) standing(e *pit.Entry, in *pit.In, to *face.Face, why occasion) 
 	case out == nil || out.Nack != 0:
 		return strategy.Unasked, time.Time{}
 	case out.Ended || why == onRetransmission || !in.Passed && b.looksLost(e, out):
-		return strategy.Overdue, out.Sent
+		return strategy.Overdue, out.Sent.Time()
 	default:
-		return strategy.Pending, out.Sent
+		return strategy.Pending, out.Sent.Time()
 	}
 }
 
 func (b *batch) looksLost(e *pit.Entry, out *pit.Out) bool {
 	asker := e.InFrom(out.Asker)
-	return asker == nil || !asker.Face.Up() || !b.dueBy(e, out).After(b.now)
+	return asker == nil || !asker.Face.Up() || b.dueBy(e, out) <= b.now
 }
 
 // dueBy is when a next hop should have answered.
-func (b *batch) dueBy(e *pit.Entry, out *pit.Out) time.Time {
+func (b *batch) dueBy(e *pit.Entry, out *pit.Out) pit.Instant {
 	patience := firstPatience
-	if h := b.hops[out.Face]; h != nil && h.roundTrip.Known() {
+	if h := b.hops.of(out.Face); h != nil && h.roundTrip.Known() {
 		patience = h.roundTrip.Limit(max(h.roundTrip.Mean()/2, leastMargin))
 	} else if out.ToOwner || anyForPeer(e) {
 		// A group is there to fetch once. A guess would undo that for a slow origin.
@@ -53,13 +53,13 @@ func (b *batch) settle(e *pit.Entry) {
 		b.finish(e)
 		return
 	}
-	e.Retry = time.Time{}
+	retry := pit.Never
 	if e.State == pit.AskedOwner {
-		e.Retry = e.OwnerDeadline
+		retry = e.OwnerDeadline
 	}
 	for i := range e.In {
 		if in := &e.In[i]; isForPeer(in) && !in.Reassured {
-			e.Retry = earlier(e.Retry, reassureAt(in))
+			retry = min(retry, reassureAt(in))
 		}
 	}
 	joined := anyAsker(e, func(in *pit.In) bool { return !in.Passed })
@@ -68,22 +68,14 @@ func (b *batch) settle(e *pit.Entry) {
 		if out.Ended {
 			continue
 		}
-		e.Retry = earlier(e.Retry, out.Expiry)
+		retry = min(retry, out.Expiry)
 		if joined {
-			if due := b.dueBy(e, out); due.After(b.now) {
-				e.Retry = earlier(e.Retry, due)
+			if due := b.dueBy(e, out); due > b.now {
+				retry = min(retry, due)
 			}
 		}
 	}
-	b.pit.Schedule(e)
-}
-
-// earlier takes the zero time for never.
-func earlier(a, b time.Time) time.Time {
-	if a.IsZero() || b.Before(a) {
-		return b
-	}
-	return a
+	b.pit.Schedule(e, retry)
 }
 
 func anyAsker(e *pit.Entry, is func(*pit.In) bool) bool {

@@ -7,7 +7,7 @@ import (
 )
 
 func (b *batch) onFaceChange(changed *face.Face) {
-	delete(b.hops, changed) // another program may be at its far end next
+	b.hops.remove(changed) // another program may be at its far end next
 	if changed.Err() != nil && b.fib.RemoveFace(changed) || changed.Persistent() {
 		b.reroute(nil)
 	}

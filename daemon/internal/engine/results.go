@@ -20,8 +20,8 @@ import (
 func (b *batch) count(name ndn.Name, in *pit.In) {
 	if !in.Counted && in.Path != analysis.Relayed {
 		results := b.classes[b.classOf(name)].Results
-		results.ByOutcome[in.Outcome].Add(1)
-		if in.Outcome == analysis.Miss && b.memory.Looped(name) {
+		b.results.add(&results.ByOutcome[in.Outcome])
+		if in.Outcome == analysis.Miss && in.Looped {
 			results.Looped.Add(1)
 		}
 	}
@@ -35,7 +35,7 @@ func isManagement(name ndn.Name, in *pit.In) bool {
 }
 
 func (b *batch) answered(e *pit.Entry, in *pit.In, d *delivery) {
-	b.Counters.Satisfied.Add(1)
+	b.satisfied++
 	if isManagement(e.Name, in) {
 		return
 	}
@@ -54,17 +54,18 @@ func (b *batch) unanswered(name ndn.Name, in *pit.In) {
 	b.observe(chunking.Identify(name), 0, false, b.classOf(name), in.Outcome, in.Path)
 }
 
-// observeData is for a request that the Data in hand answers.
+// observeData is for a request that a Data answers.
 func (b *batch) observeData(d *delivery, mustBeFresh bool, outcome analysis.Outcome, path analysis.Path) {
 	r := b.observe(d.id, len(d.wire), !d.link.NoCache && !b.classes[d.class].bypasses(), d.class, outcome, path)
-	final, ends := chunking.SegmentNumber(b.data.FinalBlock)
+	final, ends := chunking.SegmentNumber(d.data.FinalBlock)
 	noteEnd(r, ends, ends && uint64(d.id.Segment) >= final)
 	if mustBeFresh {
-		noteFreshness(r, b.data.Freshness)
+		noteFreshness(r, d.data.Freshness)
 	}
 }
 
-func (b *batch) observeHit(hit *store.Hit, path analysis.Path) {
+func (b *batch) countHit(hit *store.Hit, path analysis.Path) {
+	b.results.add(&b.classes[hit.Class].Results.ByOutcome[analysis.MemoryHit])
 	r := b.observe(hit.ID, len(hit.Wire), true, hit.Class, analysis.MemoryHit, path)
 	noteEnd(r, hit.Ends, hit.Last)
 	if hit.Interest.MustBeFresh {

@@ -10,8 +10,8 @@ import (
 
 // Routes lists those that have not expired.
 func (f *Forwarder) Routes(now time.Time) []fib.Route {
-	f.mu.Lock()
-	defer f.mu.Unlock()
+	f.mu.RLock()
+	defer f.mu.RUnlock()
 	return f.fib.Routes(now)
 }
 
@@ -32,15 +32,15 @@ func (f *Forwarder) RemoveRoute(prefix ndn.Name, to *face.Face, origin uint64) {
 // ReplaceRoutes swaps all routes of an origin for others, and returns those that found no room.
 func (f *Forwarder) ReplaceRoutes(origin uint64, routes []fib.Route) (refused []fib.Route) {
 	b := f.begin(time.Now())
-	b.lock()
+	b.lockAlone()
 	f.fib.RemoveIf(func(r fib.Route) bool { return r.Origin == origin })
 	for _, r := range routes {
-		if !f.fib.Add(b.now, r) {
+		if !f.fib.Add(b.time, r) {
 			refused = append(refused, r)
 		}
 	}
 	b.reroute(nil)
-	b.unlock()
+	b.unlockAlone()
 	b.end()
 	return refused
 }

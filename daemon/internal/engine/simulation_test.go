@@ -87,7 +87,7 @@ func (w *world) after(d time.Duration, run func()) {
 // pass runs the events and the timers of a period.
 func (w *world) pass(d time.Duration) {
 	for end := w.now.Add(d); w.now.Before(end); {
-		next := earlier(w.now.Add(tick), end)
+		next := w.now.Add(min(tick, end.Sub(w.now)))
 		for len(w.events) > 0 && !w.events[0].at.After(next) {
 			e := w.events[0]
 			w.now, w.events = e.at, w.events[1:]
@@ -122,9 +122,9 @@ func (w *world) node() *simNode {
 
 func (n *simNode) update(change func(*batch)) {
 	b := n.begin(n.world.now)
-	b.lock()
+	b.lockAlone()
 	change(b)
-	b.unlock()
+	b.unlockAlone()
 	b.end()
 	n.collect()
 }
@@ -218,7 +218,7 @@ func (p *port) next() *frame {
 func (p *port) route(prefix string, cost uint64) *port {
 	p.node.update(func(b *batch) {
 		name := ndn.MustParseName(prefix)
-		b.fib.Add(b.now, fib.Route{Prefix: name, Face: p.face, Cost: cost, Flags: mgmt.ChildInherit, Bidder: peering.NewBidder("", 1)})
+		b.fib.Add(b.time, fib.Route{Prefix: name, Face: p.face, Cost: cost, Flags: mgmt.ChildInherit, Bidder: peering.NewBidder("", 1)})
 		b.reroute(name)
 	})
 	return p

@@ -39,6 +39,10 @@ type Settings struct {
 func (f *Forwarder) Configure(s Settings) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	f.pitMu.Lock()
+	defer f.pitMu.Unlock()
+	f.memoryMu.Lock()
+	defer f.memoryMu.Unlock()
 	f.limits, f.pit.Limits, f.classes, f.classOf = s.Limits, s.Limits.PIT, s.Classes, s.ClassOf
 	f.budgets = s.Layout.Budgets
 	if s.Refile == "" {
@@ -53,8 +57,8 @@ func (f *Forwarder) Configure(s Settings) {
 
 // Pending is the number of entries in the PIT.
 func (f *Forwarder) Pending() int {
-	f.mu.RLock()
-	defer f.mu.RUnlock()
+	f.pitMu.Lock()
+	defer f.pitMu.Unlock()
 	return f.pit.Len()
 }
 
@@ -62,10 +66,10 @@ func (f *Forwarder) Pending() int {
 // member that has left goes upstream.
 func (f *Forwarder) SetGroup(group *Group) {
 	b := f.begin(time.Now())
-	b.lock()
+	b.lockAlone()
 	f.group = group
 	b.reroute(nil)
-	b.unlock()
+	b.unlockAlone()
 	b.end()
 }
 
@@ -85,7 +89,7 @@ func (f *Forwarder) UnsetStrategy(prefix ndn.Name) {
 
 // Strategies lists the prefixes that have a strategy.
 func (f *Forwarder) Strategies() []strategy.Choice {
-	f.mu.Lock()
-	defer f.mu.Unlock()
+	f.mu.RLock()
+	defer f.mu.RUnlock()
 	return f.strategies.Choices()
 }

@@ -41,12 +41,12 @@ func (b *batch) expire() {
 			continue
 		}
 		why := onTimer
-		if e.State == pit.AskedOwner && !e.OwnerDeadline.After(b.now) {
+		if e.State == pit.AskedOwner && e.OwnerDeadline <= b.now {
 			b.abandonOwner(e)
 			why = onChange
 		}
 		for i := range e.Out {
-			if out := &e.Out[i]; !out.Ended && !out.Expiry.After(b.now) {
+			if out := &e.Out[i]; !out.Ended && out.Expiry <= b.now {
 				giveUp(e, out)
 			}
 		}
@@ -57,7 +57,7 @@ func (b *batch) expire() {
 func (b *batch) expireWaiters(e *pit.Entry) {
 	for i := len(e.In) - 1; i >= 0; i-- {
 		in := &e.In[i]
-		if in.Expiry.After(b.now) {
+		if in.Expiry > b.now {
 			continue
 		}
 		if in.Cut {

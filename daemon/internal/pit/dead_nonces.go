@@ -1,12 +1,11 @@
 package pit
 
 import (
-	"hash/maphash"
-	"runtime"
+	"math"
+	"sync/atomic"
 	"time"
 
-	"github.com/chestore/chestore/ndn"
-	"github.com/chestore/chestore/ndn/face"
+	"github.com/chestore/chestore/internal/prefetch"
 )
 
 const (
@@ -16,81 +15,74 @@ const (
 	deadNonceSets = 1 << 15
 	// A record is a fingerprint above an expiry of 24 bits, in ticks. After the
 	// expiry wraps, in twelve days, a false match still needs the fingerprint.
-	tick     = 1 << 26 * time.Nanosecond
+	tickBits = 26 // of nanoseconds
 	tickMask = 1<<24 - 1
 )
 
 // DeadNonces remembers the Interests that have lately left the PIT, so that a
-// loop longer than a fetch is still noticed. The zero value is empty.
+// loop longer than a fetch is still noticed. The zero value is empty. One
+// goroutine at a time may add to it, while any number read it.
 type DeadNonces struct {
-	sets       *[deadNonceSets][8]uint64 // each set is one cache line
-	seed       maphash.Seed
-	epoch      time.Time
-	emptyAfter time.Time
+	sets       atomic.Pointer[[deadNonceSets]deadSet]
+	emptyAfter atomic.Int64 // an Instant
 }
 
-func (d *DeadNonces) locate(name ndn.Name, nonce uint32) (set *[8]uint64, fingerprint uint64) {
-	hash := (maphash.Bytes(d.seed, name) ^ uint64(nonce)) * 0x9e3779b97f4a7c15
-	return &d.sets[hash>>49], hash << 15 &^ tickMask
-}
+// deadSet is the records that share one cache line.
+type deadSet [8]atomic.Uint64
 
-func (d *DeadNonces) ticks(t time.Time) uint64 { return uint64(t.Sub(d.epoch) / tick) }
+func (d *DeadNonces) locate(name Key, nonce uint32) (set *deadSet, fingerprint uint64) {
+	hash := (uint64(name) ^ uint64(nonce)) * 0x9e3779b97f4a7c15
+	return &d.sets.Load()[hash>>49], hash << 15 &^ tickMask
+}
 
 // remaining is how many ticks a record has left, or 0.
-func remaining(record, now uint64) uint64 {
-	if left := (record - now) & tickMask; left <= uint64(2*deadNonceLifetime/tick) {
+func remaining(record uint64, now Instant) uint64 {
+	if left := (record - uint64(now>>tickBits)) & tickMask; left <= uint64(2*deadNonceLifetime>>tickBits) {
 		return left
 	}
 	return 0
 }
 
-// Add remembers an Interest.
-func (d *DeadNonces) Add(now time.Time, name ndn.Name, nonce uint32) {
-	if d.sets == nil {
-		d.sets, d.seed, d.epoch = new([deadNonceSets][8]uint64), maphash.MakeSeed(), now
+// Add remembers an Interest, in place of the oldest one of its set.
+func (d *DeadNonces) Add(now Instant, name Key, nonce uint32) {
+	expiry := now.Add(deadNonceLifetime)>>tickBits + 1
+	if emptyAfter := int64(expiry << tickBits); emptyAfter != d.emptyAfter.Load() {
+		d.emptyAfter.Store(emptyAfter)
 	}
-	d.emptyAfter = now.Add(deadNonceLifetime)
+	if d.sets.Load() == nil {
+		d.sets.Store(new([deadNonceSets]deadSet))
+	}
 	set, fingerprint := d.locate(name, nonce)
-	// Newest first, so the one pushed out is the oldest.
-	copy(set[1:], set[:])
-	set[0] = fingerprint | (d.ticks(d.emptyAfter)+1)&tickMask
+	oldest := uint64(math.MaxUint64) // its ticks, above its place
+	for i := range set {
+		oldest = min(oldest, remaining(set[i].Load(), now)*uint64(len(set))+uint64(i))
+	}
+	set[oldest%uint64(len(set))].Store(fingerprint | uint64(expiry)&tickMask)
+}
+
+// Empty reports whether no Interest was added within the last six seconds.
+func (d *DeadNonces) Empty(now Instant) bool {
+	return d.sets.Load() == nil || int64(now) > d.emptyAfter.Load()
+}
+
+// Expect makes it quicker to add or look for an Interest a little later.
+func (d *DeadNonces) Expect(name Key, nonce uint32) {
+	if d.sets.Load() != nil {
+		set, _ := d.locate(name, nonce)
+		prefetch.Row(set)
+	}
 }
 
 // Has reports whether an Interest was added within the last six seconds.
-func (d *DeadNonces) Has(now time.Time, name ndn.Name, nonce uint32) bool {
-	if now.After(d.emptyAfter) {
+func (d *DeadNonces) Has(now Instant, name Key, nonce uint32) bool {
+	if d.Empty(now) {
 		return false
 	}
 	set, fingerprint := d.locate(name, nonce)
-	return d.holds(set, fingerprint, now)
-}
-
-func (d *DeadNonces) holds(set *[8]uint64, fingerprint uint64, now time.Time) bool {
 	for i := range set {
-		if set[i]&^tickMask == fingerprint {
-			return remaining(set[i], d.ticks(now)) > 0
+		if record := set[i].Load(); record&^tickMask == fingerprint && remaining(record, now) > 0 {
+			return true
 		}
 	}
 	return false
-}
-
-// HasEach is Has for up to a batch of Interests. It is quicker, because its waits for memory overlap.
-func (d *DeadNonces) HasEach(now time.Time, interests []ndn.Interest) (has [face.MaxBatch]bool) {
-	if now.After(d.emptyAfter) {
-		return has
-	}
-	var sets [face.MaxBatch]*[8]uint64
-	var fingerprints [face.MaxBatch]uint64
-	for i := range interests {
-		sets[i], fingerprints[i] = d.locate(interests[i].Name, interests[i].Nonce)
-	}
-	var read uint64
-	for _, set := range sets[:len(interests)] {
-		read += set[0]
-	}
-	runtime.KeepAlive(read) // or the compiler would leave the reads out
-	for i := range interests {
-		has[i] = d.holds(sets[i], fingerprints[i], now)
-	}
-	return has
 }

@@ -10,15 +10,14 @@ import (
 // Entry is the Interests that are pending for one name and pair of selectors.
 type Entry struct {
 	Name                     ndn.Name
+	Key                      Key
 	CanBePrefix, MustBeFresh bool
 
 	In    []In
 	Out   []Out
 	State State
-	// Retry, unless it is zero, is when to look at the entry again.
-	Retry time.Time
 	// OwnerDeadline is when to give up on the owner, in the state AskedOwner.
-	OwnerDeadline time.Time
+	OwnerDeadline Instant
 	// Backoff is how long after the latest Out a retransmission is held back.
 	Backoff time.Duration
 	// Repeats counts how often a fetch has looked lost while others waited for it.
@@ -26,10 +25,19 @@ type Entry struct {
 
 	targetLen  int // of the name without its implicit digest
 	components int
-	hash       uint64
 	chain      *Entry
-	deadline   time.Time
 	place      int // in the table's heap
+}
+
+// newEntry has room for one asker and one next hop right beside it, which is all that most need.
+func newEntry() *Entry {
+	whole := new(struct {
+		Entry
+		in  [1]In
+		out [1]Out
+	})
+	whole.In, whole.Out = whole.in[:0], whole.out[:0]
+	return &whole.Entry
 }
 
 // State is how far an entry has come on its way.
@@ -54,8 +62,8 @@ type Out struct {
 	// Asker is the face whose Interest it was, and AskerNonce the one that it came with.
 	Asker        *face.Face
 	AskerNonce   uint32
-	Sent, Expiry time.Time
 	Nonce        uint32
+	Sent, Expiry Instant
 	Reach        Reach
 	// Nack is the reason with which it came back, if it did.
 	Nack ndn.NackReason

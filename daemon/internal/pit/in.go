@@ -23,13 +23,15 @@ type In struct {
 	NextHop uint64
 	// Lifetime is within the limit. Cut is set if the Interest asked for more.
 	Lifetime time.Duration
-	Expiry   time.Time
+	Expiry   Instant
 	Cut      bool
 	// Marked is set if the Interest, or a Nack for it, bore a congestion mark.
 	Marked bool
 
 	Outcome analysis.Outcome
 	Path    analysis.Path
+	// Looped is set if it missed an object's first chunk in memory, while later ones were there.
+	Looped bool
 	// Counted is false while the outcome may still change.
 	Counted bool
 
@@ -85,8 +87,8 @@ func (in *In) Adopt(i *ndn.Interest, token []byte) {
 		in.refusals, in.NonceSpent = in.refusals[:0], false
 	}
 	in.Wire, in.Hint, in.Reassured = i.AppendForwarded(in.Wire[:0]), nil, false
-	if at := bytes.Index(in.Wire, i.ForwardingHint); at > 0 {
-		in.Hint = in.Wire[at:][:len(i.ForwardingHint)]
+	if hint := i.ForwardingHint; len(hint) > 0 {
+		in.Hint = in.Wire[bytes.Index(in.Wire, hint):][:len(hint)]
 	}
 	in.Nonce, in.Reach, in.tokenLen = i.Nonce, ReachOf(i), uint8(copy(in.token[:], token))
 }

@@ -1,11 +1,8 @@
 package pit
 
 import (
-	"container/heap"
 	"crypto/sha256"
-	"hash/maphash"
 	"slices"
-	"time"
 
 	"github.com/chestore/chestore/ndn"
 	"github.com/chestore/chestore/ndn/face"
@@ -26,14 +23,16 @@ type Limits struct{ Total, PerFace int }
 type Table struct {
 	Limits Limits
 
-	seed maphash.Seed
 	// buckets chain the entries by their names' hashes. Their number is a power of two.
 	buckets   []*Entry
 	deadlines deadlines
 	spare     []*Entry
 
-	used   int
-	byFace map[*face.Face]int
+	used int
+	// byFace has each face's part of used, but for the latest face, which is likely to be the next too.
+	byFace     map[*face.Face]int
+	latest     *face.Face
+	latestUsed int
 	// prefixes counts the CanBePrefix entries by their number of components,
 	// and digests those with an implicit digest. Data is tried against neither
 	// kind while there is none.
@@ -44,16 +43,16 @@ type Table struct {
 
 // New returns an empty table.
 func New() *Table {
-	return &Table{seed: maphash.MakeSeed(), buckets: make([]*Entry, 256), byFace: map[*face.Face]int{}}
+	return &Table{buckets: make([]*Entry, 256), byFace: map[*face.Face]int{}}
 }
 
 // Len is the number of entries.
 func (t *Table) Len() int { return len(t.deadlines) }
 
 // Find is the entry that an Interest would join, or nil.
-func (t *Table) Find(i *ndn.Interest) *Entry {
-	for e := *t.bucket(maphash.Bytes(t.seed, i.Name)); e != nil; e = e.chain {
-		if e.CanBePrefix == i.CanBePrefix && e.MustBeFresh == i.MustBeFresh && e.Name.Equal(i.Name) {
+func (t *Table) Find(i *ndn.Interest, key Key) *Entry {
+	for e := *t.bucket(key); e != nil; e = e.chain {
+		if e.Key == key && e.CanBePrefix == i.CanBePrefix && e.MustBeFresh == i.MustBeFresh && e.Name.Equal(i.Name) {
 			return e
 		}
 	}
@@ -61,19 +60,20 @@ func (t *Table) Find(i *ndn.Interest) *Entry {
 }
 
 // Match appends the entries that a Data satisfies.
-func (t *Table) Match(found []*Entry, data *ndn.Data, wire []byte) []*Entry {
-	found = t.named(found, data.Name, asName)
+func (t *Table) Match(found []*Entry, data *ndn.Data, key Key, wire []byte) []*Entry {
+	found = t.named(found, data.Name, key, asName)
 	rest := data.Name
 	for n := 1; n < min(data.Components(), len(t.prefixes)); n++ {
 		_, rest = rest.First()
 		if t.prefixes[n] > 0 {
-			found = t.named(found, data.Name[:len(data.Name)-len(rest)], asPrefix)
+			prefix := data.Name[:len(data.Name)-len(rest)]
+			found = t.named(found, prefix, KeyOf(prefix), asPrefix)
 		}
 	}
 	if t.digests > 0 {
 		digest := sha256.Sum256(wire)
 		t.scratch = tlv.Append(append(t.scratch[:0], data.Name...), ndn.ImplicitDigest, digest[:])
-		found = t.named(found, t.scratch, asFullName)
+		found = t.named(found, t.scratch, KeyOf(t.scratch), asFullName)
 	}
 	return found
 }
@@ -87,9 +87,9 @@ const (
 	asFullName // with the Data's own digest
 )
 
-func (t *Table) named(found []*Entry, name ndn.Name, as relation) []*Entry {
-	for e := *t.bucket(maphash.Bytes(t.seed, name)); e != nil; e = e.chain {
-		if e.hasDigest() == (as == asFullName) && (as != asPrefix || e.CanBePrefix) && e.Name.Equal(name) {
+func (t *Table) named(found []*Entry, name ndn.Name, key Key, as relation) []*Entry {
+	for e := *t.bucket(key); e != nil; e = e.chain {
+		if e.Key == key && e.hasDigest() == (as == asFullName) && (as != asPrefix || e.CanBePrefix) && e.Name.Equal(name) {
 			found = append(found, e)
 		}
 	}
@@ -98,25 +98,24 @@ func (t *Table) named(found []*Entry, name ndn.Name, as relation) []*Entry {
 
 // Add makes an entry for an Interest that has none. Give it an [In] and
 // [Table.Schedule] it next.
-func (t *Table) Add(i *ndn.Interest) *Entry {
+func (t *Table) Add(i *ndn.Interest, key Key) *Entry {
 	var e *Entry
 	if last := len(t.spare) - 1; last >= 0 {
 		e, t.spare = t.spare[last], t.spare[:last]
 	} else {
-		e = new(Entry)
+		e = newEntry()
 	}
 	target, _ := i.Target()
 	e.Name, e.CanBePrefix, e.MustBeFresh = append(e.Name[:0], i.Name...), i.CanBePrefix, i.MustBeFresh
-	e.targetLen, e.components = len(target), i.Components()
-	e.hash = maphash.Bytes(t.seed, i.Name)
+	e.Key, e.targetLen, e.components = key, len(target), i.Components()
 	if 2*t.Len() >= len(t.buckets) {
 		t.buckets = make([]*Entry, 2*len(t.buckets))
 		for _, held := range t.deadlines {
-			t.chain(held)
+			t.chain(held.entry)
 		}
 	}
 	t.chain(e)
-	t.deadlines.Push(e) // Schedule moves it to its place
+	t.deadlines.add(e)
 	t.tally(e, 1)
 	return e
 }
@@ -139,23 +138,23 @@ func (t *Table) Remove(e *Entry) {
 	}
 	t.unchain(e)
 	t.tally(e, -1)
-	heap.Remove(&t.deadlines, e.place)
+	t.deadlines.remove(e)
 	if len(t.spare) < spareEntries && cap(e.Name) <= unitBytes && cap(e.In) <= 4 {
 		clear(e.Out)
-		*e = Entry{Name: e.Name, In: e.In, Out: e.Out[:0]}
+		e.Out, e.State, e.Backoff, e.Repeats, e.chain = e.Out[:0], Arrived, 0, 0, nil
 		t.spare = append(t.spare, e)
 	}
 }
 
-func (t *Table) bucket(hash uint64) **Entry { return &t.buckets[hash&uint64(len(t.buckets)-1)] }
+func (t *Table) bucket(key Key) **Entry { return &t.buckets[key&Key(len(t.buckets)-1)] }
 
 func (t *Table) chain(e *Entry) {
-	head := t.bucket(e.hash)
+	head := t.bucket(e.Key)
 	e.chain, *head = *head, e
 }
 
 func (t *Table) unchain(e *Entry) {
-	link := t.bucket(e.hash)
+	link := t.bucket(e.Key)
 	for *link != e {
 		link = &(*link).chain
 	}
@@ -164,11 +163,28 @@ func (t *Table) unchain(e *Entry) {
 
 func weightOf(size int) int { return 1 + size/unitBytes }
 
+// usedBy is a face's part of used, until the next call.
+func (t *Table) usedBy(f *face.Face) *int {
+	if f != t.latest {
+		t.turnTo(f)
+	}
+	return &t.latestUsed
+}
+
+func (t *Table) turnTo(f *face.Face) {
+	if t.latestUsed > 0 {
+		t.byFace[t.latest] = t.latestUsed
+	} else {
+		delete(t.byFace, t.latest)
+	}
+	t.latest, t.latestUsed = f, t.byFace[f]
+}
+
 // Room reports whether a face may wait for one more Interest of the given
 // size, by its own limit and by the table's. A face may never hold more than
 // is left free, so however many faces flood the table, a modest one finds room.
 func (t *Table) Room(f *face.Face, size int) (forFace, inTable bool) {
-	would := t.byFace[f] + weightOf(size)
+	would := *t.usedBy(f) + weightOf(size)
 	return would <= t.Limits.PerFace, would <= t.Limits.Total-t.used
 }
 
@@ -176,7 +192,7 @@ func (t *Table) Room(f *face.Face, size int) (forFace, inTable bool) {
 func (t *Table) Join(e *Entry, f *face.Face, size int) *In {
 	weight := weightOf(size)
 	t.used += weight
-	t.byFace[f] += weight
+	*t.usedBy(f) += weight
 	e.In = slices.Grow(e.In, 1)[:len(e.In)+1] // a record that has left has been reset
 	in := &e.In[len(e.In)-1]
 	in.Face, in.weight = f, uint8(weight)
@@ -185,13 +201,8 @@ func (t *Table) Join(e *Entry, f *face.Face, size int) *In {
 
 // Leave drops one of an entry's records. The later ones move up.
 func (t *Table) Leave(e *Entry, in *In) {
-	f, weight := in.Face, int(in.weight)
-	t.used -= weight
-	if left := t.byFace[f] - weight; left > 0 {
-		t.byFace[f] = left
-	} else {
-		delete(t.byFace, f)
-	}
+	t.used -= int(in.weight)
+	*t.usedBy(in.Face) -= int(in.weight)
 	last := len(e.In) - 1
 	i := last
 	for &e.In[i] != in {
@@ -206,23 +217,26 @@ func (t *Table) Leave(e *Entry, in *In) {
 }
 
 // Entries lists all entries. Removing one leaves the others valid.
-func (t *Table) Entries() []*Entry { return slices.Clone(t.deadlines) }
-
-// Schedule must follow any change to an entry's Retry or to an Expiry.
-func (t *Table) Schedule(e *Entry) {
-	e.deadline = e.Retry
-	for i := range e.In {
-		if e.deadline.IsZero() || e.In[i].Expiry.Before(e.deadline) {
-			e.deadline = e.In[i].Expiry
-		}
+func (t *Table) Entries() []*Entry {
+	entries := make([]*Entry, len(t.deadlines))
+	for i := range entries {
+		entries[i] = t.deadlines[i].entry
 	}
-	heap.Fix(&t.deadlines, e.place)
+	return entries
 }
 
-// Due is an entry with a Retry or an Expiry that has come, or nil.
-func (t *Table) Due(now time.Time) *Entry {
-	if len(t.deadlines) == 0 || t.deadlines[0].deadline.After(now) {
+// Schedule makes an entry due at retry, or when one of its askers expires if that is sooner.
+func (t *Table) Schedule(e *Entry, retry Instant) {
+	for i := range e.In {
+		retry = min(retry, e.In[i].Expiry)
+	}
+	t.deadlines.put(deadline{retry, e}, e.place)
+}
+
+// Due is an entry whose time has come, or nil.
+func (t *Table) Due(now Instant) *Entry {
+	if len(t.deadlines) == 0 || t.deadlines[0].at > now {
 		return nil
 	}
-	return t.deadlines[0]
+	return t.deadlines[0].entry
 }

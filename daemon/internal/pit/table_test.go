@@ -48,7 +48,7 @@ func entryOf(list map[*Entry]*ndn.Interest, i *ndn.Interest) *Entry {
 
 func TestTheTableFindsMatchesAndExpiresAsAListWould(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		table, now, asker := New(), time.Now(), new(face.Face)
+		table, now, asker := New(), At(time.Now()), new(face.Face)
 		list := map[*Entry]*ndn.Interest{}
 		remove := func(e *Entry) {
 			table.Remove(e)
@@ -57,21 +57,21 @@ func TestTheTableFindsMatchesAndExpiresAsAListWould(t *testing.T) {
 		t.Repeat(map[string]func(*rapid.T){
 			"ask": func(t *rapid.T) {
 				i := interests.Draw(t, "interest")
-				e := table.Find(i)
+				e := table.Find(i, KeyOf(i.Name))
 				if e != entryOf(list, i) {
 					t.Fatalf("%s finds the wrong entry", i.Name)
 				}
 				if e == nil {
-					e = table.Add(i)
+					e = table.Add(i, KeyOf(i.Name))
 					table.Join(e, asker, 10)
 				}
 				list[e], e.In[0].Expiry = i, now.Add(time.Duration(rapid.IntRange(1, 9).Draw(t, "lifetime")))
-				table.Schedule(e)
+				table.Schedule(e, Never)
 			},
 			"answer": func(t *rapid.T) {
 				uri := names.Draw(t, "name")
 				data, wire := dataOf(uri)
-				matched := table.Match(nil, data, wire)
+				matched := table.Match(nil, data, KeyOf(data.Name), wire)
 				for e, i := range list {
 					if want := i.Name.Equal(data.Name) || i.Name.Equal(fullName(uri)) || i.CanBePrefix && data.Name.HasPrefix(i.Name); slices.Contains(matched, e) != want {
 						t.Fatalf("%s satisfies %s: want %v", uri, i.Name, want)
@@ -84,14 +84,14 @@ func TestTheTableFindsMatchesAndExpiresAsAListWould(t *testing.T) {
 			"wait": func(t *rapid.T) {
 				now = now.Add(1)
 				for e := table.Due(now); e != nil; e = table.Due(now) {
-					if e.In[0].Expiry.After(now) {
+					if e.In[0].Expiry > now {
 						t.Fatalf("%s is due too soon", e.Name)
 					}
 					remove(e)
 				}
 			},
 			"": func(t *rapid.T) {
-				if table.Len() != len(list) || slices.ContainsFunc(table.Entries(), func(e *Entry) bool { return !e.In[0].Expiry.After(now) }) {
+				if table.Len() != len(list) || slices.ContainsFunc(table.Entries(), func(e *Entry) bool { return e.In[0].Expiry <= now }) {
 					t.Fatalf("there are %d entries, want %d and none overdue", table.Len(), len(list))
 				}
 			},
@@ -102,7 +102,7 @@ func TestTheTableFindsMatchesAndExpiresAsAListWould(t *testing.T) {
 func TestEachFaceGetsAtMostHalfOfWhatIsFreeAndGivesItBack(t *testing.T) {
 	table := New()
 	table.Limits = Limits{Total: 100, PerFace: 30}
-	e := table.Add(&ndn.Interest{Name: ndn.MustParseName("/a")})
+	e := table.Add(&ndn.Interest{Name: ndn.MustParseName("/a")}, 0)
 	flood := func(size int) (taken int) {
 		for f := new(face.Face); ; taken++ {
 			if forFace, inTable := table.Room(f, size); !forFace || !inTable {
@@ -115,6 +115,7 @@ func TestEachFaceGetsAtMostHalfOfWhatIsFreeAndGivesItBack(t *testing.T) {
 		t.Errorf("four faces got %v records", got)
 	}
 	table.Remove(e)
+	table.turnTo(nil)
 	if table.used != 0 || len(table.byFace) != 0 {
 		t.Errorf("%d units of %d faces are left", table.used, len(table.byFace))
 	}
@@ -122,7 +123,7 @@ func TestEachFaceGetsAtMostHalfOfWhatIsFreeAndGivesItBack(t *testing.T) {
 
 func TestAskersKeepTheirOrderAndTheirInterestsWhenOneLeaves(t *testing.T) {
 	table := New()
-	e := table.Add(&ndn.Interest{Name: ndn.MustParseName("/a")})
+	e := table.Add(&ndn.Interest{Name: ndn.MustParseName("/a")}, 0)
 	join := func(wire byte) {
 		in := table.Join(e, new(face.Face), 1)
 		in.Wire = append(in.Wire[:0], wire)
@@ -139,7 +140,7 @@ func TestAskersKeepTheirOrderAndTheirInterestsWhenOneLeaves(t *testing.T) {
 
 func TestADeadNonceIsRememberedForSixSeconds(t *testing.T) {
 	var dead DeadNonces
-	now, a, b := time.Now(), ndn.MustParseName("/a"), ndn.MustParseName("/b")
+	now, a, b := At(time.Now()), KeyOf(ndn.MustParseName("/a")), KeyOf(ndn.MustParseName("/b"))
 	dead.Add(now, a, 1)
 	dead.Add(now.Add(5*time.Second), b, 2)
 	if at := now.Add(5900 * time.Millisecond); !dead.Has(at, a, 1) || dead.Has(at, a, 2) || dead.Has(at, b, 1) {
@@ -154,15 +155,34 @@ func TestEntriesAreFoundAfterTheTableHasGrown(t *testing.T) {
 	table, added := New(), map[*Entry]*ndn.Interest{}
 	for n := range uint64(2000) {
 		i := &ndn.Interest{Name: ndn.Name{}.AppendNumber(ndn.Generic, n)}
-		added[table.Add(i)] = i
+		added[table.Add(i, KeyOf(i.Name))] = i
 	}
 	for e, i := range added {
-		if table.Find(i) != e {
+		if table.Find(i, KeyOf(i.Name)) != e {
 			t.Fatalf("%s is lost", i.Name)
 		}
 		table.Remove(e)
-		if table.Find(i) != nil {
+		if table.Find(i, KeyOf(i.Name)) != nil {
 			t.Fatalf("%s is still there", i.Name)
+		}
+	}
+}
+
+func TestAFullSetOfDeadNoncesGivesUpItsOldest(t *testing.T) {
+	var dead DeadNonces
+	now := At(time.Now())
+	dead.Add(now, 1, 0)
+	first, _ := dead.locate(1, 0)
+	nonces := []uint32{0}
+	for nonce := uint32(1); len(nonces) <= len(first); nonce++ {
+		if set, _ := dead.locate(1, nonce); set == first {
+			now, nonces = now.Add(100*time.Millisecond), append(nonces, nonce)
+			dead.Add(now, 1, nonce)
+		}
+	}
+	for i, nonce := range nonces {
+		if dead.Has(now, 1, nonce) != (i > 0) {
+			t.Errorf("nonce %d of one set is known: %v", i, i == 0)
 		}
 	}
 }

@@ -17,11 +17,19 @@ func sysRead(fd uintptr, b []byte) (int, error) {
 
 func sysWrite(fd uintptr, parts [][]byte) (int, error) {
 	var vector [MaxParts]unix.Iovec
-	for i, part := range parts {
-		vector[i].Base = &part[0]
-		vector[i].SetLen(len(part))
+	var used int
+	var end uintptr
+	for _, part := range parts {
+		// The kernel copies one long piece more quickly than the packets that lie back to back in it.
+		start := uintptr(unsafe.Pointer(&part[0]))
+		if start != end {
+			vector[used].Base = &part[0]
+			used++
+		}
+		vector[used-1].SetLen(int(vector[used-1].Len) + len(part))
+		end = start + uintptr(len(part))
 	}
-	return result(unix.RawSyscall(unix.SYS_WRITEV, fd, uintptr(unsafe.Pointer(&vector)), uintptr(len(parts))))
+	return result(unix.RawSyscall(unix.SYS_WRITEV, fd, uintptr(unsafe.Pointer(&vector)), uintptr(used)))
 }
 
 func result(n, _ uintptr, errno unix.Errno) (int, error) {

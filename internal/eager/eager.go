@@ -1,0 +1,69 @@
+// Package eager has locks that are held for microseconds, by goroutines that would
+// lose many times that by sleeping and being woken. One waiter spins for longer than
+// it would on a [sync.Mutex]. The others sleep, so a busy lock wastes at most one core.
+package eager
+
+import (
+	"sync"
+	"sync/atomic"
+)
+
+// tries take about as long as a batch of packets holds a lock.
+const tries = 1 << 15
+
+// spinner lets one goroutine at a time spin.
+type spinner struct{ taken atomic.Bool }
+
+// acquire reports whether try has got the lock.
+func (s *spinner) acquire(try func() bool) bool {
+	if s.taken.Swap(true) {
+		return false
+	}
+	defer s.taken.Store(false)
+	for range tries {
+		if try() {
+			return true
+		}
+	}
+	return false
+}
+
+// padding keeps what is near a lock out of the cache line that its waiters read.
+type padding [64]byte
+
+// Mutex is a [sync.Mutex] that is waited for eagerly.
+type Mutex struct {
+	_ padding
+	sync.Mutex
+	spinner
+	_ padding
+}
+
+// Lock takes the lock.
+func (m *Mutex) Lock() {
+	if !m.TryLock() && !m.acquire(m.TryLock) {
+		m.Mutex.Lock()
+	}
+}
+
+// RWMutex is a [sync.RWMutex] that is waited for eagerly.
+type RWMutex struct {
+	_ padding
+	sync.RWMutex
+	spinner
+	_ padding
+}
+
+// Lock takes the lock alone.
+func (m *RWMutex) Lock() {
+	if !m.TryLock() && !m.acquire(m.TryLock) {
+		m.RWMutex.Lock()
+	}
+}
+
+// RLock takes a share of the lock.
+func (m *RWMutex) RLock() {
+	if !m.TryRLock() && !m.acquire(m.TryRLock) {
+		m.RWMutex.RLock()
+	}
+}
