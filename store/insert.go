@@ -134,7 +134,7 @@ func (s *Store) renew(now instant, o *Offer, held packet) bool {
 	if s.table.hasTree.Load() {
 		s.table.refresh(held.branch)
 	}
-	s.describe(&s.renewed[0], held)
+	s.describe(&s.renewed[0], &held)
 	s.touch(s.renewed[:])
 	return true
 }

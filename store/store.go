@@ -32,7 +32,7 @@ type Store struct {
 	offered policy.Item
 
 	touching eager.Mutex
-	touched  [searchWidth]policy.Hit
+	touched  [64]policy.Hit
 }
 
 // New returns an empty store. It takes memory only as packets come.
@@ -72,8 +72,8 @@ func (s *Store) touch(hits []Hit) {
 	for len(hits) > 0 {
 		n, holder := 0, hits[0].holder
 		for ; n < min(len(hits), len(s.touched)) && hits[n].holder == holder; n++ {
-			h := &hits[n]
-			s.touched[n] = policy.Hit{Ref: h.ref, Segment: segmentOf(h.ID), Object: h.ID.Object, Ends: h.Ends, Last: h.Last}
+			h, t := &hits[n], &s.touched[n]
+			t.Ref, t.Segment, t.Object, t.Ends, t.Last = h.ref, segmentOf(h.ID), h.ID.Object, h.Ends, h.Last
 		}
 		s.holders[holder].Touch(s.touched[:n])
 		hits = hits[n:]

@@ -5,7 +5,9 @@ import (
 	"github.com/chestore/chestore/ndn"
 )
 
-const searchWidth = 64
+// searchWidth is about as many waits for memory as a processor can overlap. More would only
+// take more of the stack, which is cold whenever many faces take turns.
+const searchWidth = 16
 
 // search is [table.exact] for many names at once. A look-up is three cache
 // misses, each of which needs the one before: the bucket, the row and the name.
@@ -49,10 +51,10 @@ func (s *search) begin(t *table, interests []*ndn.Interest) {
 }
 
 // result is the packet of the ith name, or none.
-func (s *search) result(t *table, i int) packet {
+func (s *search) result(t *table, i int) *packet {
 	p := &s.likely[i]
 	if name, _ := s.interests[i].Target(); p.ref != 0 && !name.Equal(p.nameIn(p.wire)) {
-		return t.exact(name)
+		*p = t.exact(name)
 	}
-	return *p
+	return p
 }

@@ -24,7 +24,7 @@ func (l *lru) Remove(r Ref) { l.unlink(l.links.At(r)) }
 func (l *lru) Renumber(from, to Ref) { l.renumber(from, to) }
 
 // warmWidth is how many hits have their rows fetched together.
-const warmWidth = 64
+const warmWidth = 16
 
 func (l *lru) Touch(hits []Hit) {
 	for part := range slices.Chunk(hits, warmWidth) {
