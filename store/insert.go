@@ -63,11 +63,11 @@ func (s *Store) insert(now instant, o *Offer, hash uint32) {
 	p, item := s.pools[at], &s.offered
 	o.describe(item, hash, s.chargeIn(p, len(o.Wire)))
 	s.evictFormer(item.Size)
-	if !p.Admit(item, s.layout.Budgets[at], s.makeWay) || s.vacant == 0 && s.table.entries.Len() == policy.MaxItems {
-		s.closeVacancy()
+	if !p.Admit(item, s.layout.Budgets[at], s.makeWay) || s.table.entries.Len() == policy.MaxItems {
+		s.rows.CloseVacancy(s.closeRow)
 		return
 	}
-	r := s.takeRow()
+	r := s.rows.Take()
 	s.table.add(r, o.Wire, hash, o.freshUntil(now))
 	s.file(r, item, o.Class, p)
 	if item.Crowded {
@@ -82,29 +82,7 @@ func (s *Store) makeWay(r ref) {
 	s.table.evicted++
 	s.unfile(r)
 	s.table.vacate(r)
-	if s.vacant != 0 {
-		s.closeRow(max(r, s.vacant))
-		r = min(r, s.vacant)
-	}
-	s.vacant = r
-}
-
-func (s *Store) closeVacancy() {
-	if s.vacant != 0 {
-		s.closeRow(s.vacant)
-		s.vacant = 0
-	}
-}
-
-// takeRow returns the vacant row, or else a new one.
-func (s *Store) takeRow() (r ref) {
-	if s.vacant == 0 {
-		s.rows.Push()
-		return s.table.entries.Push(entry{})
-	}
-	r, s.vacant = s.vacant, 0
-	s.rows.Clear(r)
-	return r
+	s.rows.Vacate(r, s.closeRow)
 }
 
 // file gives a packet that is in no pool to one.

@@ -25,8 +25,6 @@ type Store struct {
 	classes       []Usage
 	evictions     uint64
 	laterChunks   int64 // held, of all objects
-	// vacant is a row whose packet has made way for the one that is being inserted, or 0.
-	vacant ref
 	// These are scratch, so that inserting allocates nothing.
 	renewed [1]Hit
 	offered policy.Item

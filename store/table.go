@@ -83,8 +83,11 @@ func (t *table) name(r ref) ndn.Name {
 	return e.nameIn(t.wire(e))
 }
 
-// add stores a well-formed Data, whose name the table does not have, in a vacant row.
+// add stores a well-formed Data, whose name the table does not have, in a vacant row or a new last one.
 func (t *table) add(r ref, wire []byte, hash uint32, freshUntil instant) {
+	if r > t.entries.Len() {
+		t.entries.Push(entry{})
+	}
 	e := t.entries.At(r)
 	e.freshUntil, e.hash, e.slot = freshUntil, hash, t.arena.Add(wire, r)
 	e.measure(wire)

@@ -67,14 +67,25 @@ func (c *Cache[Note]) Touch(r Ref, item *Item) {
 // Offer records a miss, and stores the item unless the policy declines.
 func (c *Cache[Note]) Offer(item *Item, note Note) {
 	c.offered = *item
-	if !c.pool.Admit(&c.offered, c.room(), c.Remove) {
+	if !c.pool.Admit(&c.offered, c.room(), c.makeWay) {
+		c.rows.CloseVacancy(c.closeRow)
 		return
 	}
-	r := c.items.Push(cached[Note]{item.Key, item.Object, item.Size, item.Segment, 0, note})
-	c.rows.Push()
+	r := c.rows.Take()
+	if r > c.items.Len() {
+		c.items.Push(cached[Note]{})
+	}
+	held := c.items.At(r)
+	held.key, held.object, held.size, held.segment, held.note = item.Key, item.Object, item.Size, item.Segment, note
 	c.index(r)
 	c.pool.Used += item.Size
 	c.pool.Add(r, &c.offered)
+}
+
+// makeWay evicts an item for the one on offer.
+func (c *Cache[Note]) makeWay(r Ref) {
+	c.vacate(r)
+	c.rows.Vacate(r, c.closeRow)
 }
 
 // Request is a hit or a miss, whichever it is, and reports a hit.
@@ -91,14 +102,22 @@ func (c *Cache[Note]) Request(item *Item) bool {
 
 // Remove drops the item in a row. The last row takes its number.
 func (c *Cache[Note]) Remove(r Ref) {
+	c.vacate(r)
+	c.closeRow(r)
+}
+
+func (c *Cache[Note]) vacate(r Ref) {
 	gone := c.items.At(r)
 	c.pool.Remove(r)
 	c.pool.Used -= gone.size
 	*c.linkTo(gone.key) = gone.chain
+}
+
+func (c *Cache[Note]) closeRow(r Ref) {
 	if last := c.items.Len(); last != r {
 		c.pool.Renumber(last, r)
 		*c.linkTo(c.items.At(last).key) = r
-		*gone = *c.items.At(last)
+		*c.items.At(r) = *c.items.At(last)
 	}
 	c.items.Pop()
 	c.rows.Pop()
@@ -148,11 +167,11 @@ func (c *Cache[Note]) linkTo(key uint64) *Ref {
 	return link
 }
 
-// index files the last row, or all of them in more buckets.
-func (c *Cache[Note]) index(last Ref) {
-	first := last
-	if 2*int(last) > len(c.buckets) {
-		c.buckets, first = make([]Ref, 2*len(c.buckets)), 1
+// index files a row, or all of them in more buckets.
+func (c *Cache[Note]) index(row Ref) {
+	first, last := row, row
+	if 2*c.Len() > len(c.buckets) {
+		c.buckets, first, last = make([]Ref, 2*len(c.buckets)), 1, c.items.Len()
 	}
 	for r := first; r <= last; r++ {
 		c.items.At(r).chain = 0

@@ -18,22 +18,42 @@ type Rows struct {
 	// marks is there from the first policy that needs a word for each item.
 	marks  dense.Array[uint32]
 	marked bool
+	// vacant is a row whose item has made way for the one on offer, or 0. Filling it spares moving the last row there.
+	vacant Ref
 }
 
-// Push adds a row.
-func (r *Rows) Push() {
-	r.links.Push(neighbours{})
-	if r.marked {
-		r.marks.Push(0)
+// Vacate keeps the row of an item that has been evicted for the one on offer. If that
+// has evicted another, the host must end one of the two rows, in closeRow.
+func (r *Rows) Vacate(row Ref, closeRow func(Ref)) {
+	if r.vacant != 0 {
+		closeRow(max(row, r.vacant))
+		row = min(row, r.vacant)
+	}
+	r.vacant = row
+}
+
+// CloseVacancy follows an offer that was declined.
+func (r *Rows) CloseVacancy(closeRow func(Ref)) {
+	if r.vacant != 0 {
+		closeRow(r.vacant)
+		r.vacant = 0
 	}
 }
 
-// Clear makes a row like one that has just been added.
-func (r *Rows) Clear(row Ref) {
-	*r.links.At(row) = neighbours{}
+// Take returns an empty row: the vacant one, or else a new last one, which the host must add too.
+func (r *Rows) Take() Ref {
+	row := r.vacant
+	if row == 0 {
+		row = r.links.Push(neighbours{})
+		if r.marked {
+			r.marks.Push(0)
+		}
+	}
+	r.vacant, *r.links.At(row) = 0, neighbours{}
 	if r.marked {
 		*r.marks.At(row) = 0
 	}
+	return row
 }
 
 // Pop removes the last row.

@@ -22,6 +22,11 @@ type Request struct {
 	// Missed is what the store did. It is only set against the shadows' results.
 	Missed bool
 	Asker  Asker
+
+	// switches is how often the pool has changed its policy. dormant is set by a shadow that
+	// holds the packet, if nobody has asked for it since the last time.
+	switches uint32
+	dormant  bool
 }
 
 // Asker is whose request one is, in a peer group.
@@ -63,18 +68,24 @@ type cache interface {
 
 // ofKind runs the code that the store does.
 type ofKind struct {
-	*policy.Cache[Millis]
+	*policy.Cache[note]
 	overhead int64
 }
 
+type note struct {
+	fetched  Millis
+	switches uint32 // at the latest request
+}
+
 func (c *ofKind) request(r *Request) result {
-	row, fetched := c.Find(r.Key)
+	row, held := c.Find(r.Key)
 	if row != 0 {
 		c.Touch(row, &r.Item)
-		return r.answer(fetched)
+		r.dormant, held.switches = r.dormant || held.switches != r.switches, r.switches
+		return r.answer(&held.fetched)
 	}
 	r.Size += c.overhead
-	c.Offer(&r.Item, r.Now)
+	c.Offer(&r.Item, note{r.Now, r.switches})
 	r.Size -= c.overhead
 	return miss
 }

@@ -91,7 +91,7 @@ func (p *Pool) makeCaches() {
 const lru = 0
 
 func (p *Pool) newCache(kind int) *ofKind {
-	c := &ofKind{policy.NewCache[Millis](policy.Kinds[kind], p.config.Budget), p.overhead(kind)}
+	c := &ofKind{policy.NewCache[note](policy.Kinds[kind], p.config.Budget), p.overhead(kind)}
 	c.Narrow(p.sample)
 	return c
 }

@@ -20,6 +20,7 @@ type waiting struct {
 // Add takes a request that the shadows see, for a packet of so many bytes. Its
 // results are in the tally by the next [Pool.Flush].
 func (p *Pool) Add(r Request, bytes uint16, t *Tally) {
+	r.switches = p.chooser.switches
 	p.waiting = append(p.waiting, waiting{Request: r, bytes: bytes, tally: t})
 	if len(p.waiting) >= p.batch {
 		p.Flush()
@@ -86,7 +87,7 @@ func (p *Pool) finish(w *waiting, held int) {
 		if r.Segment != policy.Loose {
 			earlier = share * float64(r.Segment)
 		}
-		if best := p.standIn[p.chooser.note(results, earlier, p.running, held)]; best != p.running {
+		if best := p.standIn[p.chooser.note(results, r.dormant, earlier, p.running, held)]; best != p.running {
 			p.follow(best)
 			p.config.Switched()
 		}
