@@ -168,37 +168,44 @@ func (l leakyFlash) Fetch(now time.Time, interest *ndn.Interest, a *flash.Answer
 }
 
 func TestAStoreWithFlashThatLosesHitsIsAtFault(t *testing.T) {
-	zipf, err := model.NewZipfSampler(10_000, 0.8)
-	if err != nil {
-		t.Fatal(err)
-	}
 	policies := []string{"lru"}
 	if os.Getenv("CHESTORE_LONG") == "1" {
 		policies = append(policy.Names(), policy.Auto)
 	}
 	for _, running := range policies {
-		for _, faulty := range []bool{false, true} {
-			t.Run(fmt.Sprint(running, ", faulty: ", faulty), func(t *testing.T) {
-				loses := func(i *ndn.Interest) bool { return faulty && i.Nonce%10 == 0 }
-				options := Options{tamper: func(s *store.Store) engine.Memory { return leaky{s, loses} }}
-				n := startNodeWith(t, options, newSource(t, anything).asDefault, withFlash(t.TempDir()), func(c *config.Config) {
-					c.Flash, c.Policy, c.Window = 2<<20, store.Policy(running), config.Duration(time.Hour)
+		for _, pages := range []uint64{10_000, 500_000} { // of which about 50% and 15% hit
+			for _, faulty := range []bool{false, true} {
+				t.Run(fmt.Sprint(running, ", ", pages, " pages, faulty: ", faulty), func(t *testing.T) {
+					t.Parallel()
+					if n, alarmed := readThroughFlash(t, store.Policy(running), pages, faulty); alarmed != faulty {
+						t.Errorf("the status is: %s", n.statusText(nil))
+					}
 				})
-				n.forwarder.SetFlash(leakyFlash{n.flash.store.Load(), loses})
-				app, random := n.app(), rand.New(rand.NewPCG(1, 2))
-				for range 10_000 {
-					app.read(fmt.Sprint("/page/", zipf.Rank(random)))
-				}
-				all := &n.summary().Analysis.All.Window
-				t.Logf("hit %.3f, gap %+v", all.Measured.Ratio.Requests, all.Gap)
-				shortfall := -all.Gap.Unexplained
-				if faulty { // packets that a busy disk turned away may be taken for the cause
-					shortfall += all.Gap.Declined
-				}
-				if shortfall > snapshot.WorryingGap(all) != faulty {
-					t.Errorf("the status is: %s", n.statusText(nil))
-				}
-			})
+			}
 		}
 	}
+}
+
+func readThroughFlash(t *testing.T, running store.Policy, pages uint64, faulty bool) (n *node, alarmed bool) {
+	zipf, err := model.NewZipfSampler(pages, 0.8)
+	if err != nil {
+		t.Fatal(err)
+	}
+	loses := func(i *ndn.Interest) bool { return faulty && i.Nonce%10 == 0 }
+	options := Options{tamper: func(s *store.Store) engine.Memory { return leaky{s, loses} }}
+	n = startNodeWith(t, options, newSource(t, anything).asDefault, withFlash(t.TempDir()), func(c *config.Config) {
+		c.Flash, c.Policy, c.Window = 2<<20, running, config.Duration(time.Hour)
+	})
+	n.forwarder.SetFlash(leakyFlash{n.flash.store.Load(), loses})
+	app, random := n.app(), rand.New(rand.NewPCG(1, 2))
+	for range 10_000 {
+		app.read(fmt.Sprint("/page/", zipf.Rank(random)))
+	}
+	all := &n.summary().Analysis.All.Window
+	t.Logf("hit %.3f, gap %+v", all.Measured.Ratio.Requests, all.Gap)
+	shortfall := -all.Gap.Unexplained
+	if faulty { // packets that a busy disk turned away may be taken for the cause
+		shortfall += all.Gap.Declined
+	}
+	return n, shortfall > snapshot.WorryingGap(all)
 }

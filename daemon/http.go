@@ -23,7 +23,7 @@ func (d *Daemon) Handler() http.Handler { return d.site }
 func (d *Daemon) serveHTTP(c *config.Config) error {
 	d.site = web.New(web.Node{
 		Log: d.log, Metrics: metrics.Handler(c.Level, d.summary, d.flash.readSeconds),
-		Status: d.snapshot, Analysis: d.estimator.Snapshot, Erase: d.Erase,
+		Status: d.snapshot, Summary: d.summary, Analysis: d.estimator.Snapshot, Erase: d.Erase,
 		Token:    func() (string, error) { return d.settings.Load().HTTPToken() },
 		Stopping: func() bool { return d.ctx.Err() != nil },
 	})

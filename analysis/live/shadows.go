@@ -135,6 +135,8 @@ const (
 	flashTolerance = 0.025
 	// switchTolerance is for a store that switches policies a moment after its shadow.
 	switchTolerance = 0.015
+	// Neither is more than this share of the hits, or a fault would hide where few requests hit.
+	mostTolerated = 0.06
 )
 
 // gap explains a period that has requests and is ready.
@@ -151,11 +153,13 @@ func (r reporter) gap(t *tally, p *Period) *Gap {
 	}
 	g.Unexplained = g.Declined - lost
 	g.Locality = g.Total + g.Stale - g.PolicyGain + g.Declined - g.Unexplained
+	var tolerance float64
 	if slices.ContainsFunc(r.pools, (*pool).onFlash) {
-		g.Uncertainty = math.Hypot(g.Uncertainty, flashTolerance)
+		tolerance = flashTolerance
 	}
 	if r.config.Policy == PolicyAuto {
-		g.Uncertainty = math.Hypot(g.Uncertainty, switchTolerance)
+		tolerance = math.Hypot(tolerance, switchTolerance)
 	}
+	g.Uncertainty = math.Hypot(g.Uncertainty, min(tolerance, mostTolerated*measured))
 	return g
 }

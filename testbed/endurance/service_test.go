@@ -33,9 +33,10 @@ func startService(t *testing.T, config string) *service {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = s.manager.Close() })
-	t.Setenv("NOTIFY_SOCKET", s.manager.LocalAddr().String())
 	s.write(config)
-	s.Daemon = testkit.Serve(t, "--config", s.config)
+	serve := testkit.Command(t, "serve", "--json", "--http", "127.0.0.1:0", "--config", s.config)
+	serve.Env = append(serve.Env, "NOTIFY_SOCKET="+s.manager.LocalAddr().String())
+	s.Daemon = testkit.StartDaemon(t, serve)
 	s.expect("READY=1")
 	return s
 }

@@ -2,7 +2,9 @@ package policies
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -13,6 +15,7 @@ import (
 
 	"github.com/chestore/chestore/analysis/live"
 	"github.com/chestore/chestore/analysis/model"
+	"github.com/chestore/chestore/analysis/trace"
 	"github.com/chestore/chestore/daemon"
 	"github.com/chestore/chestore/internal/policy"
 	"github.com/chestore/chestore/testbed/testkit"
@@ -30,12 +33,17 @@ func generated(t *testing.T, object func(request int, rank uint64) uint64) strin
 	if err != nil {
 		t.Fatal(err)
 	}
-	rng, path := rand.New(rand.NewPCG(1, 2)), filepath.Join(t.TempDir(), "trace.txt")
-	var text []byte
-	for request := range 200_000 {
-		text = fmt.Appendln(text, object(request, zipf.Rank(rng)))
+	rng, names := rand.New(rand.NewPCG(1, 2)), make([]string, 200_000)
+	for request := range names {
+		names[request] = fmt.Sprint(object(request, zipf.Rank(rng)))
 	}
-	if err := os.WriteFile(path, text, 0o600); err != nil {
+	return replayOf(t, names)
+}
+
+// replayOf writes a trace, and returns the flag that has `chestore load` send it.
+func replayOf(t *testing.T, names []string) string {
+	path := filepath.Join(t.TempDir(), "trace.txt")
+	if err := os.WriteFile(path, []byte(strings.Join(names, "\n")), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	return "--trace " + path
@@ -78,9 +86,38 @@ func shadowCases(t *testing.T) []shadowCase {
 	return cases
 }
 
+// names lists the requests of a case that is a trace, and none of any other.
+func (c shadowCase) names(t *testing.T) (names []string) {
+	path, isTrace := strings.CutPrefix(c.load, "--trace ")
+	if !isTrace {
+		return nil
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = file.Close() })
+	records, err := trace.NewReader(file, trace.Options{})
+	for err == nil {
+		var record trace.Record
+		record, err = records.Next()
+		if err == nil {
+			names = append(names, string(record.Name))
+		}
+	}
+	if !errors.Is(err, io.EOF) {
+		t.Fatal(err)
+	}
+	return names
+}
+
 // run returns the totals of a fresh daemon, and whether it finds fault with itself.
 func (c shadowCase) run(t *testing.T, name string) (total live.Period, alarmed bool) {
-	d := testkit.Serve(t, "--memory", fmt.Sprint(c.packets*1200), "--policy", name, "--window", "1h")
+	return c.runWith(t, "--memory", fmt.Sprint(c.packets*1200), "--policy", name)
+}
+
+func (c shadowCase) runWith(t *testing.T, flags ...string) (total live.Period, alarmed bool) {
+	d := testkit.Serve(t, append(flags, "--window", "1h")...)
 	outside(t, d, c.load)
 	var status daemon.Status
 	if err := json.Unmarshal(d.Get("/api/v1/status"), &status); err != nil {
@@ -123,6 +160,9 @@ func TestShadowsTellWhatDaemonsHitAndAutoFollowsTheBest(t *testing.T) {
 			total, alarmed := c.run(t, policy.Auto)
 			auto := total.Measured.Ratio.Requests
 			t.Logf("%s; auto %.1f (%+.1f, alarm %v)", strings.Join(figures, ", "), 100*auto, 100*(auto-best), alarmed)
+			if alarmed {
+				t.Error("auto finds fault with itself")
+			}
 			cases, shortOfBest = cases+1, shortOfBest+best-auto
 			atLeast(t, "auto less LRU", auto-lru.Measured.Ratio.Requests, -0.01)
 		})
@@ -133,5 +173,23 @@ func TestShadowsTellWhatDaemonsHitAndAutoFollowsTheBest(t *testing.T) {
 	atLeast(t, "the share of daemons without an alarm", quiet/runs, 0.95)
 	if testkit.Long() { // a short run is mostly warm-up
 		atLeast(t, "auto less the best policy, on average", -shortOfBest/cases, -0.015)
+	}
+}
+
+func TestAHealthyFlashTierRaisesNoAlarm(t *testing.T) {
+	for _, c := range shadowCases(t) {
+		if testkit.Long() && (c.packets < 2000 || c.packets > 30_000) {
+			continue
+		}
+		for _, name := range []string{"lru", "opc", "lfu"} {
+			t.Run(fmt.Sprint(c.name, " in ", c.packets, " under ", name), func(t *testing.T) {
+				size := max(c.packets, 2000) * 1200
+				total, alarmed := c.runWith(t, "--memory", fmt.Sprint(size/10), "--flash", fmt.Sprint(size), "--flash-dir", t.TempDir(), "--policy", name)
+				t.Logf("hit %.1f, unexplained %+.1f ±%.1f, declined %.1f", 100*total.Measured.Ratio.Requests, 100*total.Gap.Unexplained, 100*total.Gap.Uncertainty, 100*total.Gap.Declined)
+				if alarmed {
+					t.Error("it finds fault with itself")
+				}
+			})
+		}
 	}
 }

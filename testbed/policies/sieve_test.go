@@ -2,13 +2,7 @@ package policies
 
 import (
 	"container/list"
-	"errors"
-	"io"
-	"os"
-	"strings"
 	"testing"
-
-	"github.com/chestore/chestore/analysis/trace"
 )
 
 // sieve is SIEVE (Zhang, Yang, Yue, Vigfusson and Rashmi), which no daemon runs. A hand
@@ -44,29 +38,12 @@ func (s *sieve) request(name string) (hit bool) {
 
 // bySieve is what SIEVE hits of a case that is a trace, with no overhead, and 0 for any other.
 func (c shadowCase) bySieve(t *testing.T) float64 {
-	path, isTrace := strings.CutPrefix(c.load, "--trace ")
-	if !isTrace {
-		return 0
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = file.Close() })
-	records, err := trace.NewReader(file, trace.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	cache := sieve{room: c.packets, visited: map[string]bool{}}
-	for requests, hits := 0.0, 0.0; ; requests++ {
-		record, err := records.Next()
-		if errors.Is(err, io.EOF) {
-			return hits / requests
-		} else if err != nil {
-			t.Fatal(err)
-		}
-		if cache.request(string(record.Name)) {
+	names := c.names(t)
+	cache, hits := sieve{room: c.packets, visited: map[string]bool{}}, 0.0
+	for _, name := range names {
+		if cache.request(name) {
 			hits++
 		}
 	}
+	return hits / float64(max(len(names), 1))
 }

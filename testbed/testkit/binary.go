@@ -50,16 +50,11 @@ func build(t testing.TB) string {
 	return path
 }
 
-var inheritedNotifySocket = os.Getenv("NOTIFY_SOCKET")
-
 // Command prepares a run of chestore that no setting in the environment affects.
 func Command(t testing.TB, args ...string) *exec.Cmd {
 	t.Helper()
 	cmd := exec.Command(build(t), args...)
 	cmd.Env = launch.Environment()
-	if socket := os.Getenv("NOTIFY_SOCKET"); socket != inheritedNotifySocket { // the test plays systemd
-		cmd.Env = append(cmd.Env, "NOTIFY_SOCKET="+socket)
-	}
 	return cmd
 }
 

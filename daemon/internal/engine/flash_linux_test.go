@@ -10,6 +10,7 @@ import (
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/chunking"
 	"github.com/chestore/chestore/ndn"
+	"github.com/chestore/chestore/ndn/face"
 	"github.com/chestore/chestore/store"
 	"github.com/chestore/chestore/store/flash"
 )
@@ -25,10 +26,13 @@ func (readAhead) Flush() {}
 func (readAhead) Touch(int, chunking.ID) {}
 
 func (readAhead) Fetch(_ time.Time, interest *ndn.Interest, a *flash.Answer) bool {
-	a.Result, a.Data = store.Found, ndn.Data{Name: interest.Name}
+	a.Result, a.Data = store.Found, ndn.Data{Name: interest.Name, Freshness: time.Hour}
 	a.Wire = a.Data.Append(nil, ndn.DigestSigner{})
+	a.Data.Freshness = time.Minute // what is left of it
 	return false
 }
+
+func (readAhead) Outranks(time.Time, *ndn.Interest, ndn.Name) bool { return false }
 
 func (r readAhead) Release(answers []flash.Answer) {
 	for _, a := range answers {
@@ -49,7 +53,7 @@ func TestAChunkReadAheadIsSentPromotedAndThenReleased(t *testing.T) {
 	}
 	t.Cleanup(func() { _ = conn.Close() })
 	name, link := chunkName(cachedChunks), &ndn.Link{PitToken: []byte("token")}
-	want := ndn.AppendFrame(nil, (&ndn.Data{Name: name}).Append(nil, ndn.DigestSigner{}), link, ndn.Fragment{})
+	want := ndn.AppendFrame(nil, (&ndn.Data{Name: name, Freshness: time.Hour}).Append(nil, ndn.DigestSigner{}), link, ndn.Fragment{})
 	for nonce := range uint32(2) {
 		got := make([]byte, len(want))
 		_, err = conn.Write(ndn.AppendFrame(nil, (&ndn.Interest{Name: name, Nonce: nonce}).Append(nil), link, ndn.Fragment{}))
@@ -70,4 +74,28 @@ func TestAChunkReadAheadIsSentPromotedAndThenReleased(t *testing.T) {
 	}
 }
 
-func (readAhead) Outranks(time.Time, *ndn.Interest, ndn.Name) bool { return false }
+// listener keeps the requests that the models would get.
+type listener struct {
+	deaf
+	heard []analysis.Request
+}
+
+func (l *listener) Observe(_ time.Time, batch []analysis.Request) {
+	l.heard = append(l.heard, batch...)
+}
+
+func TestTheModelsGetTheWholeFreshnessPeriodOfAHitInEitherTier(t *testing.T) {
+	r, models := newRig(t, false), new(listener)
+	r.forwarder.observer = models
+	r.forwarder.SetFlash(readAhead{make(chan int, 1)})
+	app, _ := r.connect(t)
+	for nonce := range uint32(2) {
+		interest := ndn.Interest{Name: chunkName(cachedChunks), MustBeFresh: true, Nonce: nonce}
+		r.forwarder.Receive(time.Now(), []face.Packet{{Face: app, Wire: interest.Append(nil)}})
+	}
+	for i, want := range []analysis.Outcome{analysis.FlashHit, analysis.MemoryHit} {
+		if got := models.heard[i]; got.Outcome != want || int64(got.FreshMillis) != time.Hour.Milliseconds() {
+			t.Errorf("request %d is %+v", i, got)
+		}
+	}
+}

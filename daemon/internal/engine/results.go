@@ -2,7 +2,6 @@ package engine
 
 import (
 	"math"
-	"time"
 
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/chunking"
@@ -60,7 +59,7 @@ func (b *batch) observeData(d *delivery, mustBeFresh bool, outcome analysis.Outc
 	final, ends := chunking.SegmentNumber(d.data.FinalBlock)
 	noteEnd(r, ends, ends && uint64(d.id.Segment) >= final)
 	if mustBeFresh {
-		noteFreshness(r, d.data.Freshness)
+		noteFreshness(r, d.wire)
 	}
 }
 
@@ -69,9 +68,7 @@ func (b *batch) countHit(hit *store.Hit, path analysis.Path) {
 	r := b.observe(hit.ID, len(hit.Wire), true, hit.Class, analysis.MemoryHit, path)
 	noteEnd(r, hit.Ends, hit.Last)
 	if hit.Interest.MustBeFresh {
-		var held ndn.Data
-		_ = held.Parse(hit.Wire) // it was parsed when it came
-		noteFreshness(r, held.Freshness)
+		noteFreshness(r, hit.Wire)
 	}
 }
 
@@ -84,8 +81,11 @@ func noteEnd(r *analysis.Request, ends, last bool) {
 	}
 }
 
-func noteFreshness(r *analysis.Request, period time.Duration) {
-	r.Traits, r.FreshMillis = r.Traits|analysis.MustBeFresh, uint32(min(period.Milliseconds(), math.MaxUint32))
+// noteFreshness takes the whole period from the packet. Flash tells only what is left of it.
+func noteFreshness(r *analysis.Request, wire []byte) {
+	var data ndn.Data
+	_ = data.Parse(wire) // it was parsed when it came
+	r.Traits, r.FreshMillis = r.Traits|analysis.MustBeFresh, uint32(min(data.Freshness.Milliseconds(), math.MaxUint32))
 }
 
 func (b *batch) observe(id chunking.ID, size int, storable bool, class uint8, outcome analysis.Outcome, path analysis.Path) *analysis.Request {

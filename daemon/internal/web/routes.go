@@ -25,6 +25,8 @@ type Node struct {
 	Log     *slog.Logger
 	Metrics http.Handler
 	Status  func() *snapshot.Status
+	// Summary is Status without its lists of faces and routes.
+	Summary func() *snapshot.Status
 	// Analysis is the models' latest result, which costs nothing to get.
 	Analysis func() *live.Snapshot
 	// Token is the secret that allows changes, or empty if none is allowed.
@@ -67,7 +69,7 @@ func (s *Site) page() *view.Report {
 }
 
 func (s *Site) serveWhatIf(w http.ResponseWriter, _ *http.Request) {
-	writeJSON(w, append([]live.WhatIf{}, snapshot.Latest(&s.node.Status().Analysis.All).WhatIf...))
+	writeJSON(w, append([]live.WhatIf{}, snapshot.Latest(&s.node.Summary().Analysis.All).WhatIf...))
 }
 
 // serveReadiness does not depend on upstreams: a cache that has lost them is
