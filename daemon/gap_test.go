@@ -37,8 +37,10 @@ func rankData(rank uint64) []byte {
 }
 
 // runZipf sends requests for 10,000 names in bursts, and plays the origin too.
-func runZipf(t *testing.T, app, origin *neighbour, bursts int) {
+func runZipf(t *testing.T, n *node, u *upstream, bursts int) {
 	t.Helper()
+	app, origin := n.app(), u.accept()
+	n.waitForUpstreams() // or the first burst might wait for it, and be overtaken by its marker
 	zipf, err := model.NewZipfSampler(10_000, 0.8)
 	if err != nil {
 		t.Fatal(err)
@@ -61,6 +63,7 @@ func runZipf(t *testing.T, app, origin *neighbour, bursts int) {
 		}
 		origin.send(answers, nil)
 		marker := (&ndn.Data{Name: name("/marker")}).Append(nil, ndn.DigestSigner{})
+		_ = app.conn.SetReadDeadline(time.Now().Add(patience))
 		if _, err := io.CopyN(io.Discard, app.in, int64(len(ranks)*len(rankData(1))+len(marker))); err != nil {
 			t.Fatal(err)
 		}
@@ -85,7 +88,7 @@ func TestAStoreThatEvictsWronglyOpensTheGap(t *testing.T) {
 			c.Memory, c.Window = input.Size(1000*sizer.Charge(len(rankData(1)))), config.Duration(time.Hour)
 			c.Classes = []config.Class{{Name: "markers", Prefixes: []ndn.Name{name("/marker")}, Bypass: true}}
 		})
-		runZipf(t, n.app(), u.accept(), 2000)
+		runZipf(t, n, u, 2000)
 		measured, _ := n.metric("chestore_measured_hit_ratio", "class=default")
 		for _, predictor := range []string{"che", "reuse"} {
 			predicted, found := n.metric("chestore_predicted_hit_ratio", "class=default", "model="+predictor)
@@ -126,7 +129,7 @@ func TestAStoreThatLosesHitsIsAtFaultUnderEveryPolicy(t *testing.T) {
 			n := startNodeWith(t, options, u.asDefault, func(c *config.Config) {
 				c.Memory, c.Policy, c.Window = 200_000, store.Policy(running), config.Duration(time.Hour)
 			})
-			runZipf(t, n.app(), u.accept(), 700)
+			runZipf(t, n, u, 700)
 			if text := n.statusText(nil); strings.Contains(text, "points lower than") != faulty {
 				t.Errorf("under %s, with a fault: %v, the status is: %s", running, faulty, text)
 			}

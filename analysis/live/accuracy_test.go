@@ -23,7 +23,7 @@ func (c zipfCase) check(t *testing.T) {
 			requests = requests.mixed()
 		}
 		requests = requests.through(newLRU(c.packets * packet))
-		n := newNode(oneClass(c.packets * packet))
+		n := newNode(modelsOnly(oneClass(c.packets * packet)))
 		cold := n.run(requests, c.requests)
 		agree(t, live.Period{}, cold.All.Total, live.Che, live.Reuse)
 		warm := n.run(requests, c.requests)

@@ -25,7 +25,7 @@ func TestSharedDedicatedAndBypassingClassesAreEachPredicted(t *testing.T) {
 		func() analysis.Request { r := files(); r.Charge, r.Outcome = 0, analysis.Miss; return r },
 	}
 	count := 0
-	s := newNode(config).run(func() analysis.Request {
+	s := newNode(modelsOnly(config)).run(func() analysis.Request {
 		count++
 		r := sources[count%4]()
 		r.Class = uint8(count % 4)

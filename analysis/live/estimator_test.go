@@ -33,20 +33,20 @@ func TestRatiosAreAbsentUntilReadyAndWithoutRequests(t *testing.T) {
 }
 
 func TestCharacteristicTimeIsInRequestsAndSeconds(t *testing.T) {
-	n := newNode(oneClass(1000 * packet))
+	n := newNode(modelsOnly(oneClass(1000 * packet)))
 	times := n.run(zipf(1, 0, 1e4, 0.8), 100_000).Pools[0].Time
 	want := model.Zipf(1e4, 0.8).Time(model.LRU, 1000)
 	near(t, "che", times[live.Che].Requests/want, 1, 0.02)
 	near(t, "reuse", times[live.Reuse].Requests/want, 1, 0.05)
 	near(t, "seconds", times[live.Che].Seconds/(want*n.pace.Seconds()), 1, 0.02)
 
-	if times := newNode(oneClass(1001*packet)).run(zipf(1, 0, 1000, 0.8), 50_000).Pools[0].Time; len(times) > 0 {
+	if times := newNode(modelsOnly(oneClass(1001*packet))).run(zipf(1, 0, 1000, 0.8), 50_000).Pools[0].Time; len(times) > 0 {
 		t.Errorf("characteristic times %v although everything fits", times)
 	}
 }
 
 func TestPredictionsHoldRightAfterAPause(t *testing.T) {
-	n := newNode(oneClass(1000 * packet))
+	n := newNode(modelsOnly(oneClass(1000 * packet)))
 	requests := zipf(1, 0, 1e4, 0.8).through(newLRU(1000 * packet))
 	for range 4 {
 		before := n.run(requests, 10_000)
@@ -57,7 +57,7 @@ func TestPredictionsHoldRightAfterAPause(t *testing.T) {
 }
 
 func TestPredictionsFollowAShiftInPopularity(t *testing.T) {
-	n, store := newNode(oneClass(1000*packet)), newLRU(1000*packet)
+	n, store := newNode(modelsOnly(oneClass(1000*packet))), newLRU(1000*packet)
 	n.pace = 100 * time.Microsecond
 	before := n.run(zipf(1, 0, 900, 1.2).through(store), 50_000) // everything fits
 	shifted := zipf(2, 500, 1e5, 0.8).through(store)

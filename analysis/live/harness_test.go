@@ -111,6 +111,17 @@ func oneClass(budget int64) live.Config {
 	}
 }
 
+// modelsOnly spares a test that reads no gap the shadows, which are most of the work in a small store.
+func modelsOnly(config live.Config) live.Config {
+	config.NoShadows = true
+	return config
+}
+
+// measuring is a node that only counts hits.
+func measuring() *node {
+	return newNode(live.Config{Window: time.Second, Classes: []analysis.Class{{Name: "default", Pool: analysis.NoPool}}})
+}
+
 func newNode(config live.Config) *node {
 	return &node{Estimator: live.New(config), now: time.Unix(1e9, 0), pace: 20 * time.Microsecond}
 }

@@ -54,7 +54,7 @@ func TestReuseFollowsLevelTwoWhereCheCannot(t *testing.T) {
 // checkWhatIf compares the curve with real caches of each size, from cold.
 func checkWhatIf(t *testing.T, requests []analysis.Request, packets int64, tolerance float64) []live.WhatIf {
 	t.Helper()
-	n, actual := newNode(oneClass(packets*packet)), newLRU(packets*packet)
+	n, actual := newNode(modelsOnly(oneClass(packets*packet))), newLRU(packets*packet)
 	for _, r := range requests {
 		n.observe(actual.serve(r))
 	}
@@ -153,7 +153,7 @@ func TestEachTierIsPredicted(t *testing.T) {
 	config := oneClass(500 * packet)
 	config.Pools[0].Flash, config.FlashOverhead = 10_000*onFlash, onFlash-packetSize
 	memory, flash, users := newLRU(500*packet), newLRU(10_000*onFlash), zipf(1, 0, 1e5, 0.8)
-	s := newNode(config).run(func() analysis.Request {
+	s := newNode(modelsOnly(config)).run(func() analysis.Request {
 		r := memory.serve(users())
 		if flash.request(r.Key, onFlash) && r.Outcome == analysis.Miss {
 			r.Outcome = analysis.FlashHit
@@ -172,7 +172,7 @@ func TestEachTierIsPredicted(t *testing.T) {
 func TestLFUIsPredictedBetweenLRUAndItsBound(t *testing.T) {
 	config := oneClass(1000 * packet)
 	config.Policy = live.PolicyLFU
-	window := newNode(config).run(zipf(1, 0, 1e4, 0.8), 100_000).All.Window
+	window := newNode(modelsOnly(config)).run(zipf(1, 0, 1e4, 0.8), 100_000).All.Window
 	near(t, "che", window.Predicted[live.Che].Ratio.Requests, 0.4367, 0.007)
 	// TinyLFU with exact counts gives 0.545 to 0.563, and the bound is 0.571.
 	near(t, "lfu", window.Predicted[live.LFU].Ratio.Requests, 0.554, 0.009)

@@ -32,7 +32,7 @@ func TestWhatIfLeavesOutWhatWouldBeStale(t *testing.T) {
 	curve := own.run(own.fresh(zipf(1, 0, 1e4, 0.8), packets), requests).All.Total.WhatIf
 	for point := range curve {
 		size := int64(curve[point].Factor * packets)
-		other := newNode(oneClass(size * packet))
+		other := measuring()
 		measured := other.run(other.fresh(zipf(1, 0, 1e4, 0.8), size), requests).All.Total.Measured.Ratio.Requests
 		near(t, fmt.Sprint("the curve at ", size, " packets"), curve[point].Ratio.Requests, measured, 0.02)
 	}
@@ -99,12 +99,10 @@ func (n *node) distant(users source, packets int64, requests int) *live.Period {
 
 func TestWhatIfCountsTheRequestsThatWouldJoinSlowFetches(t *testing.T) {
 	const packets, requests = 2000, 30_000
-	run := func(packets int64) *live.Period {
-		return newNode(oneClass(packets*packet)).distant(zipf(1, 0, 1e4, 0.8), packets, requests)
-	}
-	curve := run(packets).WhatIf
+	run := func(n *node, packets int64) *live.Period { return n.distant(zipf(1, 0, 1e4, 0.8), packets, requests) }
+	curve := run(newNode(oneClass(packets*packet)), packets).WhatIf
 	for _, point := range []int{0, 3, 6, 10} {
 		size := int64(curve[point].Factor * packets)
-		near(t, fmt.Sprint("the curve at ", size, " packets"), curve[point].Ratio.Requests, run(size).Measured.Ratio.Requests, 0.02)
+		near(t, fmt.Sprint("the curve at ", size, " packets"), curve[point].Ratio.Requests, run(measuring(), size).Measured.Ratio.Requests, 0.02)
 	}
 }

@@ -88,7 +88,7 @@ func newNode(t *testing.T, spec workload.Spec, s setup) *node {
 		typical.Last = 1
 	}
 	n.encode(&typical)
-	config := live.Config{Policy: live.Policy(s.policy), Window: time.Minute}
+	config := live.Config{Policy: live.Policy(s.policy), Window: time.Minute, NoShadows: true}
 	for i, chunks := range s.capacities {
 		layout.Budgets[i] = int64(chunks * lru.Charge(len(n.wire)))
 		config.Pools = append(config.Pools, analysis.Pool{Memory: layout.Budgets[i]})

@@ -31,9 +31,13 @@ func Main(m *testing.M) {
 	m.Run()
 }
 
-// build returns the path of chestore, which the first call builds.
+// build returns the path of chestore, which the first call builds. scripts/test
+// builds it once for all packages, and names it in TESTKIT_CHESTORE.
 func build(t testing.TB) string {
 	t.Helper()
+	if built := os.Getenv("TESTKIT_CHESTORE"); built != "" {
+		return built
+	}
 	if binary.dir == "" {
 		t.Fatalf("there is no folder for the binary (%v): does TestMain call testkit.Main?", binary.err)
 	}
