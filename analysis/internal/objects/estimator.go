@@ -80,6 +80,7 @@ func (e *Estimator) restart(pools int, classes []analysis.Class) {
 // Observe learns from requests, which must come in order of arrival.
 func (e *Estimator) Observe(batch []analysis.Request) {
 	for part := range slices.Chunk(batch, step) {
+		e.expect(part)
 		for i := range part {
 			r := &part[i]
 			if r.Path == analysis.Relayed || int(r.Class) >= len(e.classes) {
@@ -98,6 +99,21 @@ func (e *Estimator) Observe(batch []analysis.Request) {
 			e.maintain(&e.pools[i])
 		}
 	}
+}
+
+// expect has the sample made ready for those of up to a step of requests that it may have.
+func (e *Estimator) expect(part []analysis.Request) {
+	likely := make([]*analysis.Request, 0, step)
+	for i := range part {
+		r := &part[i]
+		if int(r.Class) >= len(e.classes) {
+			continue
+		}
+		if c := &e.classes[r.Class]; !c.pool.resting && sampled(r.Object, levelOf(r), c.threshold) {
+			likely = append(likely, r)
+		}
+	}
+	e.sample.expect(likely)
 }
 
 // study forecasts a request, and then learns from it.

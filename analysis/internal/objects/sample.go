@@ -4,6 +4,9 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/chestore/chestore/analysis"
+	"github.com/chestore/chestore/internal/prefetch"
 )
 
 const (
@@ -38,6 +41,21 @@ func (t *sample) find(object uint64, level uint8) *stretch {
 		}
 	}
 	return nil
+}
+
+// expect makes it quicker to find the stretches of some requests next, since their waits for memory overlap.
+func (t *sample) expect(requests []*analysis.Request) {
+	if len(t.slots) == 0 {
+		return
+	}
+	for _, r := range requests {
+		prefetch.Row(&t.slots[t.home(r.Object, levelOf(r))])
+	}
+	for _, r := range requests {
+		if position := t.slots[t.home(r.Object, levelOf(r))]; position != 0 {
+			prefetch.Row(&t.stretches[position-1])
+		}
+	}
 }
 
 // neighbour returns the next stretch of s's object in a direction, +1 or −1. A
