@@ -75,6 +75,11 @@ linters:
         daemon:
           files: ["${base-path}/daemon/**"]
           deny: [{pkg: github.com/chestore/chestore/testbed, desc: the testbed builds on the daemon}]
+  exclusions:
+    rules:
+      # These names were released, so they cannot move to an internal package.
+      - linters: [staticcheck]
+        text: "SA1019: .* only chestore itself needs it"
 formatters:
   enable:
     - gofmt

@@ -12,6 +12,8 @@ import (
 
 // ProbePrefix is the name under which members probe each other. One more
 // component holds the sender's instance, and the answer is a member in JSON.
+//
+// Deprecated: only chestore itself needs it.
 const ProbePrefix = "/localhop/chestore/peer"
 
 // maxText bounds what a member may say of itself.

@@ -16,6 +16,8 @@ const maxPools = 128
 // Rearrange applies a new layout, in which classOf gives each packet's class.
 // It visits every packet, and drops those whose class bypasses the store.
 // Call [Store.Trim] afterwards. It panics if the layout has over 128 pools.
+//
+// Deprecated: it holds up all look-ups until it is done. Use [Store.BeginRearranging].
 func (s *Store) Rearrange(layout Layout, classOf func(ndn.Name) uint8) {
 	if err := s.BeginRearranging(Policy(s.kind.Name), layout, classOf); err != nil {
 		panic(err)

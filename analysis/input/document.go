@@ -13,9 +13,13 @@ import (
 // A Document is a YAML file whose values can be found and changed before it
 // is decoded. A path such as "levels.edge.count" names a value: each step is a
 // key, or in a list an item's name or its number from 1.
+//
+// Deprecated: only chestore itself needs it.
 type Document struct{ root *yaml.Node }
 
 // DecodeDocument is [DecodeYAML] for a document.
+//
+// Deprecated: only chestore itself needs it.
 func DecodeDocument[T any](d Document, into *T) error {
 	if err := (checker{}).value(d.root, reflect.TypeFor[T](), "the file"); err != nil {
 		return err
@@ -74,6 +78,8 @@ func (d Document) Set(path, value string) error {
 }
 
 // SamePath reports whether two paths differ only in how their keys are spelt.
+//
+// Deprecated: only chestore itself needs it.
 func SamePath(a, b string) bool { return foldKey(a) == foldKey(b) }
 
 func unalias(node *yaml.Node) *yaml.Node {

@@ -8,6 +8,8 @@ import (
 
 // Suggest returns the advice for a word that is none of the known ones: `did
 // you mean "memory"?` if one is close, and otherwise "want one of: …".
+//
+// Deprecated: only chestore itself needs it.
 func Suggest(word string, known []string) string {
 	known = slices.Sorted(slices.Values(known))
 	word = foldKey(word)

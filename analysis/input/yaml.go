@@ -36,6 +36,8 @@ func DecodeYAML[T any](text []byte, into *T) error {
 }
 
 // ParseDocument reads one document of clean UTF-8. An empty text has no keys.
+//
+// Deprecated: only chestore itself needs it.
 func ParseDocument(text []byte) (Document, error) {
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	d := Document{&yaml.Node{Kind: yaml.MappingNode, Line: 1}}

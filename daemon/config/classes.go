@@ -20,6 +20,8 @@ const defaultClass = "default"
 const maxClasses = 64
 
 // Division is how the classes divide the store.
+//
+// Deprecated: only chestore itself needs it.
 type Division struct {
 	// Classes starts with the default class. Members has the same order.
 	Classes []Class

@@ -71,6 +71,8 @@ func (s *Scenario) ClassPrefix(class string) ndn.Name {
 }
 
 // FilePrefix is the name of a scenario's File.
+//
+// Deprecated: only chestore itself needs it.
 func FilePrefix() ndn.Name { return ndn.MustParseName("/" + fileClass) }
 
 func (s *Scenario) sizeStore(p *problems, l *Level, key string) {

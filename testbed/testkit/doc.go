@@ -3,4 +3,6 @@
 //
 // A package that runs the binary hands its TestMain to [Main]. Whatever a test
 // starts is stopped when that test ends. All is safe for parallel tests.
+//
+// Deprecated: only chestore itself needs it.
 package testkit

@@ -87,8 +87,8 @@ func (in *In) Adopt(i *ndn.Interest, token []byte) {
 		in.refusals, in.NonceSpent = in.refusals[:0], false
 	}
 	in.Wire, in.Hint, in.Reassured = i.AppendForwarded(in.Wire[:0]), nil, false
-	if hint := i.ForwardingHint; len(hint) > 0 {
-		in.Hint = in.Wire[bytes.Index(in.Wire, hint):][:len(hint)]
+	if at := bytes.Index(in.Wire, i.ForwardingHint); at > 0 {
+		in.Hint = in.Wire[at:][:len(i.ForwardingHint)]
 	}
 	in.Nonce, in.Reach, in.tokenLen = i.Nonce, ReachOf(i), uint8(copy(in.token[:], token))
 }
