@@ -72,8 +72,8 @@ func (f *Forwarder) begin(now time.Time) *batch {
 	return b
 }
 
-// expectMisses does what it can for the PIT before that is locked.
-func (b *batch) expectMisses() {
+// hashMisses gives keys to the Interests that have none yet, before the PIT is locked.
+func (b *batch) hashMisses() {
 	for i := range b.arrivals {
 		if a := &b.arrivals[i]; a.interest != nil && a.key == 0 {
 			a.key = pit.KeyOf(a.interest.Name)

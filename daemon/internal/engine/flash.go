@@ -73,6 +73,7 @@ func (b *batch) askFlash(a *arrival, outcome analysis.Outcome) (_ analysis.Outco
 	return analysis.FlashHit, false
 }
 
+// noHeaders are those of a Data from flash.
 var noHeaders ndn.Link
 
 // promote copies a chunk that flash has found to memory, unless its reader has gone through

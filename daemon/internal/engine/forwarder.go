@@ -103,7 +103,7 @@ func (f *Forwarder) Receive(now time.Time, packets []face.Packet) {
 	b := f.begin(now)
 	b.sendLent(b.findHits(packets))
 	if len(b.arrivals) > 0 {
-		b.expectMisses()
+		b.hashMisses()
 		b.lock()
 		b.dispatch()
 		b.unlock()

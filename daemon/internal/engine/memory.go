@@ -82,9 +82,11 @@ func (f *Forwarder) TrimMemory() {
 func (f *Forwarder) EraseMemory(prefix ndn.Name, limit int) (erased int) {
 	for erased < limit {
 		step := min(limit-erased, memoryStep)
+		f.mu.Lock() // which waits for the batches that have yet to store what they found in flash
 		f.memoryMu.Lock()
 		n := f.memory.Erase(prefix, step)
 		f.memoryMu.Unlock()
+		f.mu.Unlock()
 		erased += n
 		if n < step {
 			break
