@@ -45,14 +45,16 @@ func TestStatusSuggestsOPCToAReaderInALoop(t *testing.T) {
 	}
 }
 
-func TestStatusSuggestsAPolicyOnlyIfItGainsLatelyAndSinceTheStart(t *testing.T) {
+func TestStatusSuggestsAPolicyOnlyIfItsLeadIsLargeAndHasLasted(t *testing.T) {
 	n, up := startWithUpstream(t)
 	fill(n.app(), up, "/a", 500)
 	for _, c := range []struct {
 		lately, ever float64
+		held         int64 // against a lead of 50 hits
 		suggested    bool
-	}{{0.1, 0.1, true}, {0.1, 0.01, false}, {0.01, 0.1, false}} {
+	}{{0.1, 0.1, 90, true}, {0.1, 0.01, 1, false}, {0.01, 0.1, 1, false}, {0.1, 0.1, 110, false}} {
 		text := n.statusText(func(s *Status) {
+			s.Memory.Packets = c.held
 			s.Analysis.All.Window.Policies["arc"].Ratio.Requests, s.Analysis.All.Total.Policies["arc"].Ratio.Requests = c.lately, c.ever
 		})
 		if strings.Contains(text, "Try --policy arc") != c.suggested {

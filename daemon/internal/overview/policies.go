@@ -48,6 +48,16 @@ func (s status) betterPolicy() (best string, most float64) {
 	if s.Analysis.Policy == live.PolicyAuto || most < max(worthwhileGain, s.expected(snapshot.Latest(all)).Ratio.Uncertainty) {
 		return "", 0
 	}
+	// A change may push out packets whose hits are still to come. A lead that is small
+	// beside their number can be a passing phase of the traffic.
+	const leadPerPacket = 0.5
+	held := s.Memory.Packets
+	if s.Flash != nil {
+		held = max(held, s.Flash.Packets)
+	}
+	if gain(&all.Total, best)*all.Total.Traffic.Requests < leadPerPacket*float64(held) {
+		return "", 0
+	}
 	return best, most
 }
 
