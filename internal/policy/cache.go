@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/chestore/chestore/internal/dense"
+	"github.com/chestore/chestore/internal/prefetch"
 )
 
 // Cache is a cache that holds nothing but the keys of its items, for finding out
@@ -56,6 +57,14 @@ func (c *Cache[Note]) Find(key uint64) (Ref, *Note) {
 		return r, &c.items.At(r).note
 	}
 	return 0, nil
+}
+
+// Expect makes it quicker to find two keys, one soon and the other after as long again.
+func (c *Cache[Note]) Expect(sooner, later uint64) {
+	prefetch.Row(c.bucket(later))
+	if r := *c.bucket(sooner); r != 0 {
+		prefetch.Row(c.items.At(r))
+	}
 }
 
 // Touch records a hit on the item in a row.
@@ -158,9 +167,13 @@ func (c *Cache[Note]) Adopt(from *Cache[Note], larger int64) {
 	}
 }
 
+func (c *Cache[Note]) bucket(key uint64) *Ref {
+	return &c.buckets[mix(key^c.secret)&uint64(len(c.buckets)-1)]
+}
+
 // linkTo is the link that refers to a key's item, or to 0 if there is none.
 func (c *Cache[Note]) linkTo(key uint64) *Ref {
-	link := &c.buckets[mix(key^c.secret)&uint64(len(c.buckets)-1)]
+	link := c.bucket(key)
 	for *link != 0 && c.items.At(*link).key != key {
 		link = &c.items.At(*link).chain
 	}

@@ -3,6 +3,8 @@ package names
 import (
 	"math/bits"
 	"math/rand/v2"
+
+	"github.com/chestore/chestore/internal/prefetch"
 )
 
 // entry is what is known of one name.
@@ -72,31 +74,23 @@ func (s *slots) next(group int) int {
 	return group
 }
 
-// prefetch finds the places of keys, and reads what looking them up is likely
-// to, in loops so short that the processor waits for many reads at once. The
-// result means nothing.
-func (s *slots) prefetch(keys []uint64, places *[Batch]place) (touched uint64) {
-	var tags [Batch]uint64
-	var likely [Batch]uint32
+// expect finds the places of keys, and asks for what looking them up is likely
+// to read, so that the processor waits for many reads at once.
+func (s *slots) expect(keys []uint64, places *[Batch]place) {
 	for i, key := range keys {
 		places[i] = s.placeOf(key)
+		prefetch.Row(&s.tags[places[i].home()])
 	}
-	for i, p := range places[:len(keys)] {
-		tags[i] = s.tags[p.home()]
-	}
-	for i, p := range places[:len(keys)] {
-		mask := p.matches(tags[i])
-		slot := uint32(p.home()*groupSlots + first(mask))
-		if mask == 0 {
-			slot = 0
+	var likely [Batch]*entry
+	found := 0
+	for _, p := range places[:len(keys)] {
+		mask := p.matches(s.tags[p.home()])
+		likely[found] = &s.entries[p.home()][first(mask)]
+		if mask != 0 {
+			found++
 		}
-		likely[i] = slot
 	}
-	for _, slot := range likely[:len(keys)] {
-		e := &s.entries[slot/groupSlots][slot%groupSlots]
-		touched += e.key + uint64(e.during)
-	}
-	return touched
+	prefetch.ForWriting(likely[:found])
 }
 
 func (s *slots) find(key uint64, p place) *entry {

@@ -28,7 +28,6 @@ type Table struct {
 	unknown   int64
 	weight    float32 // an unknown name is admitted with probability 1/weight
 	odds      uint64  // the same as a bound on a uniform 63-bit number
-	touched   uint64  // only keeps the compiler from dropping the prefetch
 }
 
 // New returns an empty table that grows to at most maxBytes.
@@ -51,7 +50,7 @@ func (t *Table) Weight() float64 { return float64(t.weight) }
 // Request records a request for each key in turn, and what preceded it in pasts.
 func (t *Table) Request(keys []uint64, pasts *[Batch]Past) {
 	var places [Batch]place
-	t.touched = t.slots.prefetch(keys, &places)
+	t.slots.expect(keys, &places)
 	for i, key := range keys {
 		t.clock++
 		e := t.slots.find(key, places[i])

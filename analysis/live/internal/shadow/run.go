@@ -30,7 +30,11 @@ func (p *Pool) Add(r Request, bytes uint16, t *Tally) {
 // Flush runs the requests that wait.
 func (p *Pool) Flush() {
 	for kind, shadow := range p.caches[:Kinds] {
+		own, prefetches := shadow.(*ofKind)
 		for i := 0; shadow != nil && i < len(p.waiting); i++ {
+			if prefetches && i+2 < len(p.waiting) {
+				own.Expect(p.waiting[i+1].Key, p.waiting[i+2].Key)
+			}
 			p.waiting[i].results[kind] = shadow.request(&p.waiting[i].Request)
 		}
 	}
