@@ -42,6 +42,8 @@ type Pool struct {
 	chooser chooser
 	sizes   otherSizes
 	pace    pace
+	// anyStale keeps all sizes going, since a larger store may find much stale where this one finds little.
+	anyStale bool
 	// owners stands for the other members of a cooperative group.
 	owners sideCache
 }

@@ -1,0 +1,63 @@
+package shadow
+
+import (
+	"math/rand/v2"
+	"sync/atomic"
+	"testing"
+
+	"github.com/chestore/chestore/internal/policy"
+)
+
+func TestSmallerSizesRunWhileFetchesAreSlowAndNotAfterAHiccup(t *testing.T) {
+	for slowFor, runs := range map[int]bool{100: false, 30_000: true} {
+		p, fetchTime, started := new(Pool), new(atomic.Uint32), false
+		p.Configure(Config{Budget: 100_000, Policy: "lru", MostItems: 200, FetchTime: fetchTime})
+		fetchTime.Store(5)
+		random := rand.New(rand.NewPCG(1, 1))
+		for request := range 30_000 {
+			if request == slowFor {
+				fetchTime.Store(0)
+			}
+			key := random.Uint64()
+			p.Add(Request{Item: policy.Item{Key: key, Object: key, Segment: policy.Loose, Size: 1000}, Now: Millis(request / 2), Missed: true}, 1000, new(Tally))
+			p.Flush()
+			started = started || p.sizes[0].plain != nil
+		}
+		if !started || p.sizes[0].plain != nil != runs {
+			t.Errorf("with %d slow requests, the smallest size started: %v, and still runs: %v", slowFor, started, !runs)
+		}
+	}
+}
+
+func TestHitsOnDormantPacketsMakeNoLead(t *testing.T) {
+	const other = 1
+	var results [Kinds + 1]result
+	for kind := range results {
+		results[kind] = miss
+	}
+	results[other] = hit
+	for dormant, want := range map[bool]int{true: lru, false: other} {
+		var c chooser
+		var best int
+		for range 100 {
+			best = c.note(&results, dormant, 0, lru, 1000)
+		}
+		if best != want {
+			t.Errorf("dormant: %v: chose kind %d", dormant, best)
+		}
+	}
+}
+
+func TestAPacketIsDormantUntilItIsAskedForAfterASwitch(t *testing.T) {
+	c := &ofKind{Cache: policy.NewCache[note](policy.Kinds[lru], 10)}
+	for i, step := range []struct {
+		switches uint32
+		dormant  bool
+	}{{0, false}, {0, false}, {1, true}, {1, false}} {
+		r := Request{Item: policy.Item{Key: 1, Size: 1}, switches: step.switches}
+		c.request(&r)
+		if r.dormant != step.dormant {
+			t.Errorf("request %d found it dormant: %v", i, r.dormant)
+		}
+	}
+}
