@@ -2,6 +2,7 @@ package engine
 
 import (
 	"math"
+	"time"
 
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/chunking"
@@ -58,8 +59,12 @@ func (b *batch) observeData(d *delivery, mustBeFresh bool, outcome analysis.Outc
 	r := b.observe(d.id, len(d.wire), !d.link.NoCache && !b.classes[d.class].bypasses(), d.class, outcome, path)
 	final, ends := chunking.SegmentNumber(d.data.FinalBlock)
 	noteEnd(r, ends, ends && uint64(d.id.Segment) >= final)
-	if mustBeFresh {
-		noteFreshness(r, d.wire)
+	switch {
+	case !mustBeFresh:
+	case d.from == nil: // flash tells only what is left of the period
+		noteFreshness(r, freshnessOf(d.wire))
+	default:
+		noteFreshness(r, d.data.Freshness)
 	}
 }
 
@@ -68,7 +73,7 @@ func (b *batch) countHit(hit *store.Hit, path analysis.Path) {
 	r := b.observe(hit.ID, len(hit.Wire), true, hit.Class, analysis.MemoryHit, path)
 	noteEnd(r, hit.Ends, hit.Last)
 	if hit.Interest.MustBeFresh {
-		noteFreshness(r, hit.Wire)
+		noteFreshness(r, freshnessOf(hit.Wire))
 	}
 }
 
@@ -81,11 +86,15 @@ func noteEnd(r *analysis.Request, ends, last bool) {
 	}
 }
 
-// noteFreshness takes the whole period from the packet. Flash tells only what is left of it.
-func noteFreshness(r *analysis.Request, wire []byte) {
-	var data ndn.Data
-	_ = data.Parse(wire) // it was parsed when it came
-	r.Traits, r.FreshMillis = r.Traits|analysis.MustBeFresh, uint32(min(data.Freshness.Milliseconds(), math.MaxUint32))
+// freshnessOf is the whole period of a stored packet.
+func freshnessOf(wire []byte) time.Duration {
+	var held ndn.Data
+	_ = held.Parse(wire) // it was parsed when it came
+	return held.Freshness
+}
+
+func noteFreshness(r *analysis.Request, period time.Duration) {
+	r.Traits, r.FreshMillis = r.Traits|analysis.MustBeFresh, uint32(min(period.Milliseconds(), math.MaxUint32))
 }
 
 func (b *batch) observe(id chunking.ID, size int, storable bool, class uint8, outcome analysis.Outcome, path analysis.Path) *analysis.Request {
