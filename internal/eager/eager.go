@@ -14,8 +14,15 @@ const tries = 1 << 15
 // spinner lets one goroutine at a time spin.
 type spinner struct{ taken atomic.Bool }
 
-// acquire reports whether try has got the lock.
-func (s *spinner) acquire(try func() bool) bool {
+// lock takes a lock by try if that succeeds soon, and otherwise by wait.
+func (s *spinner) lock(try func() bool, wait func()) {
+	if !try() && !s.spin(try) {
+		wait()
+	}
+}
+
+// spin reports whether try has got the lock.
+func (s *spinner) spin(try func() bool) bool {
 	if s.taken.Swap(true) {
 		return false
 	}
@@ -40,11 +47,7 @@ type Mutex struct {
 }
 
 // Lock takes the lock.
-func (m *Mutex) Lock() {
-	if !m.TryLock() && !m.acquire(m.TryLock) {
-		m.Mutex.Lock()
-	}
-}
+func (m *Mutex) Lock() { m.lock(m.TryLock, m.Mutex.Lock) }
 
 // RWMutex is a [sync.RWMutex] that is waited for eagerly.
 type RWMutex struct {
@@ -55,15 +58,7 @@ type RWMutex struct {
 }
 
 // Lock takes the lock alone.
-func (m *RWMutex) Lock() {
-	if !m.TryLock() && !m.acquire(m.TryLock) {
-		m.RWMutex.Lock()
-	}
-}
+func (m *RWMutex) Lock() { m.lock(m.TryLock, m.RWMutex.Lock) }
 
 // RLock takes a share of the lock.
-func (m *RWMutex) RLock() {
-	if !m.TryRLock() && !m.acquire(m.TryRLock) {
-		m.RWMutex.RLock()
-	}
-}
+func (m *RWMutex) RLock() { m.lock(m.TryRLock, m.RWMutex.RLock) }
