@@ -109,13 +109,9 @@ func (e *Estimator) Budgets() []int64 {
 	return slices.Clone(e.models.balancer.budgets)
 }
 
-// FetchTook tells how long fetches have lately been taking. A smaller store would have
-// more of them under way for requests to join. It never waits.
-func (e *Estimator) FetchTook(usually time.Duration) {
-	if millis := uint32(usually.Milliseconds()); millis != e.models.fetchTime.Load() {
-		e.models.fetchTime.Store(millis)
-	}
-}
+// FetchTook tells how long fetches have lately been taking. A store with more misses would
+// have more of them under way for requests to join. It never waits.
+func (e *Estimator) FetchTook(usually time.Duration) { e.models.fetchTime.Store(int64(usually)) }
 
 // Declined records that so many fetched packets were not stored, for a reason that is
 // not the policy's, such as a spent write budget. Each can explain one miss.

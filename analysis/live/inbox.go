@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/chestore/chestore/analysis"
-	"github.com/chestore/chestore/analysis/live/internal/shadow"
 )
 
 const (
@@ -31,7 +30,7 @@ type mark struct {
 type delivery struct {
 	requests []analysis.Request
 	// times has each request's, as the shadows need it.
-	times []shadow.Millis
+	times []time.Duration
 	marks []mark
 	// overflow measures, by class, the requests that found no room.
 	overflow []measured
@@ -41,7 +40,7 @@ type delivery struct {
 // newDelivery reserves its memory at once, so that Observe never allocates.
 // The system backs only the pages that traffic comes to touch.
 func newDelivery() *delivery {
-	return &delivery{requests: make([]analysis.Request, 0, inboxRequests), times: make([]shadow.Millis, inboxRequests), marks: make([]mark, 0, inboxMarks)}
+	return &delivery{requests: make([]analysis.Request, 0, inboxRequests), times: make([]time.Duration, inboxRequests), marks: make([]mark, 0, inboxMarks)}
 }
 
 // inbox carries requests from the faces to the background work.
@@ -67,7 +66,7 @@ func (in *inbox) put(now time.Time, batch []analysis.Request) (due bool) {
 	if in.epoch.IsZero() {
 		in.epoch = now
 	}
-	times, at := d.times[len(d.requests):][:fits], shadow.Millis(now.Sub(in.epoch).Milliseconds())
+	times, at := d.times[len(d.requests):][:fits], now.Sub(in.epoch)
 	for i := range times {
 		times[i] = at
 	}

@@ -30,8 +30,8 @@ type models struct {
 	// changed has a value when a pool should have another policy or budget.
 	changed  chan struct{}
 	balancer balancer
-	// fetchTime is how long a fetch usually takes, in milliseconds. Any goroutine may set it.
-	fetchTime atomic.Uint32
+	// fetchTime is how long a fetch usually takes. Any goroutine may set it.
+	fetchTime atomic.Int64
 	// declined counts the packets that flash turned away, by slot.
 	declined     [windowSlots + 1]float64
 	everDeclined float64
@@ -68,7 +68,7 @@ func (m *models) advance(now time.Time) {
 }
 
 // record measures requests, and has the models study those that they need to.
-func (m *models) record(requests []analysis.Request, times []shadow.Millis) {
+func (m *models) record(requests []analysis.Request, times []time.Duration) {
 	for from := 0; from < len(requests); from += partRequests {
 		part := requests[from:min(from+partRequests, len(requests))]
 		m.unsettled = true
@@ -98,7 +98,7 @@ func (m *models) recordOverflow(d *delivery) {
 	}
 }
 
-func (m *models) study(requests []analysis.Request, times []shadow.Millis) {
+func (m *models) study(requests []analysis.Request, times []time.Duration) {
 	for i := range requests {
 		r := &requests[i]
 		if int(r.Class) >= len(m.accounts) {

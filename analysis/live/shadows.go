@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"sync/atomic"
+	"time"
 
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/analysis/live/internal/shadow"
@@ -25,7 +26,7 @@ func shadowItems(pools []analysis.Pool) int {
 	return int(min(max(memory/bytesForEach, least), most)) / len(pools)
 }
 
-func (p *pool) configureShadows(switched func(), fetchTime *atomic.Uint32) {
+func (p *pool) configureShadows(switched func(), fetchTime *atomic.Int64) {
 	// A request's charge has the overhead of the policy that is configured.
 	p.chargedOverhead = int64(policy.Kinds[max(policy.Index(string(p.config.Policy)), 0)].Overhead)
 	if p.onFlash() {
@@ -39,7 +40,7 @@ func (p *pool) configureShadows(switched func(), fetchTime *atomic.Uint32) {
 
 // showShadows is for a request whose packet a store could hold. One that joined a
 // pending fetch is a hit whatever the policy, and no policy hears of it.
-func (m *models) showShadows(a *account, r *analysis.Request, asker shadow.Asker, now shadow.Millis) {
+func (m *models) showShadows(a *account, r *analysis.Request, asker shadow.Asker, now time.Duration) {
 	a.shadowed[r.Path].Requests++
 	a.shadowed[r.Path].Bytes += float64(r.Size)
 	segment := r.Segment
@@ -47,8 +48,12 @@ func (m *models) showShadows(a *account, r *analysis.Request, asker shadow.Asker
 		segment = policy.Loose
 	}
 	p := a.pool
+	if r.Outcome == analysis.Aggregated {
+		p.shadows.Joined()
+		return
+	}
 	// While every name is known and fits, a hit is one under every policy too.
-	if r.Path == analysis.Relayed || r.Outcome == analysis.Aggregated || r.Outcome.Hit() && r.Traits&analysis.MustBeFresh == 0 && m.pacer.isCalm() || !p.shadows.Sees(r.Object, segment) {
+	if r.Path == analysis.Relayed || r.Outcome.Hit() && r.Traits&analysis.MustBeFresh == 0 && m.pacer.isCalm() || !p.shadows.Sees(r.Object, segment) {
 		return
 	}
 	p.shadows.Add(shadow.Request{

@@ -7,6 +7,7 @@ import (
 
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/analysis/live"
+	"github.com/chestore/chestore/internal/policy"
 )
 
 // fresh serves requests that must be fresh from an LRU whose packets stay so for 50 ms.
@@ -62,28 +63,33 @@ func TestDeclinedWritesExplainTheirMissesAndNoMore(t *testing.T) {
 	}
 }
 
-// distant serves requests from an LRU whose fetches take 50 ms. As in a daemon, a request
-// that waits for one is seen when that ends.
-func (n *node) distant(users source, packets int64, requests int) *live.Period {
-	const fetchTime = 50 * time.Millisecond
+// distant serves 10,000 requests a second from a store whose fetches take time. As in a
+// daemon, a request that waits for one is seen when that ends.
+func (n *node) distant(users source, store *policy.Cache[struct{}], fetchTime time.Duration, requests int) *live.Period {
 	type fetch struct {
 		ends    time.Time
 		waiting []analysis.Request
 	}
 	var queue []*fetch
-	store, pending := newLRU(packets*packet), map[uint64]*fetch{}
+	pending := map[uint64]*fetch{}
+	item := func(key uint64) *policy.Item {
+		return &policy.Item{Key: key, Object: key, Segment: policy.Loose, Size: packet}
+	}
 	n.FetchTook(fetchTime)
 	for range requests {
 		for ; len(queue) > 0 && !queue[0].ends.After(n.now); queue = queue[1:] {
 			key := queue[0].waiting[0].Key
-			store.request(key, packet)
+			store.Request(item(key))
 			delete(pending, key)
 			n.Observe(n.now, queue[0].waiting)
 		}
 		r := users()
+		row, _ := store.Find(r.Key)
 		switch f := pending[r.Key]; {
-		case store.order.Contains(r.Key):
-			n.Observe(n.now, []analysis.Request{store.serve(r)})
+		case row != 0:
+			store.Touch(row, item(r.Key))
+			r.Outcome = analysis.MemoryHit
+			n.Observe(n.now, []analysis.Request{r})
 		case f != nil:
 			r.Outcome = analysis.Aggregated
 			f.waiting = append(f.waiting, r)
@@ -99,10 +105,25 @@ func (n *node) distant(users source, packets int64, requests int) *live.Period {
 
 func TestWhatIfCountsTheRequestsThatWouldJoinSlowFetches(t *testing.T) {
 	const packets, requests = 2000, 30_000
-	run := func(n *node, packets int64) *live.Period { return n.distant(zipf(1, 0, 1e4, 0.8), packets, requests) }
+	run := func(n *node, packets int64) *live.Period {
+		return n.distant(zipf(1, 0, 1e4, 0.8), policy.NewCache[struct{}](policy.Kinds[0], packets*packet), 50*time.Millisecond, requests)
+	}
 	curve := run(newNode(oneClass(packets*packet)), packets).WhatIf
 	for _, point := range []int{0, 3, 6, 10} {
 		size := int64(curve[point].Factor * packets)
 		near(t, fmt.Sprint("the curve at ", size, " packets"), curve[point].Ratio.Requests, run(measuring(), size).Measured.Ratio.Requests, 0.02)
+	}
+}
+
+func TestShadowsCountTheRequestsThatWouldJoinTheirFetches(t *testing.T) {
+	const packets, requests = 300, 15_000
+	run := func(n *node, kind policy.Kind) *live.Period {
+		// The requests are charged as under LRU, which the node runs.
+		charge := int64(packet + kind.Overhead - policy.Kinds[0].Overhead)
+		return n.distant(bursty(), policy.NewCache[struct{}](kind, packets*packet/charge*packet), 10*time.Millisecond, requests)
+	}
+	shadows := run(newNode(oneClass(packets*packet)), policy.Kinds[0]).Policies
+	for _, kind := range policy.Kinds {
+		near(t, kind.Name, shadows[live.Policy(kind.Name)].Ratio.Requests, run(measuring(), kind).Measured.Ratio.Requests, 0.01)
 	}
 }

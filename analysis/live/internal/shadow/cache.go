@@ -2,6 +2,7 @@ package shadow
 
 import (
 	"math"
+	"time"
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 
@@ -15,7 +16,8 @@ type Millis = uint32
 type Request struct {
 	// Item has the size without any policy's overhead.
 	policy.Item
-	Now Millis
+	// Now is when it was answered, from any start.
+	Now time.Duration
 	// Freshness is how old a packet may be to answer it, if it is MustBeFresh.
 	Freshness   Millis
 	MustBeFresh bool
@@ -28,6 +30,8 @@ type Request struct {
 	switches uint32
 	dormant  bool
 }
+
+func (r *Request) millis() Millis { return Millis(r.Now.Milliseconds()) }
 
 // Asker is whose request one is, in a peer group.
 type Asker uint8
@@ -51,8 +55,8 @@ const (
 
 // answer is the result of a request for a packet that is held. A stale one is fetched again.
 func (r *Request) answer(fetched *Millis) result {
-	if r.MustBeFresh && r.Now-*fetched >= r.Freshness {
-		*fetched = r.Now
+	if r.MustBeFresh && r.millis()-*fetched >= r.Freshness {
+		*fetched = r.millis()
 		return stale
 	}
 	return hit
@@ -61,6 +65,7 @@ func (r *Request) answer(fetched *Millis) result {
 // cache is a shadow.
 type cache interface {
 	request(*Request) result
+	holds(key uint64) bool
 	Len() int
 	Resize(budget int64)
 	Narrow(policy.Sample)
@@ -85,9 +90,14 @@ func (c *ofKind) request(r *Request) result {
 		return r.answer(&held.fetched)
 	}
 	r.Size += c.overhead
-	c.Offer(&r.Item, note{r.Now, r.switches})
+	c.Offer(&r.Item, note{r.millis(), r.switches})
 	r.Size -= c.overhead
 	return miss
+}
+
+func (c *ofKind) holds(key uint64) bool {
+	row, _ := c.Find(key)
+	return row != 0
 }
 
 // plain is LRU. It shares no code with the store, so that a fault there shows.
@@ -117,12 +127,14 @@ func (c *plain) request(r *Request) result {
 		return answer
 	}
 	if size := r.Size + c.overhead; size <= c.budget {
-		c.order.Add(r.Key, held{r.Object, size, r.Segment, r.Now})
+		c.order.Add(r.Key, held{r.Object, size, r.Segment, r.millis()})
 		c.used += size
 		c.Resize(c.budget)
 	}
 	return miss
 }
+
+func (c *plain) holds(key uint64) bool { return c.order.Contains(key) }
 
 func (c *plain) Len() int { return c.order.Len() }
 

@@ -17,8 +17,8 @@ type Config struct {
 	MostItems int
 	// Switched is called when auto has chosen another policy.
 	Switched func()
-	// FetchTime is how long a fetch usually takes, in milliseconds.
-	FetchTime *atomic.Uint32
+	// FetchTime is how long a fetch usually takes, as a [time.Duration].
+	FetchTime *atomic.Int64
 	// Owned is the share of the names that this member of a group owns.
 	Owned float64
 }
@@ -29,8 +29,11 @@ type Pool struct {
 	sample policy.Sample
 	// caches has nil for a kind whose place another takes. Under auto it
 	// ends in one that makes the same switches as the pool.
-	caches  [Kinds + 1]cache
-	standIn [Kinds + 1]int
+	caches   [Kinds + 1]cache
+	standIn  [Kinds + 1]int
+	underWay [Kinds]fetches
+	// joinableFor is how many more requests are taken to come from several faces.
+	joinableFor int
 	// thinnedAt is the budget when the sample last grew thinner.
 	thinnedAt int64
 

@@ -1,6 +1,8 @@
 package shadow
 
 import (
+	"time"
+
 	"github.com/chestore/chestore/analysis"
 	"github.com/chestore/chestore/internal/policy"
 )
@@ -27,20 +29,21 @@ func (p *Pool) Add(r Request, bytes uint16, t *Tally) {
 	}
 }
 
+// Joined tells that a request has joined one of the store's fetches. No policy hears of that.
+func (p *Pool) Joined() { p.joinableFor = p.config.MostItems }
+
 // Flush runs the requests that wait.
 func (p *Pool) Flush() {
+	fetchTime := time.Duration(p.config.FetchTime.Load())
 	for kind, shadow := range p.caches[:Kinds] {
-		own, prefetches := shadow.(*ofKind)
-		for i := 0; shadow != nil && i < len(p.waiting); i++ {
-			if prefetches && i+2 < len(p.waiting) {
-				own.Expect(p.waiting[i+1].Key, p.waiting[i+2].Key)
-			}
-			p.waiting[i].results[kind] = shadow.request(&p.waiting[i].Request)
+		if shadow != nil {
+			p.runShadow(kind, p.fetching(fetchTime))
 		}
 	}
+	p.joinableFor = max(p.joinableFor-len(p.waiting), 0)
 	held := p.mostHeld()
 	for i := range p.waiting {
-		p.finish(&p.waiting[i], held)
+		p.finish(&p.waiting[i], held, fetchTime)
 	}
 	p.waiting, p.batch = p.waiting[:0], shortBatch
 	if held < p.held+shortBatch/8 && p.config.Policy != policy.Auto {
@@ -52,13 +55,39 @@ func (p *Pool) Flush() {
 	}
 }
 
+func (p *Pool) runShadow(kind int, how fetching) {
+	shadow, underWay := p.caches[kind], &p.underWay[kind]
+	own, prefetches := shadow.(*ofKind)
+	instant := how.takes == 0 && len(underWay.queue) == 0
+	for i := range p.waiting {
+		if prefetches && i+2 < len(p.waiting) {
+			own.Expect(p.waiting[i+1].Key, p.waiting[i+2].Key)
+		}
+		if w := &p.waiting[i]; instant {
+			w.results[kind] = shadow.request(&w.Request)
+		} else {
+			w.results[kind], _ = underWay.request(shadow, &w.Request, how)
+		}
+	}
+}
+
+// fetching is for the shadows of the policies. Their fetches take no time unless that would matter.
+func (p *Pool) fetching(fetchTime time.Duration) fetching {
+	// Some policies keep a new packet for only a hundredth of the usual stay.
+	const partsOfStay = 128
+	if !p.pace.outlasts(partsOfStay, p.config.Budget) {
+		return fetching{}
+	}
+	return fetching{fetchTime, p.config.MostItems / sideShare, p.joinableFor > 0}
+}
+
 func (p *Pool) mostHeld() (most int) {
 	p.each(func(shadow cache) { most = max(most, shadow.Len()) })
 	return most
 }
 
 // finish tallies a request that each kind's shadow has had.
-func (p *Pool) finish(w *waiting, held int) {
+func (p *Pool) finish(w *waiting, held int, fetchTime time.Duration) {
 	r, results, t := &w.Request, &w.results, w.tally
 	if own := p.caches[Running]; own != nil {
 		results[Running] = own.request(r)
@@ -85,7 +114,8 @@ func (p *Pool) finish(w *waiting, held int) {
 	} else if !r.Missed && results[Running] != hit {
 		t.Lost.add(r.Key, -1, share)
 	}
-	p.followSizes(r, results[lru], one, t)
+	p.pace.note(r, 1/share, fetchTime)
+	p.followSizes(r, results[lru], fetchTime, one, t)
 	if p.config.Policy == policy.Auto {
 		var earlier float64
 		if r.Segment != policy.Loose {

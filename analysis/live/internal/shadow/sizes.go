@@ -1,6 +1,8 @@
 package shadow
 
 import (
+	"time"
+
 	"github.com/chestore/chestore/analysis"
 )
 
@@ -11,8 +13,7 @@ type otherSizes [Sizes]otherSize
 
 type otherSize struct {
 	sideCache
-	// fetching is what the pool itself held, and a store of this size would be waiting for.
-	fetching fetches
+	underWay fetches
 	// Since it started, it has been needed for so many of the pool's requests.
 	requests, needed int
 }
@@ -46,32 +47,26 @@ func (o *otherSizes) resize(budget int64) {
 }
 
 // followSizes is for a request that had a result in the pool's own LRU shadow.
-func (p *Pool) followSizes(r *Request, own result, one analysis.Hits, t *Tally) {
+func (p *Pool) followSizes(r *Request, own result, fetchTime time.Duration, one analysis.Hits, t *Tally) {
 	if own == stale {
 		p.anyStale = true
 		add(&t.Stale[OwnSize], one, 1/p.sample.Share())
 	}
-	// A fetch matters once it lasts for a fair part of a packet's stay in a store.
-	const partOfStay = 16
-	fetchTime := p.config.FetchTime.Load()
-	smallStore := int64(partOfStay * p.pace.note(r, fetchTime) / p.sample.Share())
+	// Below the shortest, a fetch's time is mostly the wait in this host's own queues.
+	const shortest, partsOfStay = 3 * time.Millisecond, 16
 	for size := range p.sizes {
-		s := &p.sizes[size]
-		s.startOrStop(p, size, size != OwnSize && own == stale || size < OwnSize && scaled(p.config.Budget, size) < smallStore)
+		s, takes := &p.sizes[size], fetchTime
+		if size >= OwnSize || fetchTime < shortest {
+			takes = 0
+		}
+		s.startOrStop(p, size, size != OwnSize && own == stale || takes > 0 && p.pace.outlasts(partsOfStay, scaled(p.config.Budget, size)))
 		if s.plain == nil || !s.sees(r, p) {
 			continue
 		}
-		s.fetching.deliver(s.plain, r.Now-fetchTime, p.config.MostItems/sideShare)
-		other, weight := miss, 1/s.sample.Share()
-		switch {
-		case s.fetching.has(r.Key):
-			other = hit
+		other, joined := s.underWay.request(s.plain, r, fetching{takes, p.config.MostItems / sideShare, true})
+		weight := 1 / s.sample.Share()
+		if joined {
 			add(&t.Joined[size], one, weight)
-		// The pool's own misses are shown when their Data has come, and so wait no more.
-		case size < OwnSize && fetchTime > 0 && !r.Missed && !s.order.Contains(r.Key):
-			s.fetching.add(r)
-		default:
-			other = s.request(r)
 		}
 		if other == stale {
 			add(&t.Stale[size], one, weight)
