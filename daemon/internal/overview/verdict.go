@@ -44,7 +44,11 @@ func (s status) finding(p *live.Period) string {
 	case p.Gap.Declined > limit:
 		return fmt.Sprintf("%s, %.1f points less than expected, because flash turned packets away.", measured, 100*p.Gap.Declined)
 	case p.Gap.Unexplained > limit:
-		return fmt.Sprintf("%s, %.1f points more than expected, as happens for a while after a restart with flash or a change of policy.", measured, 100*p.Gap.Unexplained)
+		when := "for a while after a change of policy"
+		if s.Flash != nil {
+			when = "after a restart or a change of policy, or when the two tiers together do better than the policy alone"
+		}
+		return fmt.Sprintf("%s, %.1f points more than expected, as happens %s.", measured, 100*p.Gap.Unexplained, when)
 	}
 	return fmt.Sprintf("%s, as expected of %s.", measured, s.Analysis.Policy)
 }
