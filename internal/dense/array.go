@@ -2,6 +2,8 @@
 // copying itself, so that a table of millions of rows causes no pause.
 package dense
 
+import "github.com/chestore/chestore/internal/huge"
+
 const (
 	chunkBits = 11
 	chunkLen  = 1 << chunkBits
@@ -27,7 +29,7 @@ func (a *Array[T]) At(i uint32) *T { return &a.chunks[i>>chunkBits][i&(chunkLen-
 func (a *Array[T]) Push(row T) uint32 {
 	a.last++
 	if int(a.last>>chunkBits) == len(a.chunks) {
-		a.chunks = append(a.chunks, make([]T, chunkLen))
+		a.chunks = append(a.chunks, huge.Make[T](chunkLen))
 	}
 	*a.At(a.last) = row
 	return a.last

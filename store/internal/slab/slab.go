@@ -8,7 +8,11 @@
 // wastes at most part of its last page.
 package slab
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+
+	"github.com/chestore/chestore/internal/huge"
+)
 
 const (
 	pageSize = 128 << 10
@@ -140,9 +144,7 @@ func (a *Arena) vacate(c *class, slot uint32) {
 func (a *Arena) takePage() page {
 	last := len(a.spare) - 1
 	if last < 0 {
-		p := make(page, pageSize)
-		backHugely(p)
-		return p
+		return huge.Make[byte](pageSize)
 	}
 	p := a.spare[last]
 	a.spare[last], a.spare = nil, a.spare[:last]

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"math/rand/v2"
 
+	"github.com/chestore/chestore/internal/huge"
 	"github.com/chestore/chestore/internal/prefetch"
 )
 
@@ -148,7 +149,7 @@ func (s *slots) filter(keep func(*entry) bool) {
 // resize keeps the secrets, and with them the order, so it writes sequentially.
 func (s *slots) resize(groups int) {
 	old := *s
-	s.tags, s.entries, s.used = make([]uint64, groups), make([][groupSlots]entry, groups), 0
+	s.tags, s.entries, s.used = make([]uint64, groups), huge.Make[[groupSlots]entry](groups), 0
 	for group, tags := range old.tags {
 		for mask := tags & highBits; mask != 0; mask &= mask - 1 {
 			e := old.entries[group][first(mask)]

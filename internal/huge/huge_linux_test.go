@@ -1,4 +1,4 @@
-package slab
+package huge
 
 import (
 	"fmt"
@@ -42,19 +42,20 @@ func TestAHugePageIsAskedForOnceAndWithinALimit(t *testing.T) {
 	if huge, _ := mapping(t, probe); !huge {
 		t.Skip("this system has no huge page to give")
 	}
+	const pageSize = 128 << 10
 	before, after := untouched(t)
-	backHugely(before[hugePage-pageSize:])
+	back(before[hugePage-pageSize:])
 	if hugePages.Load() != 0 {
 		t.Error("a page that ends at the boundary got advice")
 	}
-	backHugely(before[hugePage-pageSize/2:][:pageSize])
+	back(before[hugePage-pageSize/2:][:pageSize])
 	if huge, flags := mapping(t, after); !huge || !strings.Contains(flags, " nh") {
 		t.Errorf("huge is %t, with flags%s; want a huge page and no standing advice", huge, flags)
 	}
 	defer hugePages.Store(0)
 	hugePages.Store(maxHugePages)
 	_, after = untouched(t)
-	backHugely(after[:pageSize])
+	back(after[:pageSize])
 	if _, flags := mapping(t, after); flags != "" {
 		t.Errorf("past the limit, a mapping was split off with flags%s", flags)
 	}
