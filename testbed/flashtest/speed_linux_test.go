@@ -108,40 +108,55 @@ func (s *site) rate(figures rounds, consumers []*load.Consumer, tier string) flo
 
 // BenchmarkRAMLatency takes the p99 of RAM hits three times: with nothing else to
 // do, while the daemon also reads and writes flash, and while competing writes
-// saturate the disk as well. A daemon without flash, timed alongside, shows how
-// much of the rise is the machine's.
+// saturate the disk as well. Two daemons without flash are timed alongside. A quiet one
+// gets only the hits, and shows how much of the rise is the machine's. A busy one
+// gets all the same requests, and so differs in nothing but flash.
 func BenchmarkRAMLatency(b *testing.B) {
 	// Otherwise the competing writers, while they wait for the disk, hold up the consumers.
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(runtime.NumCPU() + depth))
 	s := onFlash(b)
 	s.stock(pages)
-	control := newSite(b)
-	control.serve()
-	hot, figures, disk := s.hotConsumer(), rounds{}, newDisk(b)
+	quiet, busy := newSite(b), newSite(b)
+	quiet.serve()
+	busy.serve("--memory", "16MB")
+	figures, disk := rounds{}, newDisk(b)
 	var files []string
 	for i := range depth {
 		files = append(files, filepath.Join(b.TempDir(), strconv.Itoa(i)))
 	}
 	p99 := func(disk string) float64 {
-		stop := control.background(control.hotConsumer(), load.Limit{})
-		own := s.run(hot, load.Limit{Duration: turn}).Latency.P99
-		figures.add(disk+"-no-flash-µs", 1e6*stop().Latency.P99)
-		return figures.add(disk+"-µs", 1e6*own)
+		hot, hotAtQuiet, hotAtBusy := s.hotConsumer(), quiet.hotConsumer(), busy.hotConsumer()
+		limit := load.Limit{Duration: turn}
+		stop, stopQuiet, stopBusy := s.background(hot, limit), quiet.background(hotAtQuiet, limit), busy.background(hotAtBusy, limit)
+		time.Sleep(turn)
+		own := figures.add(disk+"-µs", 1e6*stop().Latency.P99)
+		figures.add(disk+"/quiet", own/figures.add(disk+"-quiet-µs", 1e6*stopQuiet().Latency.P99))
+		figures.add(disk+"/busy", own/figures.add(disk+"-busy-µs", 1e6*stopBusy().Latency.P99))
+		return own
 	}
 	for round := uint64(1); b.Loop(); round++ {
 		idle := p99("idle")
-		scattered := pages
-		scattered.Seed, scattered.Loop = round, false
-		stopReads := s.background(s.consumer(scattered, paced), load.Limit{})
-		stopWrites := s.background(s.consumer(workload.Spec{Seed: round, Class: workload.Class{Objects: 1e9, Size: 8000}}, paced), load.Limit{})
+		stop, stopBusy := s.readAndWrite(round), busy.readAndWrite(round)
 		used, saturated := p99("used"), 0.0
 		figures.add("competing-MB/s", disk.keepBusy(files, os.O_WRONLY|os.O_CREATE, (*os.File).WriteAt, func() { saturated = p99("saturated") }))
-		stopReads()
-		stopWrites()
+		stop()
+		stopBusy()
 		figures.add("saturated/idle", saturated/idle)
 		figures.add("saturated/used", saturated/used)
 	}
 	figures.report(b)
+}
+
+// readAndWrite asks for scattered pages and for new chunks, until it is stopped.
+func (s *site) readAndWrite(seed uint64) (stop func()) {
+	scattered := pages
+	scattered.Seed, scattered.Loop = seed, false
+	stopReads := s.background(s.consumer(scattered, paced), load.Limit{})
+	stopWrites := s.background(s.consumer(workload.Spec{Seed: seed, Class: workload.Class{Objects: 1e9, Size: 8000}}, paced), load.Limit{})
+	return func() {
+		stopReads()
+		stopWrites()
+	}
 }
 
 func paced(c *load.Config) { c.Rate = 1000 }
