@@ -44,10 +44,10 @@ func (r *Rows) CloseVacancy(closeRow func(Ref)) {
 func (r *Rows) Take() Ref {
 	row := r.vacant
 	if row == 0 {
-		row = r.links.Push(neighbours{})
 		if r.marked {
 			r.marks.Push(0)
 		}
+		return r.links.Push(neighbours{})
 	}
 	r.vacant, *r.links.At(row) = 0, neighbours{}
 	if r.marked {
