@@ -19,6 +19,7 @@ import (
 
 // BenchmarkAnalysisShareOfAZipfMix profiles a daemon in this process, under a load from another,
 // and reports the percentage of its CPU time that the analysis takes. An iteration is a million requests.
+// scripts/profile keeps the profile, for the compiler.
 func BenchmarkAnalysisShareOfAZipfMix(b *testing.B) {
 	c := config.Default(1)
 	c.Memory, c.HTTP, c.Listen = 96_000_000, "127.0.0.1:0", []config.Listener{{Link: config.Link{URI: face.URI{Scheme: "tcp", Address: "127.0.0.1:0"}}}}
@@ -34,7 +35,7 @@ func BenchmarkAnalysisShareOfAZipfMix(b *testing.B) {
 	}
 	load()
 
-	profile, err := os.Create(filepath.Join(b.TempDir(), "cpu.profile"))
+	profile, err := os.Create(filepath.Join(b.ArtifactDir(), "cpu.profile"))
 	if err != nil {
 		b.Fatal(err)
 	}
