@@ -48,12 +48,13 @@ func newStream(kind string, conn net.Conn) (connection, error) {
 
 func (c ordered) link(options *Options) *link { return newLink(c.Conn, c.near, options) }
 
-func (c ordered) read(f *Face, out *outbox) error {
-	err := c.Read(func(frames [][]byte) {
-		if f.set.deliverFrames(f, frames) {
-			out.pause()
-		}
-	})
+func (c ordered) read(f *Face, out *outbox) (err error) {
+	r := &reader{face: f, out: out}
+	if stream, ok := c.Conn.(*transport.Stream); ok {
+		err = r.readStream(stream)
+	} else {
+		err = c.Read(r.deliverAndPause)
+	}
 	if errors.Is(err, transport.ErrFraming) {
 		f.set.drop(DropFraming)
 	}

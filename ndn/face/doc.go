@@ -3,7 +3,8 @@
 //
 // A [Set] owns listeners and faces. Each socket has one goroutine, which reads
 // packets in batches and calls the set's [Handler] with them; the packets point
-// into that goroutine's buffer and are valid only during the call.
+// into that goroutine's buffer and are valid only during the call. On Linux, streams
+// that are busy at the same time share one goroutine while it keeps up (sharing.go).
 //
 // Sending has two steps, both safe from any goroutine and neither of which
 // waits. [Face.Send] copies a packet into a bounded queue, and [Face.Flush]

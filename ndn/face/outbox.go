@@ -72,6 +72,11 @@ func (o *outbox) grow() {
 	o.tail = b
 }
 
+// hasRoom reports whether the queue, if it is empty, may grow by so many bytes while nobody writes.
+func (o *outbox) hasRoom(bytes int) bool {
+	return bytes <= min(o.set.limits.QueueBytes, o.set.blocks.allowance()*transport.BlockSize)
+}
+
 // claim makes the caller the writer, if nothing is queued or being written.
 func (o *outbox) claim() bool {
 	o.mu.Lock()
@@ -200,6 +205,12 @@ func (o *outbox) backlog(enough int) int {
 
 func (o *outbox) congested() bool {
 	return o.queued > o.set.limits.QueueBytes/2 || o.writing && 2*o.blocks >= o.set.blocks.allowance()
+}
+
+func (o *outbox) isCongested() bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return o.congested()
 }
 
 // pause holds up the socket's reader while its queue is long, so that a far

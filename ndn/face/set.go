@@ -30,7 +30,7 @@ type Packet struct {
 const MaxBatch = transport.MaxBatch
 
 // Handler is told what happens on the faces of a [Set]. Calls for different
-// sockets are concurrent.
+// sockets are concurrent: one that takes long holds up others for 20 ms at most.
 type Handler interface {
 	// Receive handles packets that arrived at the given time. It must not keep them.
 	Receive(now time.Time, batch []Packet)
@@ -58,6 +58,7 @@ type Set struct {
 	inboxes     sync.Pool // of *inbox
 	vectors     sync.Pool // of *vector
 	reassembler reassembler
+	sharing     sharing
 	dropped     [Drops]atomic.Uint64
 	repeated    atomic.Uint64
 	repeatRoom  atomic.Int64 // the bytes that may still be kept for link reliability

@@ -38,17 +38,15 @@ type unixSocket struct {
 }
 
 func newUnixSocket(fd int) (socket, error) {
-	epoll, err := unix.EpollCreate1(unix.EPOLL_CLOEXEC)
+	input, err := newEpoll()
 	if err != nil {
 		return nil, errors.Join(err, unix.Close(fd))
 	}
-	s := new(unixSocket)
+	s := &unixSocket{input: input}
 	s.onInput = func(uintptr) bool { return s.reading.run(s.own) != nil || s.reading.done }
-	// os.NewFile gives the poller just those descriptors that do not block.
-	err = errors.Join(unix.SetNonblock(fd, false), unix.SetNonblock(epoll, true))
-	s.own, s.input = newDescriptor(fd), newDescriptor(epoll)
-	watched := &unix.EpollEvent{Events: unix.EPOLLIN}
-	err = errors.Join(err, unix.SetNonblock(fd, true), unix.EpollCtl(epoll, unix.EPOLL_CTL_ADD, fd, watched))
+	err = unix.SetNonblock(fd, false) // for a moment, so that os.NewFile keeps it from the poller
+	s.own = newDescriptor(fd)
+	err = errors.Join(err, unix.SetNonblock(fd, true), controlEpoll(input, unix.EPOLL_CTL_ADD, s.own, 0))
 	if err != nil {
 		return nil, errors.Join(err, s.Close())
 	}

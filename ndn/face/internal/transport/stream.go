@@ -29,11 +29,14 @@ type Stream struct {
 
 	// The reader's state. The start of a frame waits in buffer or, while the
 	// stream has none, in spill.
-	buffer  *streamBuffer
-	filled  int
-	spill   []byte
-	readErr error
-	started bool
+	buffer        *streamBuffer
+	taken, filled int
+	// uncut is whether the buffer may have whole frames, and brimmed whether the latest read filled it.
+	uncut, brimmed bool
+	tryRead        func(fd uintptr) // bound once, so that it allocates nothing
+	spill          []byte
+	readErr        error
+	started        bool
 }
 
 // NewStream takes over a connection, and closes it if it fails.
@@ -43,7 +46,7 @@ func NewStream(conn net.Conn) (*Stream, error) {
 		return nil, err
 	}
 	s := new(Stream)
-	s.socket, s.tryWrite = socket, s.writeOnce
+	s.socket, s.tryWrite, s.tryRead = socket, s.writeOnce, func(fd uintptr) { s.readOnce(fd) }
 	return s, nil
 }
 
@@ -52,18 +55,39 @@ func (s *Stream) Close() error { return s.socket.Close() }
 
 // Read implements [Conn].
 func (s *Stream) Read(deliver func([][]byte)) error {
+	return s.ReadWhile(deliver, func(bool) bool { return true })
+}
+
+// ReadWhile is Read, but returns nil once goOn is false. That is asked after each read, and told
+// whether the read was large: it brought more than a batch, or as much as a read can.
+func (s *Stream) ReadWhile(deliver func([][]byte), goOn func(large bool) bool) error {
 	defer s.returnBuffer()
 	for fill := s.readOnce; ; {
-		if err := s.socket.Read(fill); err != nil {
-			return err
+		if !s.uncut {
+			if err := s.socket.Read(fill); err != nil {
+				return err
+			}
 		}
-		if s.readErr != nil {
-			return s.readErr
+		large, err := s.cutBatch(deliver)
+		for err == nil && s.uncut {
+			_, err = s.cutBatch(deliver)
 		}
-		if err := s.split(deliver); err != nil {
+		if err != nil || !goOn(large) {
 			return err
 		}
 	}
+}
+
+// TryRead delivers at most one batch, and never waits. After a large read, ReadWhile must follow.
+func (s *Stream) TryRead(deliver func([][]byte)) (large bool, err error) {
+	if err := s.socket.Control(s.tryRead); err != nil || s.buffer == nil {
+		return false, err
+	}
+	large, err = s.cutBatch(deliver)
+	if !s.uncut {
+		s.returnBuffer()
+	}
+	return large, err
 }
 
 // readOnce reports false if there is nothing to read yet.
@@ -80,6 +104,7 @@ func (s *Stream) readOnce(fd uintptr) bool {
 		s.readErr = io.EOF
 	default:
 		s.filled += n
+		s.uncut, s.brimmed = true, s.filled == len(s.buffer.bytes)
 	}
 	return true
 }
@@ -100,32 +125,36 @@ func (s *Stream) returnBuffer() {
 	}
 }
 
-// split delivers the whole frames in the buffer, and keeps the rest.
-func (s *Stream) split(deliver func([][]byte)) (err error) {
-	rest := s.buffer.bytes[:s.filled]
+// cutBatch follows a read. It delivers up to a batch of the whole frames in the buffer, and keeps the rest.
+func (s *Stream) cutBatch(deliver func([][]byte)) (large bool, err error) {
+	if s.readErr != nil {
+		return false, s.readErr
+	}
+	rest := s.buffer.bytes[s.taken:s.filled]
 	// A web page can have a browser post to a loopback port. Were the request's
 	// head skipped as unknown frames, its body would be read as local commands.
 	if !s.started && rest[0] != ndn.TypeInterest && rest[0] != ndn.TypeData && rest[0] != ndn.TypeLpPacket {
-		return ErrFraming
+		return false, ErrFraming
 	}
 	s.started = true
-	for more := true; more; {
-		frames := s.buffer.frames[:0]
-		for more && len(frames) < MaxBatch {
-			var size int
-			size, err = FrameSize(rest)
-			if size > 0 {
-				frames = append(frames, rest[:size:size])
-			}
-			rest = rest[size:]
-			more = size > 0 && len(rest) > 0
+	frames := s.buffer.frames[:0]
+	for s.uncut && len(frames) < MaxBatch {
+		var size int
+		size, err = FrameSize(rest)
+		if size > 0 {
+			frames = append(frames, rest[:size:size])
 		}
-		if len(frames) > 0 {
-			deliver(frames)
-		}
+		rest = rest[size:]
+		s.uncut = size > 0 && len(rest) > 0
 	}
-	s.filled = copy(s.buffer.bytes, rest)
-	return err
+	if len(frames) > 0 {
+		deliver(frames)
+	}
+	s.taken = s.filled - len(rest)
+	if !s.uncut {
+		s.taken, s.filled = 0, copy(s.buffer.bytes, rest)
+	}
+	return s.uncut || s.brimmed, err
 }
 
 // FrameSize is the length of the frame that b starts with, or 0 if it is not
