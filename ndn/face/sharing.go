@@ -19,6 +19,8 @@ type sharing struct {
 	watch  *transport.Watch // nil while no shared reader runs
 	guests map[int32]*guest
 	number int32 // of the latest guest
+	// alone is how long there has been only one guest.
+	alone time.Duration
 	// applicant is the latest stream to have been busy.
 	applicant *reader
 	applied   time.Time
@@ -62,7 +64,7 @@ func (s *sharing) start(set *Set) bool {
 	if err != nil {
 		return false
 	}
-	s.watch, s.guests = watch, map[int32]*guest{}
+	s.watch, s.guests, s.alone = watch, map[int32]*guest{}, 0
 	set.running.Go(func() { s.readRounds(watch) })
 	set.running.Go(func() {
 		for tick := time.Tick(guestPatience); s.returnNeglected(); {
@@ -72,16 +74,20 @@ func (s *sharing) start(set *Set) bool {
 	return true
 }
 
-// returnNeglected reports whether any guest is left. If not, it ends the shared reader.
+// returnNeglected is called once in each guestPatience, and reports whether any guest is left. If not, it ends the shared reader.
 func (s *sharing) returnNeglected() (goesOn bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	stuck := false
+	s.alone += guestPatience
+	if len(s.guests) > 1 {
+		s.alone = 0
+	}
+	useless := s.alone > busyPeriod
 	for _, g := range s.guests {
-		stuck = stuck || g.reading && !g.read
+		useless = useless || g.reading && !g.read // the handler is stuck
 	}
 	for _, g := range s.guests {
-		if stuck || !g.read {
+		if useless || !g.read {
 			s.dismiss(g)
 		}
 		g.read = false

@@ -152,6 +152,25 @@ func TestAHandlerThatTakesLongOverOneStreamHoldsUpNoOther(t *testing.T) {
 	}
 }
 
+func TestAStreamThatIsBusyAloneGoesBackToItsOwnGoroutine(t *testing.T) {
+	for guests, stay := range map[int]bool{1: false, 2: true} {
+		l := newLender(t, func(*Packet) {})
+		for range guests {
+			l.lend()
+		}
+		goesOn := true
+		for waited := time.Duration(0); waited < 2*busyPeriod && goesOn; waited += guestPatience {
+			for _, g := range l.sharing.guests {
+				g.read = true
+			}
+			goesOn = l.sharing.returnNeglected()
+		}
+		if goesOn != stay {
+			t.Errorf("with %d busy guests, the shared reader goes on: %v", guests, goesOn)
+		}
+	}
+}
+
 func TestAGuestIsReturnedWithWhatItsOwnGoroutineMustDealWith(t *testing.T) {
 	for name, c := range map[string]struct {
 		input   []byte
