@@ -46,23 +46,23 @@ func (s *sharing) admit(r *reader, stream *transport.Stream) *guest {
 	defer s.mu.Unlock()
 	inCompany := s.applicant != r && time.Since(s.applied) < busyPeriod
 	s.applicant, s.applied = r, time.Now()
-	if s.watch == nil && !(inCompany && s.start(r.face.set)) {
+	if s.watch == nil && inCompany {
+		s.start(r.face.set)
+	}
+	if s.watch == nil || s.watch.Add(stream, s.number+1) != nil {
 		return nil
 	}
 	s.number++
-	if s.watch.Add(stream, s.number) != nil {
-		return nil
-	}
 	g := &guest{reader: r, stream: stream, number: s.number, receive: r.deliver, returned: make(chan error, 1), read: true}
 	s.guests[g.number] = g
 	return g
 }
 
-// start needs the mutex.
-func (s *sharing) start(set *Set) bool {
+// start needs the mutex. If it fails, each stream stays with its own goroutine.
+func (s *sharing) start(set *Set) {
 	watch, err := transport.NewWatch()
 	if err != nil {
-		return false
+		return
 	}
 	s.watch, s.guests, s.alone = watch, map[int32]*guest{}, 0
 	set.running.Go(func() { s.readRounds(watch) })
@@ -71,7 +71,6 @@ func (s *sharing) start(set *Set) bool {
 			<-tick
 		}
 	})
-	return true
 }
 
 // returnNeglected is called once in each guestPatience, and reports whether any guest is left. If not, it ends the shared reader.

@@ -62,7 +62,7 @@ func (l lender) lend() (*guest, net.Conn) {
 	if err != nil {
 		l.t.Fatal(err)
 	}
-	defer listener.Close()
+	l.t.Cleanup(func() { _ = listener.Close() })
 	far := dialRaw(l.t, at)
 	near, err := listener.Accept()
 	if err != nil {
