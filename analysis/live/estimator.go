@@ -150,7 +150,7 @@ func (e *Estimator) drain(next *Config) {
 			end = d.marks[i+1].offset
 		}
 		e.models.advance(m.time)
-		e.models.record(d.requests[m.offset:end], d.times[m.offset:end])
+		e.models.record(d.requests[m.offset:end], m.time, d.delays[m.offset:end])
 	}
 	if d.skipped > 0 {
 		e.models.recordOverflow(d)

@@ -1,6 +1,7 @@
 package live
 
 import (
+	"math"
 	"sync"
 	"time"
 
@@ -26,12 +27,17 @@ type mark struct {
 	time   time.Time
 }
 
+// micros is a time in microseconds, of up to half an hour.
+type micros int32
+
+func (m micros) duration() time.Duration { return time.Duration(m) * time.Microsecond }
+
 // delivery is the requests that came between two rounds of background work.
 type delivery struct {
 	requests []analysis.Request
-	// times has each request's, as the shadows need it.
-	times []time.Duration
-	marks []mark
+	// delays has each request's time after its mark, as the shadows need it.
+	delays []micros
+	marks  []mark
 	// overflow measures, by class, the requests that found no room.
 	overflow []measured
 	skipped  uint64
@@ -40,14 +46,13 @@ type delivery struct {
 // newDelivery reserves its memory at once, so that Observe never allocates.
 // The system backs only the pages that traffic comes to touch.
 func newDelivery() *delivery {
-	return &delivery{requests: make([]analysis.Request, 0, inboxRequests), times: make([]time.Duration, inboxRequests), marks: make([]mark, 0, inboxMarks)}
+	return &delivery{requests: make([]analysis.Request, 0, inboxRequests), delays: make([]micros, inboxRequests), marks: make([]mark, 0, inboxMarks)}
 }
 
 // inbox carries requests from the faces to the background work.
 type inbox struct {
 	mu       sync.Mutex
 	filling  *delivery
-	epoch    time.Time
 	calm     bool
 	slot     time.Duration // the length of a slot of the window
 	slotEnds time.Time     // when the next mark is due
@@ -60,15 +65,12 @@ func (in *inbox) put(now time.Time, batch []analysis.Request) (due bool) {
 	d := in.filling
 	if (len(d.marks) == 0 || !now.Before(in.slotEnds)) && len(d.marks) < inboxMarks {
 		d.marks = append(d.marks, mark{len(d.requests), now})
-		in.slotEnds = now.Add(in.slot / 4)
+		in.slotEnds = now.Add(min(in.slot/4, time.Minute))
 	}
 	fits := min(len(batch), inboxRequests-len(d.requests))
-	if in.epoch.IsZero() {
-		in.epoch = now
-	}
-	times, at := d.times[len(d.requests):][:fits], now.Sub(in.epoch)
-	for i := range times {
-		times[i] = at
+	delay := micros(min(now.Sub(d.marks[len(d.marks)-1].time).Microseconds(), math.MaxInt32))
+	for i := range fits {
+		d.delays[len(d.requests)+i] = delay
 	}
 	d.requests = append(d.requests, batch[:fits]...)
 	d.skipped += countByClass(d.overflow, batch[fits:])

@@ -68,7 +68,7 @@ func (m *models) advance(now time.Time) {
 }
 
 // record measures requests, and has the models study those that they need to.
-func (m *models) record(requests []analysis.Request, times []time.Duration) {
+func (m *models) record(requests []analysis.Request, marked time.Time, delays []micros) {
 	for from := 0; from < len(requests); from += partRequests {
 		part := requests[from:min(from+partRequests, len(requests))]
 		m.unsettled = true
@@ -76,7 +76,7 @@ func (m *models) record(requests []analysis.Request, times []time.Duration) {
 			m.skipped += countByClass(m.unstudied, part)
 			continue
 		}
-		m.study(part, times[from:])
+		m.study(part, marked.Sub(m.started), delays[from:])
 		if m.pacer.studied(len(part), m.pools) {
 			m.settle() // what was skipped is like the requests so far, not the next
 		}
@@ -98,7 +98,7 @@ func (m *models) recordOverflow(d *delivery) {
 	}
 }
 
-func (m *models) study(requests []analysis.Request, times []time.Duration) {
+func (m *models) study(requests []analysis.Request, marked time.Duration, delays []micros) {
 	for i := range requests {
 		r := &requests[i]
 		if int(r.Class) >= len(m.accounts) {
@@ -128,7 +128,7 @@ func (m *models) study(requests []analysis.Request, times []time.Duration) {
 			r.Charge = r.Size + uint16(m.config.FlashOverhead)
 		}
 		if !m.config.NoShadows {
-			m.showShadows(a, r, asker, times[i])
+			m.showShadows(a, r, asker, marked+delays[i].duration())
 		}
 	}
 	m.objects.Observe(requests)
