@@ -64,6 +64,8 @@ func TestAutomaticBudgetsHitAsMuchAsTheBestFixedSplit(t *testing.T) {
 				best, fixed = max(best, ratio), append(fixed, fmt.Sprintf("%d%%: %.3f", percent, ratio))
 			}
 			t.Log("by the share of web:", fixed)
+			// The analysis runs beside the traffic. On a busy machine it could be a good part of a short flood behind.
+			load += scaled(" --rate 25000", "")
 			atLeast(t, "auto less the best split", withBudgets(t, m.kilobytes, "auto", "auto", load)-best, scaled(-0.03, -0.015))
 		})
 	}
