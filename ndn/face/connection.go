@@ -37,24 +37,31 @@ type ordered struct {
 	near URI
 }
 
+func (c ordered) link(options *Options) *link { return newLink(c.Conn, c.near, options) }
+
+func (c ordered) read(f *Face, out *outbox) error {
+	return c.Read((&reader{face: f, out: out}).deliverAndPause)
+}
+
+// streamed is like ordered, but another goroutine can read it for a while.
+type streamed struct {
+	*transport.Stream
+	near URI
+}
+
 func newStream(kind string, conn net.Conn) (connection, error) {
 	near := socketURI(kind, conn.LocalAddr())
 	stream, err := transport.NewStream(conn)
 	if err != nil {
 		return nil, err
 	}
-	return ordered{stream, near}, nil
+	return streamed{stream, near}, nil
 }
 
-func (c ordered) link(options *Options) *link { return newLink(c.Conn, c.near, options) }
+func (c streamed) link(options *Options) *link { return newLink(c.Stream, c.near, options) }
 
-func (c ordered) read(f *Face, out *outbox) (err error) {
-	r := &reader{face: f, out: out}
-	if stream, ok := c.Conn.(*transport.Stream); ok {
-		err = r.readStream(stream)
-	} else {
-		err = c.Read(r.deliverAndPause)
-	}
+func (c streamed) read(f *Face, out *outbox) error {
+	err := (&reader{face: f, out: out}).readStream(c.Stream)
 	if errors.Is(err, transport.ErrFraming) {
 		f.set.drop(DropFraming)
 	}

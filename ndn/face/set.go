@@ -30,7 +30,7 @@ type Packet struct {
 const MaxBatch = transport.MaxBatch
 
 // Handler is told what happens on the faces of a [Set]. Calls for different
-// sockets are concurrent: one that takes long holds up others for 20 ms at most.
+// sockets are concurrent: one that takes long holds up others for about 20 ms.
 type Handler interface {
 	// Receive handles packets that arrived at the given time. It must not keep them.
 	Receive(now time.Time, batch []Packet)

@@ -50,15 +50,10 @@ func NewStream(conn net.Conn) (*Stream, error) {
 	return s, nil
 }
 
-// Close implements [Conn].
+// Close ends a read or write that waits.
 func (s *Stream) Close() error { return s.socket.Close() }
 
-// Read implements [Conn].
-func (s *Stream) Read(deliver func([][]byte)) error {
-	return s.ReadWhile(deliver, func(bool) bool { return true })
-}
-
-// ReadWhile is Read, but returns nil once goOn is false. That is asked after each read, and told
+// ReadWhile delivers frames as a [Conn] does, but returns nil once goOn is false. That is asked after each read, and told
 // whether the read was large: it brought more than a batch, or as much as a read can.
 func (s *Stream) ReadWhile(deliver func([][]byte), goOn func(large bool) bool) error {
 	defer s.returnBuffer()

@@ -1,5 +1,5 @@
 // Package transport moves frames, and knows nothing of what is in them but their
-// length. A [Conn] leads to one far end: a stream, a WebSocket or a pipe in
+// length. A [Stream] leads to one far end, and so does a [Conn]: a WebSocket or a pipe in
 // memory. A [Socket] carries UDP datagrams or Ethernet frames, and tells who
 // sent each.
 //
