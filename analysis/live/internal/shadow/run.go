@@ -35,9 +35,10 @@ func (p *Pool) Joined() { p.joinableFor = p.config.MostItems }
 // Flush runs the requests that wait.
 func (p *Pool) Flush() {
 	fetchTime := time.Duration(p.config.FetchTime.Load())
+	how := p.fetching(fetchTime)
 	for kind, shadow := range p.caches[:Kinds] {
 		if shadow != nil {
-			p.runShadow(kind, p.fetching(fetchTime))
+			p.runShadow(kind, how)
 		}
 	}
 	p.joinableFor = max(p.joinableFor-len(p.waiting), 0)
