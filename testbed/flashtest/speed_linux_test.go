@@ -129,7 +129,9 @@ func BenchmarkRAMLatency(b *testing.B) {
 		limit := load.Limit{Duration: turn}
 		stop, stopQuiet, stopBusy := s.background(hot, limit), quiet.background(hotAtQuiet, limit), busy.background(hotAtBusy, limit)
 		time.Sleep(turn)
-		own := figures.add(disk+"-µs", 1e6*stop().Latency.P99)
+		result := stop()
+		s.wantRight(result, nil)
+		own := figures.add(disk+"-µs", 1e6*result.Latency.P99)
 		figures.add(disk+"/quiet", own/figures.add(disk+"-quiet-µs", 1e6*stopQuiet().Latency.P99))
 		figures.add(disk+"/busy", own/figures.add(disk+"-busy-µs", 1e6*stopBusy().Latency.P99))
 		return own
