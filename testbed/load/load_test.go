@@ -3,6 +3,7 @@ package load
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"path/filepath"
 	"strings"
@@ -96,13 +97,59 @@ func TestStampsOriginAndDaemonAgreeOnEveryRequest(t *testing.T) {
 		cfg := patient(daemon.URI(c.transport))
 		cfg.Window, cfg.Faces = c.window, c.faces
 		r := mustRun(t, dial(t, cfg, zipf(10_000, 1.2)), requests)
-		if served := origin.Served()["default"]; r.Fetched != served || r.HitRatio < 0.5 || r.HitsFrom != "stamp" {
-			t.Errorf("%+v: the stamps show %+v, and the origin served %+v", c, r.Traffic, served)
+		if r.HitRatio < 0.5 || r.HitsFrom != "stamp" {
+			t.Errorf("%+v: got %+v", c, r)
 		}
-		testkit.Eventually(t, "the daemon to count the same", func() bool {
-			return daemon.Metric("chestore_requests_total") == requests &&
-				daemon.Metric("chestore_requests_total", `result="miss"`) == float64(r.Fetched.Requests)
-		})
+		repeats := awaitAgreement(t, r, daemon, origin)
+		if repeats > 0 && (c.faces == 1 || r.Latency.Max < leastPatience.Seconds()) {
+			t.Errorf("%+v: %d fetches were repeated, and the slowest request took %v s", c, repeats, r.Latency.Max)
+		}
+	}
+}
+
+// leastPatience is the shortest time for which a daemon lets one face wait on another's fetch.
+const leastPatience = 50 * time.Millisecond
+
+// awaitAgreement waits until the daemon and the origin have counted a run as its
+// stamps do, but for the repeats: fetches whose Data came second, and so reached nobody.
+func awaitAgreement(t *testing.T, r Result, daemon *testkit.Daemon, origin *Origin) (repeats uint64) {
+	t.Helper()
+	testkit.Eventually(t, fmt.Sprintf("the daemon and the origin to agree with %+v", r.Traffic), func() bool {
+		repeats = uint64(daemon.Metric("chestore_dropped_total", `reason="unsolicited"`))
+		fetched := r.Fetched.Plus(Count{repeats, repeats * r.Bytes / r.Requests})
+		return origin.Served()["default"] == fetched &&
+			daemon.Metric("chestore_requests_total") == float64(r.Requests) &&
+			daemon.Metric("chestore_requests_total", `result="miss"`) == float64(fetched.Requests)
+	})
+	return repeats
+}
+
+func TestAFetchThatIsRepeatedForAStalledOriginLeavesNoStamp(t *testing.T) {
+	daemon := testkit.Serve(t)
+	origin := startOrigin(t, OriginConfig{Register: daemon.URI("tcp")})
+	cfg := patient(daemon.URI("tcp"))
+	cfg.Window, cfg.Faces = 2, 2
+	consumer := dial(t, cfg, zipf(1, 0))
+
+	origin.mu.Lock()
+	resume := sync.OnceFunc(origin.mu.Unlock)
+	defer resume()
+	done := make(chan Result, 1)
+	go func() {
+		r, err := consumer.Run(t.Context(), Limit{Requests: 2})
+		if err != nil {
+			t.Error(err)
+		}
+		done <- r
+	}()
+	testkit.Eventually(t, "both Interests to be sent on", func() bool {
+		return daemon.Metric("chestore_requests_total", `result="miss"`) == 2
+	})
+	resume()
+
+	r := <-done
+	if repeats := awaitAgreement(t, r, daemon, origin); repeats != 1 || r.Fetched.Requests != 1 {
+		t.Errorf("got %+v and %d repeats, want one fetch and one repeat", r.Traffic, repeats)
 	}
 }
 
