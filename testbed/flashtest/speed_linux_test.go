@@ -87,19 +87,27 @@ func BenchmarkSequential(b *testing.B) {
 	}
 }
 
-// rate runs the consumers together, and returns the megabytes a second that were hits.
-func (s *site) rate(figures rounds, consumers []*load.Consumer, tier string) float64 {
-	const cpu = "process_cpu_seconds_total"
+// runTogether gives the consumers one turn at the same time, and wants every request answered rightly.
+func (s *site) runTogether(consumers ...*load.Consumer) []load.Result {
 	results, errs := make([]load.Result, len(consumers)), make([]error, len(consumers))
-	before, start := s.Metric(cpu), time.Now()
 	var running sync.WaitGroup
 	for i, c := range consumers {
 		running.Go(func() { results[i], errs[i] = c.Run(s.t.Context(), load.Limit{Duration: turn}) })
 	}
 	running.Wait()
-	took, chunks, hits := time.Since(start), 0.0, 0.0
 	for i, result := range results {
 		s.wantRight(result, errs[i])
+	}
+	return results
+}
+
+// rate runs the consumers together, and returns the megabytes a second that were hits.
+func (s *site) rate(figures rounds, consumers []*load.Consumer, tier string) float64 {
+	const cpu = "process_cpu_seconds_total"
+	before, start := s.Metric(cpu), time.Now()
+	results := s.runTogether(consumers...)
+	took, chunks, hits := time.Since(start), 0.0, 0.0
+	for _, result := range results {
 		chunks, hits = chunks+float64(result.Requests), hits+float64(result.Requests)*result.HitRatio
 	}
 	figures.add(tier+"-CPU-µs/chunk", (s.Metric(cpu)-before)*1e6/chunks)
@@ -125,15 +133,14 @@ func BenchmarkRAMLatency(b *testing.B) {
 		files = append(files, filepath.Join(b.TempDir(), strconv.Itoa(i)))
 	}
 	p99 := func(disk string) float64 {
-		hot, hotAtQuiet, hotAtBusy := s.hotConsumer(), quiet.hotConsumer(), busy.hotConsumer()
-		limit := load.Limit{Duration: turn}
-		stop, stopQuiet, stopBusy := s.background(hot, limit), quiet.background(hotAtQuiet, limit), busy.background(hotAtBusy, limit)
-		time.Sleep(turn)
-		result := stop()
-		s.wantRight(result, nil)
-		own := figures.add(disk+"-µs", 1e6*result.Latency.P99)
-		figures.add(disk+"/quiet", own/figures.add(disk+"-quiet-µs", 1e6*stopQuiet().Latency.P99))
-		figures.add(disk+"/busy", own/figures.add(disk+"-busy-µs", 1e6*stopBusy().Latency.P99))
+		hot := []*load.Consumer{s.hotConsumer(), quiet.hotConsumer(), busy.hotConsumer()}
+		results := s.runTogether(hot...)
+		for _, c := range hot {
+			c.Close()
+		}
+		own := figures.add(disk+"-µs", 1e6*results[0].Latency.P99)
+		figures.add(disk+"/quiet", own/figures.add(disk+"-quiet-µs", 1e6*results[1].Latency.P99))
+		figures.add(disk+"/busy", own/figures.add(disk+"-busy-µs", 1e6*results[2].Latency.P99))
 		return own
 	}
 	for round := uint64(1); b.Loop(); round++ {
