@@ -63,5 +63,5 @@ func (r *reader) isBusy(large bool) bool {
 		r.since = time.Now()
 	}
 	r.reads = (r.reads + 1) % busyReads
-	return r.reads == 0 && time.Since(r.since) < busyPeriod
+	return r.reads == 0 && time.Since(r.since) < r.face.set.sharing.busyWithin
 }

@@ -81,6 +81,7 @@ func NewSet(handler Handler, limits Limits) *Set {
 	s := &Set{handler: handler, limits: limits, start: time.Now(), faces: map[uint64]*Face{}, nextID: firstID}
 	s.ctx, s.cancel = context.WithCancel(context.Background())
 	s.reassembler.set, s.blocks.size = s, max(fullQueues*int64(limits.QueueBytes)/transport.BlockSize, minBlocks)
+	s.sharing.busyWithin = busyPeriod
 	s.etherPorts = map[string]*etherPort{}
 	s.inboxes.New = func() any { return new(inbox) }
 	s.repeatRoom.Store(2 * int64(limits.QueueBytes))

@@ -15,6 +15,9 @@ const guestPatience = 10 * time.Millisecond
 // sees which have input at the same moment, and so can answer one of them with a single write
 // for the Data that another has brought and the hits among its own Interests.
 type sharing struct {
+	// busyWithin is the time in which a stream's reads make it busy, and two busy streams are company.
+	busyWithin time.Duration
+
 	mu     sync.Mutex
 	watch  *transport.Watch // nil while no shared reader runs
 	guests map[int32]*guest
@@ -44,7 +47,7 @@ type guest struct {
 func (s *sharing) admit(r *reader, stream *transport.Stream) *guest {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	inCompany := s.applicant != r && time.Since(s.applied) < busyPeriod
+	inCompany := s.applicant != r && time.Since(s.applied) < s.busyWithin
 	s.applicant, s.applied = r, time.Now()
 	if s.watch == nil && inCompany {
 		s.start(r.face.set)

@@ -12,6 +12,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/chestore/chestore/internal/await"
@@ -152,6 +153,25 @@ func TestAHandlerThatTakesLongOverOneStreamHoldsUpNoOther(t *testing.T) {
 	}
 }
 
+func TestOnlyQuickAndSmallReadsMakeAStreamBusy(t *testing.T) {
+	for name, c := range map[string]struct {
+		apart       time.Duration
+		large, busy bool
+	}{"quick": {time.Millisecond, false, true}, "slow": {2 * time.Millisecond, false, false}, "large": {0, true, false}} {
+		synctest.Test(t, func(t *testing.T) {
+			s := NewSet(eachPacket(func(*Packet) {}), DefaultLimits())
+			defer s.Close()
+			r := reader{face: &Face{set: s}}
+			for read := 1; read <= 2*busyReads; read++ {
+				if busy := r.isBusy(c.large); busy != (c.busy && read%busyReads == 0) {
+					t.Errorf("%s: after %d reads, the stream is busy: %v", name, read, busy)
+				}
+				time.Sleep(c.apart)
+			}
+		})
+	}
+}
+
 func TestAStreamThatIsBusyAloneGoesBackToItsOwnGoroutine(t *testing.T) {
 	for guests, stay := range map[int]bool{1: false, 2: true} {
 		l := newLender(t, func(*Packet) {})
@@ -217,6 +237,7 @@ func TestARoundLeavesWhatIsBeyondABatchToOtherCores(t *testing.T) {
 func TestStreamsThatPassToAndFromTheSharedReaderKeepEveryPacketInOrder(t *testing.T) {
 	s := NewSet(eachPacket(func(p *Packet) { send(p.Face, p.Wire) }), DefaultLimits())
 	t.Cleanup(s.Close)
+	s.sharing.busyWithin = time.Hour // so that streams are lent on a slow machine too
 	var clients sync.WaitGroup
 	var enough atomic.Bool
 	defer clients.Wait()
