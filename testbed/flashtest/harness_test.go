@@ -91,21 +91,20 @@ func (s *site) wantRight(result load.Result, err error) {
 }
 
 // background runs a consumer until the returned function is called, which wants no wrong byte.
-func (s *site) background(c *load.Consumer, limit load.Limit) (stop func() load.Result) {
+func (s *site) background(c *load.Consumer, limit load.Limit) (stop func()) {
 	ctx, cancel := context.WithCancel(s.t.Context())
 	results := make(chan load.Result, 1)
 	go func() {
 		result, _ := c.Run(ctx, limit) // it is cut off on purpose
 		results <- result
 	}()
-	return func() load.Result {
+	return func() {
 		cancel()
 		result := <-results
 		c.Close()
 		if result.Wrong > 0 {
 			s.t.Fatalf("%d packets had wrong bytes", result.Wrong)
 		}
-		return result
 	}
 }
 
