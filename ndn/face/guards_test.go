@@ -74,10 +74,7 @@ func TestApplicationsNeverGetAFrameAboveTheLimit(t *testing.T) {
 	f := next(t, r.changes).face
 	f.Send(data(ndn.MaxPacketSize), &ndn.Link{PitToken: []byte{1}})
 	f.Flush()
-	got := make([]byte, ndn.MaxPacketSize)
-	if _, err := io.ReadFull(conn, got); err != nil || !bytes.Equal(got, data(ndn.MaxPacketSize)) {
-		t.Errorf("the frame starts %x: %v", got[:8], err)
-	}
+	wantBytes(t, conn, data(ndn.MaxPacketSize))
 }
 
 func TestAReaderThatNeverReadsOnlyFillsItsOwnQueue(t *testing.T) {
@@ -94,10 +91,7 @@ func TestAReaderThatNeverReadsOnlyFillsItsOwnQueue(t *testing.T) {
 	}
 	wantDrops(t, s, DropQueueFull, 1)
 	// What was accepted arrives whole once the reader wakes up.
-	got := make([]byte, sent*len(packet))
-	if _, err := io.ReadFull(conn, got); err != nil || !bytes.Equal(got, bytes.Repeat(packet, sent)) {
-		t.Errorf("reading %d packets: %v", sent, err)
-	}
+	wantBytes(t, conn, bytes.Repeat(packet, sent))
 	await.Eventually(t, "the blocks were given back", func() bool { return s.blocks.lent.Load() == 0 })
 }
 

@@ -2,6 +2,7 @@ package face
 
 import (
 	"bytes"
+	"io"
 	"net"
 	"path/filepath"
 	"slices"
@@ -106,6 +107,15 @@ func write(t *testing.T, conn net.Conn, frames ...[]byte) {
 		if _, err := conn.Write(frame); err != nil {
 			t.Fatal(err)
 		}
+	}
+}
+
+func wantBytes(t *testing.T, from net.Conn, want []byte) {
+	t.Helper()
+	got := make([]byte, len(want))
+	_ = from.SetReadDeadline(time.Now().Add(patience))
+	if _, err := io.ReadFull(from, got); err != nil || !bytes.Equal(got, want) {
+		t.Errorf("%d bytes did not arrive as they were sent: %v", len(want), err)
 	}
 }
 

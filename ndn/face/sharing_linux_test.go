@@ -86,15 +86,6 @@ func (l lender) lend() (*guest, net.Conn) {
 
 func send(to *Face, wire []byte) { SendAll([]Packet{{Face: to, Wire: wire}}) }
 
-func wantBytes(t *testing.T, from net.Conn, want []byte) {
-	t.Helper()
-	got := make([]byte, len(want))
-	_ = from.SetReadDeadline(time.Now().Add(patience))
-	if _, err := io.ReadFull(from, got); err != nil || !bytes.Equal(got, want) {
-		t.Errorf("%d bytes did not arrive as they were sent: %v", len(want), err)
-	}
-}
-
 func TestDataWaitsForTheHitsOfAFaceWhoseInterestsHaveComeToo(t *testing.T) {
 	for name, c := range map[string]struct {
 		isHit      bool
