@@ -79,7 +79,7 @@ func (p *Pool) fetching(fetchTime time.Duration) fetching {
 	if !p.pace.outlasts(partsOfStay, p.config.Budget) {
 		return fetching{}
 	}
-	return fetching{fetchTime, p.config.MostItems / sideShare, p.joinableFor > 0}
+	return fetching{fetchTime, p.mostAside(), p.joinableFor > 0}
 }
 
 func (p *Pool) mostHeld() (most int) {

@@ -11,8 +11,8 @@ type sideCache struct {
 	sample policy.Sample
 }
 
-// sideShare is how many times fewer items one holds than a policy's shadow.
-const sideShare = 8
+// mostAside bounds the items of a side cache, and the fetches that a shadow has under way.
+func (p *Pool) mostAside() int { return p.config.MostItems / 8 }
 
 func (p *Pool) newSideCache(budget int64) sideCache {
 	return sideCache{newPlain(budget, p.overhead(lru)), policy.Everything()}
@@ -20,7 +20,7 @@ func (p *Pool) newSideCache(budget int64) sideCache {
 
 // sees keeps the cache small, and reports whether a request is in its sample.
 func (s *sideCache) sees(r *Request, p *Pool) bool {
-	for s.Len() > p.config.MostItems/sideShare || s.sample.Share() > p.sample.Share() {
+	for s.Len() > p.mostAside() || s.sample.Share() > p.sample.Share() {
 		s.sample = s.sample.Thinner()
 		s.Narrow(s.sample)
 	}

@@ -63,7 +63,7 @@ func (p *Pool) followSizes(r *Request, own result, fetchTime time.Duration, one 
 		if s.plain == nil || !s.sees(r, p) {
 			continue
 		}
-		other, joined := s.underWay.request(s.plain, r, fetching{takes, p.config.MostItems / sideShare, true})
+		other, joined := s.underWay.request(s.plain, r, fetching{takes, p.mostAside(), true})
 		weight := 1 / s.sample.Share()
 		if joined {
 			add(&t.Joined[size], one, weight)
